@@ -1,0 +1,98 @@
+import { v5 } from "uuid";
+import type { Recurrence } from "../calendar.ts";
+import type { Instant } from "../clock.ts";
+import { type Cap, type Limits, NO_USAGE, type Usage } from "../limits.ts";
+import type { Amount } from "../money.ts";
+import type { AccountPeriod } from "../refusals.ts";
+import type { Identifiers } from "./identifiers.ts";
+
+export interface Customer {
+  readonly id: string;
+  readonly name: string;
+  /** Made and checked by the security module. */
+  readonly passwordHash?: string;
+  readonly createdAt: Instant;
+}
+
+export const ACCOUNT_STATES = ["active", "frozen", "closed"] as const;
+export type AccountState = (typeof ACCOUNT_STATES)[number];
+
+/** Funding is the other side of opening balances; clearing, of payments to other institutions. */
+export type SystemAccountKind = "funding" | "clearing";
+
+/** Limits on what leaves an account, and on how much it may hold. */
+export interface AccountLimits extends Partial<Record<AccountPeriod | "lifetime", Cap>> {
+  readonly minAmount?: Amount;
+  readonly maxAmount?: Amount;
+  readonly maxBalance?: Amount;
+}
+
+export interface Account {
+  readonly id: string;
+  readonly kind: "customer" | SystemAccountKind;
+  readonly customerId?: string;
+  readonly name: string;
+  readonly currency: string;
+  readonly identifiers: Identifiers;
+  readonly state: AccountState;
+  /** The customers who may approve for this account, and how many of them must. */
+  readonly signatories: readonly string[];
+  readonly approvalsRequired: number;
+  readonly balance: Amount;
+  /** Held for payments out, and for payments in. Neither is part of the other side's balance yet. */
+  readonly held: Amount;
+  readonly incoming: Amount;
+  readonly limits: AccountLimits;
+  readonly usage: Usage;
+  readonly lastChargedAt?: Instant;
+  readonly createdAt: Instant;
+}
+
+// 1 January 2001 was a Monday, so these are calendar days, weeks and months.
+const DAILY: Recurrence = { start: "2001-01-01", every: 1, unit: "days" };
+const WEEKLY: Recurrence = { ...DAILY, unit: "weeks" };
+const MONTHLY: Recurrence = { ...DAILY, unit: "months" };
+
+const SYSTEM_ACCOUNT_NAMESPACE = "5d0c1f0e-7f43-4b7a-9a55-0b6f2f5c8e11";
+
+export function available(account: Account): Amount {
+  return account.balance - account.held;
+}
+
+/** All three periods are always counted, so that a limit set mid-month knows what was spent. */
+export function spendingLimits({ limits }: Account): Limits<AccountPeriod> {
+  return {
+    minAmount: limits.minAmount,
+    maxAmount: limits.maxAmount,
+    ...limits.lifetime,
+    periods: {
+      daily: { recurrence: DAILY, ...limits.daily },
+      weekly: { recurrence: WEEKLY, ...limits.weekly },
+      monthly: { recurrence: MONTHLY, ...limits.monthly },
+    },
+  };
+}
+
+export function systemAccountId(kind: SystemAccountKind, currency: string): string {
+  return v5(`${kind} ${currency}`, SYSTEM_ACCOUNT_NAMESPACE);
+}
+
+/** An empty system account; a customer's account starts from the same fields. */
+export function emptyAccount(kind: SystemAccountKind, currency: string, now: Instant): Account {
+  return {
+    id: systemAccountId(kind, currency),
+    kind,
+    name: `${currency} ${kind}`,
+    currency,
+    identifiers: {},
+    state: "active",
+    signatories: [],
+    approvalsRequired: 1,
+    balance: 0n,
+    held: 0n,
+    incoming: 0n,
+    limits: {},
+    usage: NO_USAGE,
+    createdAt: now,
+  };
+}

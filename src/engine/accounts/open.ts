@@ -1,0 +1,127 @@
+import { newId } from "../ids.ts";
+import { post } from "../ledger.ts";
+import type { Amount } from "../money.ts";
+import type { Needs, Workspace } from "../write/workspace.ts";
+import { type Account, type AccountLimits, emptyAccount, systemAccountId } from "./account.ts";
+import {
+  directoryKey,
+  type Identifier,
+  type Identifiers,
+  isUnique,
+  listIdentifiers,
+} from "./identifiers.ts";
+
+export interface NewAccount {
+  readonly currency: string;
+  readonly balance: Amount;
+  readonly identifiers: Identifiers;
+  readonly state?: Account["state"];
+  readonly limits?: AccountLimits;
+  /** Defaults to the account's holder alone. */
+  readonly signatories?: readonly string[];
+  readonly approvalsRequired?: number;
+}
+
+export interface NewCustomer {
+  readonly id: string;
+  readonly name: string;
+  readonly passwordHash?: string;
+  readonly accounts: readonly NewAccount[];
+}
+
+export type OpeningConflict = { readonly customerId: string } & (
+  | { readonly reason: "customer_exists" }
+  | { readonly reason: "identifier_taken"; readonly identifier: Identifier }
+  | { readonly reason: "unknown_signatory"; readonly signatory: string }
+);
+
+export function openingNeeds(customers: readonly NewCustomer[]): Needs {
+  const accounts = customers.flatMap((customer) => customer.accounts);
+  return {
+    customer: [...customers.map(({ id }) => id), ...accounts.flatMap((a) => a.signatories ?? [])],
+    directoryEntry: accounts.flatMap(uniqueIdentifiers).map(directoryKey),
+    account: accounts.flatMap(({ currency }) => [
+      systemAccountId("funding", currency),
+      systemAccountId("clearing", currency),
+    ]),
+  };
+}
+
+/** Opens all of the customers and returns their accounts, or opens none and says why. */
+export function openCustomers(
+  work: Workspace,
+  customers: readonly NewCustomer[],
+): Account[] | OpeningConflict {
+  const conflict = findConflict(work, customers);
+  if (conflict) return conflict;
+  return customers.flatMap((customer) => {
+    const { id, name, passwordHash } = customer;
+    work.put("customer", { id, name, passwordHash, createdAt: work.now });
+    return customer.accounts.map((account) => openAccount(work, customer, account));
+  });
+}
+
+function findConflict(
+  work: Workspace,
+  customers: readonly NewCustomer[],
+): OpeningConflict | undefined {
+  const newIds = new Set(customers.map(({ id }) => id));
+  const seenIds = new Set<string>();
+  const holders = new Map<string, string>();
+  const seenAccounts = new Set<string>();
+  for (const { id: customerId, accounts } of customers) {
+    if (seenIds.has(customerId) || work.find("customer", customerId)) {
+      return { reason: "customer_exists", customerId };
+    }
+    seenIds.add(customerId);
+    for (const account of accounts) {
+      const signatory = account.signatories?.find(
+        (id) => !newIds.has(id) && !work.find("customer", id),
+      );
+      if (signatory) return { reason: "unknown_signatory", customerId, signatory };
+      for (const identifier of uniqueIdentifiers(account)) {
+        const key = directoryKey(identifier);
+        const holder = work.find("directoryEntry", key)?.customerId ?? holders.get(key);
+        if ((holder ?? customerId) !== customerId || seenAccounts.has(account.currency + key)) {
+          return { reason: "identifier_taken", customerId, identifier };
+        }
+        holders.set(key, customerId);
+        seenAccounts.add(account.currency + key);
+      }
+    }
+  }
+  return undefined;
+}
+
+function openAccount(work: Workspace, customer: NewCustomer, wanted: NewAccount): Account {
+  const { currency } = wanted;
+  const funding = emptyAccount("funding", currency, work.now);
+  for (const account of [funding, emptyAccount("clearing", currency, work.now)]) {
+    if (!work.find("account", account.id)) work.put("account", account);
+  }
+  const id = newId();
+  work.put("account", {
+    ...funding,
+    id,
+    kind: "customer",
+    customerId: customer.id,
+    name: customer.name,
+    identifiers: wanted.identifiers,
+    state: wanted.state ?? "active",
+    signatories: wanted.signatories ?? [customer.id],
+    approvalsRequired: wanted.approvalsRequired ?? 1,
+    limits: wanted.limits ?? {},
+  });
+  for (const key of uniqueIdentifiers(wanted).map(directoryKey)) {
+    const accounts = [...(work.find("directoryEntry", key)?.accounts ?? []), { id, currency }];
+    work.put("directoryEntry", { id: key, customerId: customer.id, accounts });
+  }
+  if (wanted.balance > 0n) {
+    post(work, { id: newId(), debtorId: funding.id, creditorId: id, amount: wanted.balance });
+  }
+  return work.get("account", id);
+}
+
+function uniqueIdentifiers(account: NewAccount): Identifier[] {
+  return listIdentifiers(account.identifiers).filter(isUnique);
+}

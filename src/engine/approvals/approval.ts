@@ -1,0 +1,106 @@
+import { createHash } from "node:crypto";
+import type { Account } from "../accounts/account.ts";
+import { isSignatory } from "../authority.ts";
+import type { Instant } from "../clock.ts";
+import type { ConsentTerms } from "../consents/consent.ts";
+import type { Details } from "../details.ts";
+import { newId } from "../ids.ts";
+import type { Money } from "../money.ts";
+import type { Refusal } from "../refusals.ts";
+import { type Asking, concludeRequest } from "../requests.ts";
+import type { Workspace } from "../write/workspace.ts";
+
+export interface PaymentApprovalTerms extends Money {
+  readonly action: "pay";
+  readonly creditorName: string;
+  readonly description?: string;
+}
+
+export interface ConsentApprovalTerms {
+  readonly action: "grant" | "amend";
+  readonly currency: string;
+  readonly consent: ConsentTerms;
+  readonly creditorNames?: readonly string[];
+  readonly suspended: boolean;
+  readonly revision: number;
+}
+
+/** Exactly what the customers are shown and agree to. */
+export type ApprovalTerms = PaymentApprovalTerms | ConsentApprovalTerms;
+
+export type ApprovalStatus = "pending" | "approved" | "declined" | "expired" | "withdrawn";
+
+/** `required` of the `approvers` must accept before the deadline. One refusal ends it. */
+export interface Approval {
+  readonly id: string;
+  readonly clientId: string;
+  readonly requestId: string;
+  /** The payment or consent that waits for the answer. */
+  readonly subjectId: string;
+  readonly accountId: string;
+  readonly terms: ApprovalTerms;
+  /** A vote quotes this, which proves that it was cast on these terms. */
+  readonly termsHash: string;
+  /** For an amendment: the consent's details once it is approved. */
+  readonly details?: Details;
+  readonly approvers: readonly string[];
+  readonly required: number;
+  readonly approvedBy: readonly string[];
+  readonly status: ApprovalStatus;
+  readonly deadline: Instant;
+  readonly createdAt: Instant;
+}
+
+export function openApproval(
+  work: Workspace,
+  { actor, requestId }: Asking,
+  account: Account,
+  subjectId: string,
+  terms: ApprovalTerms,
+  details?: Details,
+): Approval {
+  const approval: Approval = {
+    id: newId(),
+    clientId: actor.clientId,
+    requestId,
+    subjectId,
+    accountId: account.id,
+    terms,
+    termsHash: hashTerms([subjectId, account.id, terms]),
+    details,
+    approvers: account.signatories,
+    required: account.approvalsRequired,
+    // A signatory who asks has agreed by asking.
+    approvedBy: actor.customerId && isSignatory(actor, account) ? [actor.customerId] : [],
+    status: "pending",
+    deadline: work.now + work.policy.approvalWindowMs,
+    createdAt: work.now,
+  };
+  work.put("approval", approval);
+  work.emit("approval", approval, "pending");
+  return approval;
+}
+
+/** Ends the approval and the request that waited for it. Its subject has been dealt with. */
+export function closeApproval(
+  work: Workspace,
+  approval: Approval,
+  status: Exclude<ApprovalStatus, "pending">,
+  refusal: Refusal | undefined,
+): void {
+  work.put("approval", { ...approval, status });
+  work.emit("approval", approval, status);
+  concludeRequest(work, approval.requestId, refusal);
+}
+
+/** The approvers who have not answered yet. */
+export function awaitedApprovers({ approvers, approvedBy }: Approval): string[] {
+  return approvers.filter((id) => !approvedBy.includes(id));
+}
+
+function hashTerms(terms: unknown): string {
+  const text = JSON.stringify(terms, (_key, value: unknown) =>
+    typeof value === "bigint" ? value.toString() : value,
+  );
+  return createHash("sha256").update(text).digest("base64url");
+}

@@ -1,0 +1,70 @@
+import {
+  amendConsent,
+  findAmendmentRefusal,
+  grantConsent,
+  moveConsent,
+} from "../consents/lifecycle.ts";
+import { executePayment } from "../payments/lifecycle.ts";
+import { movePayment } from "../payments/payment.ts";
+import type { Refusal } from "../refusals.ts";
+import type { Workspace } from "../write/workspace.ts";
+import { type Approval, closeApproval } from "./approval.ts";
+
+/** One customer's answer. The caller has authenticated the customer. */
+export interface Vote {
+  readonly customerId: string;
+  readonly decision: "approve" | "reject";
+  readonly termsHash: string;
+}
+
+export type VoteFault = "not_an_approver" | "already_voted" | "not_pending" | "terms_differ";
+
+export function castVote(work: Workspace, id: string, vote: Vote): Approval | VoteFault {
+  expireApproval(work, id);
+  const approval = work.get("approval", id);
+  const { customerId, decision } = vote;
+  if (!approval.approvers.includes(customerId)) return "not_an_approver";
+  if (approval.status !== "pending") return "not_pending";
+  if (approval.approvedBy.includes(customerId)) return "already_voted";
+  if (approval.termsHash !== vote.termsHash) return "terms_differ";
+
+  work.emit("approval", approval, "voted", { customerId, decision });
+  const counted = { ...approval, approvedBy: [...approval.approvedBy, customerId] };
+  if (decision === "reject") {
+    failSubject(work, approval, "approval_declined");
+    closeApproval(work, approval, "declined", "approval_declined");
+  } else if (counted.approvedBy.length < approval.required) {
+    work.put("approval", counted);
+  } else {
+    const refusal = carryOut(work, approval);
+    if (refusal) failSubject(work, approval, refusal);
+    closeApproval(work, counted, "approved", refusal);
+  }
+  return work.get("approval", id);
+}
+
+/** Ends the approval, and what waited for it, if its deadline has passed. */
+export function expireApproval(work: Workspace, id: string): void {
+  const approval = work.get("approval", id);
+  if (approval.status !== "pending" || approval.deadline > work.now) return;
+  failSubject(work, approval, "approval_expired");
+  closeApproval(work, approval, "expired", "approval_expired");
+}
+
+function carryOut(work: Workspace, approval: Approval): Refusal | undefined {
+  const { terms, subjectId, details = {} } = approval;
+  if (terms.action === "pay") return executePayment(work, work.get("payment", subjectId));
+  const consent = work.get("consent", subjectId);
+  if (terms.action === "grant") return grantConsent(work, consent, terms.suspended);
+  const refusal = findAmendmentRefusal(work, consent, terms.revision);
+  if (refusal) return refusal;
+  amendConsent(work, consent, { terms: terms.consent, suspended: terms.suspended, details });
+  return undefined;
+}
+
+/** A failed amendment leaves its consent as it was. */
+function failSubject(work: Workspace, { terms, subjectId }: Approval, refusal: Refusal): void {
+  const status = refusal === "approval_expired" ? "expired" : "rejected";
+  if (terms.action === "pay") movePayment(work, work.get("payment", subjectId), status, refusal);
+  if (terms.action === "grant") moveConsent(work, work.get("consent", subjectId), status);
+}

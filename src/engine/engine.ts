@@ -1,0 +1,193 @@
+import type { Account } from "./accounts/account.ts";
+import {
+  type NewCustomer,
+  type OpeningConflict,
+  openCustomers,
+  openingNeeds,
+} from "./accounts/open.ts";
+import type { Approval } from "./approvals/approval.ts";
+import { castVote, expireApproval, type Vote, type VoteFault } from "./approvals/votes.ts";
+import type { Actor } from "./authority.ts";
+import type { Bill, NewBill } from "./bills.ts";
+import type { Clock } from "./clock.ts";
+import type { Consent, ConsentProposal } from "./consents/consent.ts";
+import {
+  type Amendment,
+  expireConsent,
+  requestAmendment,
+  requestConsent,
+  revokeConsent,
+} from "./consents/lifecycle.ts";
+import { cancelPayment, confirmPayment, expireHold, requestPayment } from "./payments/lifecycle.ts";
+import { type Payment, type PaymentOrder, paymentNeeds } from "./payments/payment.ts";
+import { type ReversalOrder, reversalOf } from "./payments/reversal.ts";
+import {
+  type Asking,
+  decideOnce,
+  type NewRequest,
+  type Outcome,
+  type Request,
+  requestKey,
+  type Submitted,
+} from "./requests.ts";
+import type { Overdue, Reader, Storage } from "./storage.ts";
+import { needsOf } from "./write/needs.ts";
+import {
+  mergeNeeds,
+  type Needs,
+  type Policy,
+  type Records,
+  type Workspace,
+} from "./write/workspace.ts";
+import { createWriter, type Write } from "./write/writer.ts";
+
+const SWEEP_BATCH = 500;
+
+const expire = { approval: expireApproval, payment: expireHold, consent: expireConsent };
+
+/** The request as stored and, when it is new, its subject as it then stood. */
+export interface Result<Subject> extends Submitted {
+  readonly subject?: Subject;
+}
+
+/** Who asks, and how the request is to be remembered. */
+export interface Submission extends NewRequest {
+  readonly actor: Actor;
+}
+
+/** Everything that the standards and the operator can do. Each method is one command. */
+export class Engine {
+  readonly read: Reader;
+  readonly clock: Clock;
+  readonly timeZone: string;
+  readonly #write: Write;
+
+  constructor(storage: Storage, clock: Clock, policy: Policy) {
+    this.read = storage.read;
+    this.clock = clock;
+    this.timeZone = policy.timeZone;
+    this.#write = createWriter(storage, clock, policy);
+  }
+
+  pay(submission: Submission, order: PaymentOrder): Promise<Result<Payment>> {
+    return this.#submit("payment", submission, paymentNeeds(order), (work, asking) =>
+      requestPayment(work, asking, order),
+    );
+  }
+
+  reverse(
+    submission: Submission,
+    original: Payment,
+    order: ReversalOrder,
+  ): Promise<Result<Payment>> {
+    return this.#submit("payment", submission, paymentNeeds(original), (work, asking) =>
+      requestPayment(work, asking, reversalOf(work.get("payment", original.id), order)),
+    );
+  }
+
+  async settle(
+    submission: Submission,
+    paymentId: string,
+    decision: "confirm" | "cancel",
+  ): Promise<Result<Payment>> {
+    const needs = await needsOf(this.read, "payment", paymentId);
+    const decide = decision === "confirm" ? confirmPayment : cancelPayment;
+    return this.#submit("payment", submission, needs, (work, { actor }) =>
+      decide(work, actor, paymentId),
+    );
+  }
+
+  requestConsent(
+    submission: Submission,
+    accountId: string,
+    proposal: ConsentProposal,
+  ): Promise<Result<Consent>> {
+    const needs = { account: [accountId, ...(proposal.terms.creditorIds ?? [])] };
+    return this.#submit("consent", submission, needs, (work, asking) =>
+      requestConsent(work, asking, accountId, proposal),
+    );
+  }
+
+  async amendConsent(
+    submission: Submission,
+    id: string,
+    amendment: Amendment,
+  ): Promise<Result<Consent>> {
+    const needs = mergeNeeds([
+      await needsOf(this.read, "consent", id),
+      { consentHistory: [id], account: amendment.terms.creditorIds ?? [] },
+    ]);
+    return this.#submit("consent", submission, needs, (work, asking) =>
+      requestAmendment(work, asking, id, amendment),
+    );
+  }
+
+  /** Returns false when the consent had ended already. */
+  async revokeConsent(id: string): Promise<boolean> {
+    return this.#write(await needsOf(this.read, "consent", id), (work) => revokeConsent(work, id));
+  }
+
+  async vote(approvalId: string, vote: Vote): Promise<Approval | VoteFault> {
+    const needs = await needsOf(this.read, "approval", approvalId);
+    return this.#write(needs, (work) => castVote(work, approvalId, vote));
+  }
+
+  openCustomers(customers: readonly NewCustomer[]): Promise<Account[] | OpeningConflict> {
+    return this.#write(openingNeeds(customers), (work) => openCustomers(work, customers));
+  }
+
+  changeAccount(id: string, change: Partial<Pick<Account, "state" | "limits">>): Promise<Account> {
+    return this.#write({ account: [id] }, (work) => {
+      const before = work.get("account", id);
+      const { state = before.state, limits = before.limits } = change;
+      work.put("account", { ...before, state, limits });
+      work.emit("account", before, "changed", { state });
+      return work.get("account", id);
+    });
+  }
+
+  /** Returns undefined when a bill with that id exists. */
+  issueBill(wanted: NewBill): Promise<Bill | undefined> {
+    return this.#write({ bill: [wanted.id] }, (work) => {
+      if (work.find("bill", wanted.id)) return undefined;
+      work.put("bill", { ...wanted, paid: 0n, createdAt: work.now, updatedAt: work.now });
+      return work.get("bill", wanted.id);
+    });
+  }
+
+  /** The request as it stands now, even if the sweep has not yet seen its deadline pass. */
+  async currentRequest(id: string): Promise<Request | undefined> {
+    const request = await this.read.find("request", id);
+    if (request?.status !== "pending" || (request.deadline ?? 0) > this.clock.now()) return request;
+    await this.sweep();
+    return this.read.find("request", id);
+  }
+
+  /** Closes every approval, hold and consent whose time has run out. */
+  async sweep(): Promise<void> {
+    for (;;) {
+      const overdue = await this.read.overdue(this.clock.now(), SWEEP_BATCH);
+      await Promise.all(overdue.map((record) => this.#expire(record)));
+      if (overdue.length < SWEEP_BATCH) return;
+    }
+  }
+
+  async #expire({ kind, id }: Overdue): Promise<void> {
+    await this.#write(await needsOf(this.read, kind, id), (work) => expire[kind](work, id));
+  }
+
+  #submit<K extends "payment" | "consent">(
+    subjectKind: K,
+    submission: Submission,
+    needs: Needs,
+    decide: (work: Workspace, asking: Asking) => Outcome,
+  ): Promise<Result<Records[K]>> {
+    const { actor, standard, idempotency } = submission;
+    const key = idempotency && requestKey(actor.clientId, standard, idempotency.key);
+    return this.#write({ ...needs, requestKey: [key] }, (work) => {
+      const submitted = decideOnce(work, actor, submission, (asking) => decide(work, asking));
+      const subjectId = submitted.novelty === "new" ? submitted.request.subjectId : undefined;
+      return { ...submitted, subject: subjectId ? work.get(subjectKind, subjectId) : undefined };
+    });
+  }
+}

@@ -1,0 +1,27 @@
+import type { Instant } from "./clock.ts";
+import type { Details } from "./details.ts";
+import type { RecordView } from "./write/workspace.ts";
+
+/** A fact, stored in the transaction that made it true. */
+export interface Event {
+  readonly resourceKind: "payment" | "consent" | "approval" | "request" | "account";
+  readonly resourceId: string;
+  /** Usually the status that the resource has reached. */
+  readonly type: string;
+  readonly clientId?: string;
+  readonly data?: Details;
+  readonly createdAt: Instant;
+}
+
+/** Something to tell a client. It is stored with its event and delivered at least once. */
+export interface Notice {
+  readonly standard: string;
+  readonly clientId: string;
+  /** Notices about one resource reach a receiver in the order in which they were made. */
+  readonly resourceId: string;
+  readonly address: string;
+  readonly message: Details;
+}
+
+/** Turns an event into notices. It must be pure: it runs inside the write, and may run again. */
+export type Announcer = (event: Event, records: RecordView) => readonly Notice[];

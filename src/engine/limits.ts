@@ -1,0 +1,141 @@
+import { type CalendarDate, dateAt, type Period, periodAt, type Recurrence } from "./calendar.ts";
+import type { Instant } from "./clock.ts";
+import type { Amount } from "./money.ts";
+
+export interface Cap {
+  readonly maxCount?: number;
+  readonly maxValue?: Amount;
+}
+
+export interface PeriodLimit extends Cap {
+  readonly recurrence: Recurrence;
+}
+
+export interface ScheduledAmount {
+  readonly date: CalendarDate;
+  readonly amount: Amount;
+}
+
+/** What may be paid. Accounts and consents both state their limits this way. */
+export interface Limits<PeriodName extends string = string> extends Cap {
+  readonly minAmount?: Amount;
+  readonly maxAmount?: Amount;
+  readonly fixedAmount?: Amount;
+  readonly periods?: Readonly<Record<PeriodName, PeriodLimit>>;
+  /** Each entry allows one payment, of exactly that amount, on that date. */
+  readonly schedule?: readonly ScheduledAmount[];
+}
+
+export interface Tally {
+  readonly count: number;
+  readonly value: Amount;
+}
+
+/** How much of a set of limits has been used. */
+export interface Usage extends Tally {
+  /** The latest period in which something was paid, for each period limit. */
+  readonly periods: Readonly<Record<string, Tally & Period>>;
+  readonly scheduled?: readonly ScheduledAmount[];
+}
+
+/** One payment, as limits see it. */
+export interface Charge {
+  readonly amount: Amount;
+  readonly at: Instant;
+  readonly timeZone: string;
+}
+
+export type Breach<PeriodName extends string = string> =
+  | { readonly rule: "min_amount" | "max_amount" | "fixed_amount" | "schedule" }
+  | { readonly rule: "count" | "value"; readonly period?: PeriodName };
+
+export const NO_USAGE: Usage = { count: 0, value: 0n, periods: {} };
+
+/** Why a charge falls outside the limits, or undefined when it fits. */
+export function findBreach<PeriodName extends string>(
+  limits: Limits<PeriodName>,
+  usage: Usage,
+  charge: Charge,
+): Breach<PeriodName> | undefined {
+  const { amount } = charge;
+  const { minAmount, maxAmount, fixedAmount, schedule } = limits;
+  if (minAmount !== undefined && amount < minAmount) return { rule: "min_amount" };
+  if (maxAmount !== undefined && amount > maxAmount) return { rule: "max_amount" };
+  if (fixedAmount !== undefined && amount !== fixedAmount) return { rule: "fixed_amount" };
+  if (schedule && !hasOpenSlot(schedule, usage, charge)) return { rule: "schedule" };
+
+  const overall = passedCap(limits, usage, amount);
+  if (overall) return { rule: overall };
+  for (const [period, limit] of periodsOf(limits)) {
+    const rule = passedCap(limit, currentTally(usage, period, limit, charge), amount);
+    if (rule) return { rule, period };
+  }
+  return undefined;
+}
+
+export function addCharge(limits: Limits, usage: Usage, charge: Charge): Usage {
+  const periods: Record<string, Tally & Period> = {};
+  for (const [name, limit] of periodsOf(limits)) {
+    periods[name] = plus(currentTally(usage, name, limit, charge), 1, charge.amount);
+  }
+  const scheduled = limits.schedule && [...(usage.scheduled ?? []), slotOf(charge)];
+  return { ...plus(usage, 1, charge.amount), periods, ...(scheduled && { scheduled }) };
+}
+
+/** Gives back what a charge used. A period that has since ended has nothing to give back. */
+export function removeCharge(usage: Usage, charge: Charge): Usage {
+  const periods = { ...usage.periods };
+  for (const [name, tally] of Object.entries(periods)) {
+    if (tally.from <= charge.at) periods[name] = plus(tally, -1, -charge.amount);
+  }
+  const index = usage.scheduled?.findIndex(isSlot(slotOf(charge)));
+  const scheduled = usage.scheduled?.filter((_, position) => position !== index);
+  return { ...plus(usage, -1, -charge.amount), periods, ...(scheduled && { scheduled }) };
+}
+
+/** Whether no further charge can ever fit. */
+export function isUsedUp(limits: Limits, usage: Usage): boolean {
+  if (limits.schedule && usage.count >= limits.schedule.length) return true;
+  return passedCap(limits, usage, limits.fixedAmount ?? 1n) !== undefined;
+}
+
+/** What has been used of a period limit at the given time. */
+export function currentTally(
+  usage: Usage,
+  name: string,
+  limit: PeriodLimit,
+  { at, timeZone }: Omit<Charge, "amount">,
+): Tally & Period {
+  const latest = usage.periods[name];
+  if (latest && at < latest.until) return latest;
+  const { from, until } = periodAt(limit.recurrence, at, timeZone);
+  // After a change of time zone, the new period must not reach back into the one already counted.
+  return { from: Math.max(from, latest?.until ?? from), until, count: 0, value: 0n };
+}
+
+function passedCap(cap: Cap, used: Tally, amount: Amount): "count" | "value" | undefined {
+  if (cap.maxCount !== undefined && used.count >= cap.maxCount) return "count";
+  if (cap.maxValue !== undefined && used.value + amount > cap.maxValue) return "value";
+  return undefined;
+}
+
+function hasOpenSlot(schedule: readonly ScheduledAmount[], usage: Usage, charge: Charge): boolean {
+  const matches = isSlot(slotOf(charge));
+  return schedule.filter(matches).length > (usage.scheduled ?? []).filter(matches).length;
+}
+
+function slotOf({ amount, at, timeZone }: Charge): ScheduledAmount {
+  return { date: dateAt(at, timeZone), amount };
+}
+
+function isSlot(slot: ScheduledAmount): (other: ScheduledAmount) => boolean {
+  return (other) => other.date === slot.date && other.amount === slot.amount;
+}
+
+function plus<T extends Tally>(tally: T, count: number, value: Amount): T {
+  return { ...tally, count: tally.count + count, value: tally.value + value };
+}
+
+function periodsOf<Name extends string>(limits: Limits<Name>): [Name, PeriodLimit][] {
+  return Object.entries(limits.periods ?? {}) as [Name, PeriodLimit][];
+}

@@ -1,0 +1,112 @@
+import { available, spendingLimits } from "../accounts/account.ts";
+import { findBillRefusal } from "../bills.ts";
+import type { Instant } from "../clock.ts";
+import { findConsentRefusal } from "../consents/consent.ts";
+import { findBreach } from "../limits.ts";
+import { MAX_AMOUNT } from "../money.ts";
+import type { Refusal } from "../refusals.ts";
+import type { Workspace } from "../write/workspace.ts";
+import type { PaymentOrder } from "./payment.ts";
+
+type Check = (work: Workspace, order: PaymentOrder) => Refusal | undefined;
+
+/** Faults of the order itself. They say nothing private, so they come before any approval. */
+const ORDER_CHECKS: readonly Check[] = [parties, original, positiveAmount];
+
+/** What must hold at the moment that the money is taken. */
+const EXECUTION_CHECKS: readonly Check[] = [
+  original,
+  consent,
+  accountStates,
+  bill,
+  accountLimits,
+  funds,
+  maxBalance,
+];
+
+export function findOrderRefusal(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  return firstRefusal(ORDER_CHECKS, work, order);
+}
+
+export function findExecutionRefusal(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  return firstRefusal(EXECUTION_CHECKS, work, order);
+}
+
+/** Charges on an account never go back in time, even if another instance's clock runs ahead. */
+export function chargeTime(work: Workspace, debtorId: string): Instant {
+  return Math.max(work.now, work.get("account", debtorId).lastChargedAt ?? work.now);
+}
+
+export function accountStates(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  if (work.get("account", order.debtorId).state !== "active") return "debtor_unavailable";
+  if (work.get("account", order.creditorId).state !== "active") return "creditor_unavailable";
+  return undefined;
+}
+
+function firstRefusal(
+  checks: readonly Check[],
+  work: Workspace,
+  order: PaymentOrder,
+): Refusal | undefined {
+  for (const check of checks) {
+    const refusal = check(work, order);
+    if (refusal) return refusal;
+  }
+  return undefined;
+}
+
+function parties(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  if (order.debtorId === order.creditorId) return "same_account";
+  const holdsCurrency = (id: string): boolean =>
+    work.find("account", id)?.currency === order.currency;
+  return [order.debtorId, order.creditorId].every(holdsCurrency) ? undefined : "currency_mismatch";
+}
+
+function positiveAmount(_work: Workspace, { amount }: PaymentOrder): Refusal | undefined {
+  if (amount <= 0n) return "below_minimum_amount";
+  return amount > MAX_AMOUNT ? "above_maximum_amount" : undefined;
+}
+
+function original(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  if (!order.originalId) return undefined;
+  const { originalId, status, amount, reversed } = work.get("payment", order.originalId);
+  if (originalId) return "original_is_reversal";
+  if (status !== "completed") return "original_not_completed";
+  if (reversed === amount) return "original_fully_reversed";
+  return reversed + order.amount > amount ? "reversal_exceeds_original" : undefined;
+}
+
+function consent(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  if (!order.consentId) return undefined;
+  const at = chargeTime(work, order.debtorId);
+  return findConsentRefusal(work.get("consent", order.consentId), order, at);
+}
+
+function bill(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  if (!order.billId || order.originalId) return undefined;
+  return findBillRefusal(work.get("bill", order.billId), order.amount, order.settlesBill ?? false);
+}
+
+function accountLimits(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  // Returning money is not spending it.
+  if (order.originalId) return undefined;
+  const debtor = work.get("account", order.debtorId);
+  const { timeZone } = work.policy;
+  const charge = { amount: order.amount, at: chargeTime(work, debtor.id), timeZone };
+  const breach = findBreach(spendingLimits(debtor), debtor.usage, charge);
+  if (!breach) return undefined;
+  if (breach.rule === "count" || breach.rule === "value") {
+    return `${breach.period ?? "lifetime"}_${breach.rule}_exceeded`;
+  }
+  return breach.rule === "min_amount" ? "below_minimum_amount" : "above_maximum_amount";
+}
+
+function funds(work: Workspace, { debtorId, amount }: PaymentOrder): Refusal | undefined {
+  return available(work.get("account", debtorId)) < amount ? "insufficient_funds" : undefined;
+}
+
+function maxBalance(work: Workspace, { creditorId, amount }: PaymentOrder): Refusal | undefined {
+  const { kind, balance, incoming, limits } = work.get("account", creditorId);
+  const overflows = balance + incoming + amount > (limits.maxBalance ?? MAX_AMOUNT);
+  return kind === "customer" && overflows ? "max_balance_exceeded" : undefined;
+}

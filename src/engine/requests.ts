@@ -1,0 +1,91 @@
+import type { Actor } from "./authority.ts";
+import type { Instant } from "./clock.ts";
+import type { Details } from "./details.ts";
+import { newId } from "./ids.ts";
+import type { Refusal } from "./refusals.ts";
+import type { Workspace } from "./write/workspace.ts";
+
+/** A client's request for a change: its idempotency key, and what came of it. */
+export interface Request {
+  readonly id: string;
+  readonly clientId: string;
+  readonly standard: string;
+  /** See `requestKey`. */
+  readonly key?: string;
+  readonly hash?: string;
+  readonly status: "pending" | "completed" | "failed";
+  readonly refusal?: Refusal;
+  /** The payment or consent that the request made or changed, if there is one. */
+  readonly subjectId?: string;
+  /** Set when the request had to wait for an approval. */
+  readonly deadline?: Instant;
+  /** Whether the end of the request is an event, for a standard to announce. */
+  readonly notify: boolean;
+  readonly details: Details;
+  readonly createdAt: Instant;
+}
+
+export interface NewRequest extends Pick<Request, "standard" | "notify" | "details"> {
+  readonly idempotency?: { readonly key: string; readonly hash: string };
+}
+
+/** A client's request, as a decision sees it. */
+export interface Asking {
+  readonly actor: Actor;
+  readonly standard: string;
+  readonly requestId: string;
+}
+
+export type Outcome = Pick<Request, "status" | "refusal" | "subjectId" | "deadline">;
+
+export interface Submitted {
+  /** Whether the key is new, or was seen before with the same or a different request. */
+  readonly novelty: "new" | "same" | "different";
+  /** The new request, or the one that used the key first. */
+  readonly request: Request;
+}
+
+/** Keys belong to one client within one standard. Neither name can hold a space. */
+export function requestKey(clientId: string, standard: string, key: string): string {
+  return `${clientId} ${standard} ${key}`;
+}
+
+export function refused(refusal: Refusal, subjectId?: string): Outcome {
+  return { status: "failed", refusal, subjectId };
+}
+
+export function completed(subjectId: string): Outcome {
+  return { status: "completed", subjectId };
+}
+
+/** Runs `decide` unless the key has been used, and stores the outcome with its effects. */
+export function decideOnce(
+  work: Workspace,
+  actor: Actor,
+  { standard, notify, details, idempotency }: NewRequest,
+  decide: (asking: Asking) => Outcome,
+): Submitted {
+  const { clientId } = actor;
+  const key = idempotency && requestKey(clientId, standard, idempotency.key);
+  const hash = idempotency?.hash;
+  const earlier = key === undefined ? undefined : work.findRequestByKey(key);
+  if (earlier) return { novelty: earlier.hash === hash ? "same" : "different", request: earlier };
+
+  const id = newId();
+  const createdAt = work.now;
+  const outcome = decide({ actor, standard, requestId: id });
+  const request = { id, clientId, standard, key, hash, notify, details, createdAt, ...outcome };
+  saveRequest(work, request);
+  return { novelty: "new", request };
+}
+
+/** Ends a request that was waiting. */
+export function concludeRequest(work: Workspace, id: string, refusal: Refusal | undefined): void {
+  const status = refusal ? "failed" : "completed";
+  saveRequest(work, { ...work.get("request", id), status, refusal });
+}
+
+function saveRequest(work: Workspace, request: Request): void {
+  work.put("request", request);
+  if (request.notify && request.status !== "pending") work.emit("request", request, request.status);
+}

@@ -1,0 +1,91 @@
+import type { Account } from "./accounts/account.ts";
+import type { Approval } from "./approvals/approval.ts";
+import type { Bill } from "./bills.ts";
+import type { Instant } from "./clock.ts";
+import type { Consent } from "./consents/consent.ts";
+import type { Event } from "./events.ts";
+import type { Payment, PaymentStatus } from "./payments/payment.ts";
+import type { Request } from "./requests.ts";
+import type { Changes, Kind, Loaded, Needs, Records } from "./write/workspace.ts";
+
+export interface Paging {
+  readonly limit: number;
+  readonly offset: number;
+  /** Bounds on the time of creation, both inclusive. */
+  readonly from?: Instant;
+  readonly to?: Instant;
+}
+
+/** Newest first. */
+export interface Page<T> {
+  readonly items: readonly T[];
+  readonly total: number;
+}
+
+export interface PaymentFilter {
+  /** Payments from or to any of these accounts. */
+  readonly accountIds?: readonly string[];
+  readonly debtorIds?: readonly string[];
+  readonly billIds?: readonly string[];
+  /** Leaves out reversals, and payments without a bill. */
+  readonly paysBill?: true;
+  readonly categories?: readonly string[];
+  readonly statuses?: readonly PaymentStatus[];
+  readonly clientId?: string;
+}
+
+export interface BillFilter {
+  readonly debtorIds?: readonly string[];
+  readonly reference?: string;
+  readonly currency?: string;
+}
+
+/** A record whose time has run out and which has not been closed yet. */
+export interface Overdue {
+  readonly kind: "approval" | "payment" | "consent";
+  readonly id: string;
+  readonly since: Instant;
+}
+
+/** Committed state. Nothing read here is locked, so decisions check again inside the write. */
+export interface Reader {
+  find<K extends Kind>(kind: K, id: string): Promise<Records[K] | undefined>;
+  requestByKey(key: string): Promise<Request | undefined>;
+  accountsOf(customerId: string): Promise<Account[]>;
+  consentsOn(accountIds: readonly string[], clientId: string): Promise<Consent[]>;
+  /** Pending approvals, oldest first: all of them, or those that name the customer. */
+  pendingApprovals(now: Instant, customerId: string | undefined): Promise<Approval[]>;
+  payments(filter: PaymentFilter, paging: Paging): Promise<Page<Payment>>;
+  bills(filter: BillFilter, paging: Paging): Promise<Page<Bill>>;
+  /** The unpaid bill of the account that falls due first. */
+  nextBill(debtorId: string): Promise<Bill | undefined>;
+  eventsOf(resourceId: string): Promise<Event[]>;
+  overdue(now: Instant, limit: number): Promise<Overdue[]>;
+}
+
+export interface Storage {
+  readonly read: Reader;
+  /**
+   * In one transaction: locks and loads what is needed, and writes what `decide` returns.
+   * Fails with a `StorageError`.
+   */
+  transact(needs: Needs, decide: (loaded: Loaded) => Changes): Promise<void>;
+}
+
+export type StorageFault =
+  /** Rolled back after a race with another instance. Running it again will see the winner. */
+  | "conflict"
+  /** Rolled back because of something in the batch. */
+  | "rejected"
+  /** Out of reach or overloaded. A commit may have got through, so it must not be run again. */
+  | "unavailable";
+
+export class StorageError extends Error {
+  override readonly name = "StorageError";
+  readonly fault: StorageFault;
+
+  constructor(fault: StorageFault, message: string) {
+    super(message);
+    this.fault = fault;
+  }
+}

@@ -1,0 +1,61 @@
+import { StorageError } from "../storage.ts";
+
+const MAX_BATCH = 500;
+const MAX_WAITING = 20_000;
+
+interface Waiting<In, Out> {
+  readonly input: In;
+  resolve(output: Out): void;
+  reject(reason: unknown): void;
+}
+
+/**
+ * Turns single calls into batches without a timer: a batch is whatever arrived while the one
+ * before it ran. A call never joins a batch that has begun, so it sees every earlier commit.
+ */
+export function gather<In, Out>(
+  runBatch: (inputs: In[]) => Promise<PromiseSettledResult<Out>[]>,
+): (input: In) => Promise<Out> {
+  const queue: Waiting<In, Out>[] = [];
+  let running = false;
+
+  async function drain(): Promise<void> {
+    while (queue.length > 0) {
+      const batch = queue.splice(0, MAX_BATCH);
+      try {
+        const results = await runBatch(batch.map(({ input }) => input));
+        results.forEach((result, index) => {
+          if (result.status === "fulfilled") batch[index]?.resolve(result.value);
+          else batch[index]?.reject(result.reason);
+        });
+      } catch (reason) {
+        for (const { reject } of batch) reject(reason);
+      }
+    }
+    running = false;
+  }
+
+  return (input) =>
+    new Promise((resolve, reject) => {
+      if (queue.length >= MAX_WAITING) {
+        reject(new StorageError("unavailable", "Too many requests are waiting for the database"));
+        return;
+      }
+      queue.push({ input, resolve, reject });
+      if (running) return;
+      running = true;
+      // Lets the other requests read in this turn of the event loop join.
+      setImmediate(drain);
+    });
+}
+
+/** A look-up by key whose concurrent calls share one query. Nothing is cached. */
+export function gatherLookups<T>(
+  load: (keys: string[]) => Promise<readonly T[]>,
+  keyOf: (item: T) => string | undefined,
+): (key: string) => Promise<T | undefined> {
+  return gather(async (keys: string[]) => {
+    const found = new Map((await load([...new Set(keys)])).map((item) => [keyOf(item), item]));
+    return keys.map((key) => ({ status: "fulfilled", value: found.get(key) }));
+  });
+}

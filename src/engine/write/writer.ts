@@ -1,0 +1,48 @@
+import type { Clock } from "../clock.ts";
+import { type Storage, StorageError } from "../storage.ts";
+import { gather } from "./gather.ts";
+import { mergeNeeds, type Needs, type Policy, Workspace } from "./workspace.ts";
+
+const MAX_CONFLICTS = 5;
+
+/** Makes one change. It resolves only once the change is committed. */
+export type Write = <T>(needs: Needs, decide: (work: Workspace) => T) => Promise<T>;
+
+interface Command {
+  readonly needs: Needs;
+  decide(work: Workspace): unknown;
+}
+
+type Results = PromiseSettledResult<unknown>[];
+
+/** The one write path: every change to the engine's records passes through here. */
+export function createWriter(storage: Storage, clock: Clock, policy: Policy): Write {
+  async function commit(commands: Command[]): Promise<Results> {
+    let results: Results = [];
+    await storage.transact(mergeNeeds(commands.map(({ needs }) => needs)), (loaded) => {
+      const work = new Workspace(loaded, clock.now(), policy);
+      results = commands.map(({ decide }) => work.attempt(decide));
+      return work.changes();
+    });
+    return results;
+  }
+
+  async function run(commands: Command[], conflicts = 0): Promise<Results> {
+    try {
+      return await commit(commands);
+    } catch (reason) {
+      const fault = reason instanceof StorageError ? reason.fault : "unavailable";
+      if (fault === "conflict" && conflicts < MAX_CONFLICTS) return run(commands, conflicts + 1);
+      if (fault === "unavailable" || commands.length === 1) {
+        return commands.map(() => ({ status: "rejected", reason }));
+      }
+      // The batch was rolled back. Halving it finds the command at fault and spares the rest.
+      const half = commands.length >> 1;
+      return [...(await run(commands.slice(0, half))), ...(await run(commands.slice(half)))];
+    }
+  }
+
+  const submit = gather((commands: Command[]) => run(commands));
+  return <T>(needs: Needs, decide: (work: Workspace) => T) =>
+    submit({ needs, decide }) as Promise<T>;
+}
