@@ -1,0 +1,113 @@
+import { formatInstant } from "../engine/clock.ts";
+import { isId } from "../engine/ids.ts";
+import type { Overdue, Page, Paging, Reader } from "../engine/storage.ts";
+import { gatherLookups } from "../engine/write/gather.ts";
+import { type Kind, LOCK_ORDER, type Records } from "../engine/write/workspace.ts";
+import type { Queryable } from "./database.ts";
+import type { Table } from "./table.ts";
+import { events, tables } from "./tables.ts";
+
+const MAX_LISTED = 1000;
+const KINDS_WITH_TEXT_IDS: readonly Kind[] = ["customer", "directoryEntry"];
+
+/** SQL in which `?` stands for the value. It applies only when there is a value. */
+type Condition = readonly [sql: string, value: unknown];
+
+export function createReader(db: Queryable): Reader {
+  const select = async <T>(table: Table<T>, rest: string, ...values: unknown[]): Promise<T[]> =>
+    table.decode(await db.query(`${table.select} WHERE ${rest}`, values));
+  const byId = <K extends Kind>(kind: K): [K, (id: string) => Promise<unknown>] => [
+    kind,
+    gatherLookups(
+      (ids) => select(tables[kind], "id = ANY($1)", ids),
+      ({ id }) => id,
+    ),
+  ];
+  const finders = new Map(LOCK_ORDER.map(byId));
+
+  return {
+    async find<K extends Kind>(kind: K, id: string): Promise<Records[K] | undefined> {
+      // One id that PostgreSQL cannot read would fail the query that other callers share.
+      const isReadable = KINDS_WITH_TEXT_IDS.includes(kind) ? !id.includes("\0") : isId(id);
+      return isReadable ? (finders.get(kind)?.(id) as Promise<Records[K] | undefined>) : undefined;
+    },
+    requestByKey: async (key) => (await select(tables.request, "key = $1", key))[0],
+    accountsOf: (customerId) => select(tables.account, "customer_id = $1 ORDER BY id", customerId),
+    consentsOn: (accountIds, clientId) =>
+      select(
+        tables.consent,
+        `account_id = ANY($1) AND client_id = $2 AND status = 'active' LIMIT ${MAX_LISTED}`,
+        accountIds,
+        clientId,
+      ),
+    pendingApprovals: (now, customerId) =>
+      select(
+        tables.approval,
+        `status = 'pending' AND deadline > $1 AND ($2::text IS NULL OR $2 = ANY(approvers))
+         ORDER BY id LIMIT ${MAX_LISTED}`,
+        formatInstant(now),
+        customerId,
+      ),
+    payments: (filter, paging) =>
+      page(db, tables.payment, paging, [
+        ["(debtor_id = ANY(?) OR creditor_id = ANY(?))", filter.accountIds],
+        ["debtor_id = ANY(?)", filter.debtorIds],
+        ["bill_id = ANY(?)", filter.billIds],
+        ["(bill_id IS NOT NULL AND original_id IS NULL) = ?", filter.paysBill],
+        ["category = ANY(?)", filter.categories],
+        ["status = ANY(?)", filter.statuses],
+        ["client_id = ?", filter.clientId],
+      ]),
+    bills: (filter, paging) =>
+      page(db, tables.bill, paging, [
+        ["debtor_id = ANY(?)", filter.debtorIds],
+        ["reference = ?", filter.reference],
+        ["currency = ?", filter.currency],
+      ]),
+    async nextBill(debtorId) {
+      const rest = "debtor_id = $1 AND paid < amount ORDER BY due_date, created_at, id LIMIT 1";
+      return (await select(tables.bill, rest, debtorId))[0];
+    },
+    eventsOf: async (id) =>
+      isId(id) ? select(events, `resource_id = $1 ORDER BY seq LIMIT ${MAX_LISTED}`, id) : [],
+    overdue: (now, limit) =>
+      db.query<Overdue>(
+        `SELECT kind, id, extract(epoch FROM since)::float8 * 1000 AS since FROM (
+           SELECT 'approval' AS kind, id, deadline AS since FROM approvals WHERE status = 'pending'
+           UNION ALL SELECT 'payment', id, held_until FROM payments WHERE status = 'held'
+           UNION ALL SELECT 'consent', id, valid_until FROM consents
+             WHERE status IN ('active', 'suspended')
+         ) AS timed WHERE since <= $1 ORDER BY timed.since LIMIT $2`,
+        [formatInstant(now), limit],
+      ),
+  };
+}
+
+async function page<T>(
+  db: Queryable,
+  table: Table<T>,
+  { limit, offset, from, to }: Paging,
+  filters: readonly Condition[],
+): Promise<Page<T>> {
+  const conditions: Condition[] = [
+    ...filters,
+    ["created_at >= 'epoch'::timestamptz + ?::bigint * interval '1 ms'", from],
+    ["created_at <= 'epoch'::timestamptz + ?::bigint * interval '1 ms'", to],
+  ];
+  const given = conditions.filter(([, value]) => value !== undefined);
+  const where = ["true", ...given.map(([sql], index) => sql.replaceAll("?", `$${index + 1}`))];
+  const values = given.map(([, value]) => value);
+  const source = `FROM ${table.name} WHERE ${where.join(" AND ")}`;
+  // One statement, so that the count and the page describe the same moment.
+  const rows = await db.query(
+    `SELECT (SELECT count(*)::int ${source}) AS total, page.* FROM (SELECT) AS one LEFT JOIN (
+       SELECT ${table.columns} ${source} ORDER BY created_at DESC, id DESC
+       LIMIT $${values.length + 1} OFFSET $${values.length + 2}
+     ) AS page ON true ORDER BY created_at DESC, id DESC`,
+    [...values, limit, offset],
+  );
+  return {
+    items: table.decode(rows.filter(({ id }) => id !== null)),
+    total: Number(rows[0]?.total),
+  };
+}

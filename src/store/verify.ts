@@ -1,0 +1,108 @@
+import type { Database } from "./database.ts";
+
+const MAX_PROBLEMS_PER_CHECK = 20;
+
+export interface Verification {
+  readonly ok: boolean;
+  readonly problems: readonly string[];
+}
+
+const LIVE = "status IN ('held', 'completed')";
+
+/** Compares each stored tally, overall and per period, with the payments that it counts. */
+function allowanceChecks(table: string, counted: string): string[] {
+  const paid = (period: string): string => `LATERAL (
+    SELECT count(*) AS count, coalesce(sum(amount), 0) AS value FROM payments
+    WHERE ${counted} AND ${LIVE} AND ${period}) AS paid`;
+  const differs = (tally: string): string =>
+    `((${tally}->>'count')::bigint, (${tally}->'value'->>'$amount')::numeric)
+      IS DISTINCT FROM (paid.count, paid.value)`;
+  const chargedMs = "extract(epoch FROM charged_at) * 1000";
+  const inPeriod = `${chargedMs} >= (period.value->>'from')::numeric
+    AND ${chargedMs} < (period.value->>'until')::numeric`;
+  return [
+    `SELECT format('${table} %s: the allowance used differs from its %s payments of %s in all',
+       owner.id, paid.count, paid.value)
+     FROM ${table} AS owner, ${paid("true")} WHERE ${differs("usage")}`,
+    `SELECT format('${table} %s: the %s allowance used differs from its %s payments of %s in all',
+       owner.id, period.key, paid.count, paid.value)
+     FROM ${table} AS owner, json_each(usage->'periods') AS period, ${paid(inPeriod)}
+     WHERE ${differs("period.value")}`,
+  ];
+}
+
+/** Each query returns one sentence per problem. They share no code with the write path. */
+const CHECKS: readonly string[] = [
+  `SELECT format('posting %s: its %s entries sum to %s', posting_id, currency, sum(amount))
+   FROM entries LEFT JOIN accounts ON id = account_id
+   GROUP BY posting_id, currency HAVING sum(amount) <> 0 OR currency IS NULL`,
+
+  `SELECT format('accounts %s: the balance is %s but the entries sum to %s', id, balance, total)
+   FROM accounts, LATERAL (
+     SELECT coalesce(sum(amount), 0) AS total FROM entries WHERE account_id = id) AS booked
+   WHERE balance <> total`,
+
+  `SELECT format('accounts %s: entry %s states a balance of %s, not %s',
+     account_id, seq, balance_after, running)
+   FROM (SELECT *, sum(amount) OVER (PARTITION BY account_id ORDER BY seq) AS running
+         FROM entries) AS line
+   WHERE balance_after <> running`,
+
+  `SELECT format('accounts %s: what it holds or awaits differs from its held payments', id)
+   FROM accounts
+   LEFT JOIN (SELECT debtor_id AS id, sum(amount) AS leaving FROM payments
+              WHERE status = 'held' GROUP BY 1) AS debits USING (id)
+   LEFT JOIN (SELECT creditor_id AS id, sum(amount) AS arriving FROM payments
+              WHERE status = 'held' GROUP BY 1) AS credits USING (id)
+   WHERE held <> coalesce(leaving, 0) OR incoming <> coalesce(arriving, 0)`,
+
+  `SELECT format('payments %s: it is %s and has %s entries, %s of them its own',
+     id, status, count(posting_id), count(*) FILTER (WHERE is_own))
+   FROM (SELECT id, status, posting_id,
+           (account_id, entries.amount) IN ((debtor_id, -payments.amount),
+                                            (creditor_id, payments.amount)) AS is_own
+         FROM payments LEFT JOIN entries ON posting_id = id) AS line
+   GROUP BY id, status
+   HAVING count(posting_id) <> CASE status WHEN 'completed' THEN 2 ELSE 0 END
+     OR count(*) FILTER (WHERE is_own) <> count(posting_id)`,
+
+  `SELECT format('posting %s: it is neither a payment nor an opening balance', posting_id)
+   FROM entries JOIN accounts ON accounts.id = account_id
+   WHERE NOT EXISTS (SELECT FROM payments WHERE payments.id = posting_id)
+   GROUP BY posting_id HAVING NOT bool_or(kind = 'funding')`,
+
+  `SELECT format('payments %s: %s is marked reversed but its reversals sum to %s',
+     id, reversed, coalesce(total, 0))
+   FROM payments LEFT JOIN (
+     SELECT original_id AS id, sum(amount) AS total FROM payments
+     WHERE original_id IS NOT NULL AND ${LIVE} GROUP BY 1) AS reversals USING (id)
+   WHERE reversed <> coalesce(total, 0)`,
+
+  `SELECT format('bills %s: %s is marked paid but its payments sum to %s', id, paid, total)
+   FROM bills, LATERAL (
+     SELECT coalesce(sum(CASE WHEN original_id IS NULL THEN amount
+                              WHEN status = 'completed' THEN -amount END), 0) AS total
+     FROM payments WHERE bill_id = bills.id AND ${LIVE}) AS booked
+   WHERE paid <> total`,
+
+  `SELECT format('requests %s: it completed but its subject %s is missing', id, subject_id)
+   FROM requests WHERE status = 'completed'
+     AND NOT EXISTS (SELECT FROM payments WHERE payments.id = subject_id)
+     AND NOT EXISTS (SELECT FROM consents WHERE consents.id = subject_id)`,
+
+  ...allowanceChecks("accounts", "debtor_id = owner.id AND original_id IS NULL"),
+  ...allowanceChecks("consents", "consent_id = owner.id"),
+];
+
+/** Audits the books on one snapshot, so it can run while payments are being made. */
+export function verifyLedger(database: Database): Promise<Verification> {
+  const begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL statement_timeout = 0";
+  return database.transaction(async (tx) => {
+    const problems: string[] = [];
+    for (const check of CHECKS) {
+      const rows = await tx.query<{ format: string }>(`${check} LIMIT ${MAX_PROBLEMS_PER_CHECK}`);
+      problems.push(...rows.map(({ format }) => format));
+    }
+    return { ok: problems.length === 0, problems };
+  }, begin);
+}
