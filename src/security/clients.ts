@@ -1,0 +1,109 @@
+import { gatherLookups } from "../engine/write/gather.ts";
+import type { Database } from "../store/database.ts";
+import { hashSecret, matchesSecret } from "./secrets.ts";
+
+export const CLIENT_ID_PATTERN = "^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$";
+const CLIENT_ID = new RegExp(CLIENT_ID_PATTERN);
+
+export interface ClientSettings {
+  readonly name?: string;
+  readonly disabled?: boolean;
+  /** May act on any account without its owner's approval. */
+  readonly trustedChannel?: boolean;
+  /** The customer whose accounts are this client's own. */
+  readonly customerId?: string;
+  readonly requireApiKey?: boolean;
+  readonly requestsPerMinute?: number;
+  /** Each standard keeps its settings under its own name. */
+  readonly [standard: string]: unknown;
+}
+
+/** A registered third party. */
+export interface Client {
+  readonly id: string;
+  readonly secretHash: string;
+  readonly apiKeyHash: string;
+  readonly settings: ClientSettings;
+}
+
+export interface ClientCredentials {
+  readonly clientId: string;
+  readonly clientSecret: string;
+  readonly apiKey: string;
+}
+
+const COLUMNS = `id, secret_hash AS "secretHash", api_key_hash AS "apiKeyHash", settings`;
+
+/** Clients are read afresh for each request, so a change holds at once on every instance. */
+export class ClientRegistry {
+  readonly #database: Database;
+  readonly #lookUp: (id: string) => Promise<Client | undefined>;
+
+  constructor(database: Database) {
+    this.#database = database;
+    this.#lookUp = gatherLookups(
+      (ids) =>
+        database.query<Client>(
+          `SELECT ${COLUMNS} FROM clients WHERE id = ANY($1)`,
+          [ids],
+          "clients",
+        ),
+      ({ id }) => id,
+    );
+  }
+
+  async find(id: string): Promise<Client | undefined> {
+    return CLIENT_ID.test(id) ? this.#lookUp(id) : undefined;
+  }
+
+  async findEnabled(id: string): Promise<Client | undefined> {
+    const client = await this.find(id);
+    return client?.settings.disabled ? undefined : client;
+  }
+
+  /** Checks the value of an HTTP Basic `Authorization` header (RFC 7617), after the scheme. */
+  async authenticateBasic(encoded: string): Promise<Client | undefined> {
+    const text = Buffer.from(encoded, "base64").toString();
+    const colon = text.indexOf(":");
+    const client = colon < 0 ? undefined : await this.findEnabled(text.slice(0, colon));
+    return client && matchesSecret(text.slice(colon + 1), client.secretHash) ? client : undefined;
+  }
+
+  /** Returns undefined when the id is taken. */
+  async register(
+    { clientId, clientSecret, apiKey }: ClientCredentials,
+    settings: ClientSettings,
+  ): Promise<Client | undefined> {
+    const [client] = await this.#database.query<Client>(
+      `INSERT INTO clients (id, secret_hash, api_key_hash, settings) VALUES ($1, $2, $3, $4)
+       ON CONFLICT DO NOTHING RETURNING ${COLUMNS}`,
+      [clientId, hashSecret(clientSecret), hashSecret(apiKey), JSON.stringify(settings)],
+    );
+    return client;
+  }
+
+  /** Returns undefined when there is no such client. A new secret ends the client's tokens. */
+  change(
+    id: string,
+    { clientSecret, apiKey }: Partial<ClientCredentials>,
+    changeSettings: (settings: ClientSettings) => ClientSettings,
+  ): Promise<Client | undefined> {
+    return this.#database.transaction(async (tx) => {
+      const locking = `SELECT ${COLUMNS} FROM clients WHERE id = $1 FOR NO KEY UPDATE`;
+      const [before] = await tx.query<Client>(locking, [id]);
+      if (!before) return undefined;
+      if (clientSecret) await tx.query("DELETE FROM access_tokens WHERE client_id = $1", [id]);
+      const [client] = await tx.query<Client>(
+        `UPDATE clients SET secret_hash = $2, api_key_hash = $3, settings = $4
+         WHERE id = $1 RETURNING ${COLUMNS}`,
+        [
+          id,
+          clientSecret ? hashSecret(clientSecret) : before.secretHash,
+          apiKey ? hashSecret(apiKey) : before.apiKeyHash,
+          JSON.stringify(changeSettings(before.settings)),
+        ],
+      );
+      return client;
+    });
+  }
+}
