@@ -1,0 +1,61 @@
+import type { Account } from "../../../engine/accounts/account.ts";
+import { listIdentifiers } from "../../../engine/accounts/identifiers.ts";
+import { mayRead } from "../../../engine/authority.ts";
+import { consentStatusAt } from "../../../engine/consents/consent.ts";
+import { actorOn, type Call } from "../call.ts";
+import { GsmaError, notAllowed } from "../errors.ts";
+import type { Party } from "../fields.ts";
+import { chooseAccount, resolveParty } from "../parties.ts";
+import { type AccountParams, fieldInPath, partyInPath } from "./path.ts";
+
+/** A mandate lets its payee see who pays and whether it can, but no balance or history. */
+export type Disclosure = "identity" | "finances";
+
+/**
+ * The accounts in the path that the caller may read: all of them, or the one in the currency.
+ * A caller without that right gets the same answer whether or not the account exists.
+ */
+export async function readableAccounts(
+  call: Call,
+  params: AccountParams,
+  currency: string | undefined,
+  disclosure: Disclosure,
+): Promise<[Account, ...Account[]]> {
+  const { read } = call.services.engine;
+  const field = fieldInPath(params);
+  const party = await resolveParty(call, partyInPath(params), field);
+  const actor = await actorOn(call, party.accounts[0]?.id);
+  const found = await Promise.all(party.accounts.map(({ id }) => read.find("account", id)));
+  const mandated =
+    disclosure === "identity" && !actor.trusted ? await mandatedAccounts(call, found) : [];
+  const readable = found
+    .filter((account) => account !== undefined)
+    .filter((account) => mayRead(actor, account) || mandated.includes(account.id));
+  if (readable.length === 0 && !actor.trusted) {
+    throw new GsmaError(notAllowed("The client may not read this account"));
+  }
+  const first = chooseAccount(readable, currency, field);
+  return currency === undefined ? [first, ...readable.slice(1)] : [first];
+}
+
+/** The accounts of the customer whom the caller is. */
+export async function ownAccounts({ actor, services }: Call): Promise<Account[]> {
+  return actor.customerId ? services.engine.read.accountsOf(actor.customerId) : [];
+}
+
+/** Names an account that the client did not name itself. */
+export function partyOf(account: Account): Party {
+  const [identifier] = listIdentifiers(account.identifiers);
+  return [{ key: identifier?.type ?? "accountid", value: identifier?.value ?? account.id }];
+}
+
+async function mandatedAccounts(
+  { actor, services }: Call,
+  accounts: readonly (Account | undefined)[],
+): Promise<string[]> {
+  const { read, clock } = services.engine;
+  const ids = accounts.flatMap((account) => account?.id ?? []);
+  return (await read.consentsOn(ids, actor.clientId))
+    .filter((consent) => consentStatusAt(consent, clock.now()) === "active")
+    .map(({ accountId }) => accountId);
+}

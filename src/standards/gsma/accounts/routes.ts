@@ -1,0 +1,120 @@
+import { Type } from "@sinclair/typebox";
+import type { FastifyReply } from "fastify";
+import { type Account, available } from "../../../engine/accounts/account.ts";
+import { formatMoney } from "../../../engine/money.ts";
+import type { Payment } from "../../../engine/payments/payment.ts";
+import type { PaymentFilter } from "../../../engine/storage.ts";
+import type { App } from "../../../http/app.ts";
+import { Problem } from "../../../http/problem.ts";
+import { CLOSED } from "../../../http/validation.ts";
+import { actorOn, callOf } from "../call.ts";
+import { OptionalText } from "../fields.ts";
+import { type ListQuery, listParameters, renderPage, toPaging } from "../paging.ts";
+import { chooseAccount } from "../parties.ts";
+import { renderStatementEntry, renderTransaction, statusesOf } from "../transactions/render.ts";
+import { TransactionType } from "../transactions/schemas.ts";
+import { type Disclosure, ownAccounts, readableAccounts } from "./access.ts";
+import { AccountParams, accountPaths } from "./path.ts";
+
+const CurrencyQuery = Type.Object({ currency: listParameters.currency }, CLOSED);
+
+const historyParameters = { ...listParameters, transactionStatus: OptionalText() };
+const TransactionsQuery = Type.Object(
+  { ...historyParameters, transactionType: Type.Optional(TransactionType) },
+  CLOSED,
+);
+const StatementQuery = Type.Object({ ...historyParameters, displayType: OptionalText() }, CLOSED);
+
+const views: Record<string, [Disclosure, (account: Account) => object]> = {
+  "/status": ["identity", (account) => ({ ...renderStatus(account), subStatus: account.state })],
+  "/accountname": ["identity", ({ name }) => ({ name: { fullName: name } })],
+  "/balance": ["finances", renderBalance],
+};
+
+export function accountRoutes(app: App): void {
+  for (const [suffix, [disclosure, render]] of Object.entries(views)) {
+    for (const path of accountPaths(suffix)) {
+      app.get(
+        path,
+        { schema: { params: AccountParams, querystring: CurrencyQuery } },
+        async (request) => {
+          const { params, query } = request;
+          const [account] = await readableAccounts(
+            callOf(request),
+            params,
+            query.currency,
+            disclosure,
+          );
+          return render(account);
+        },
+      );
+    }
+  }
+
+  app.get("/accounts/balance", { schema: { querystring: CurrencyQuery } }, async (request) => {
+    const accounts = await ownAccounts(callOf(request));
+    if (accounts.length === 0)
+      throw new Problem("not_found", "The client has no account of its own");
+    await actorOn(callOf(request), accounts[0]?.id);
+    return renderBalance(chooseAccount(accounts, request.query.currency, "The client"));
+  });
+
+  for (const path of accountPaths("/transactions")) {
+    const schema = { params: AccountParams, querystring: TransactionsQuery };
+    app.get(path, { schema }, ({ params, query }, reply) => {
+      const filter = toFilter(query.transactionStatus, query.transactionType);
+      return listPayments(reply, params, query, filter, renderTransaction);
+    });
+  }
+
+  for (const path of accountPaths("/statemententries")) {
+    const schema = { params: AccountParams, querystring: StatementQuery };
+    app.get(path, { schema }, ({ params, query }, reply) => {
+      const { statuses, categories } = toFilter(query.transactionStatus, query.displayType);
+      // Unless it asks for others, a statement shows what has taken or reserved money.
+      const filter = { statuses: statuses ?? (["completed", "held"] as const), categories };
+      return listPayments(reply, params, query, filter, renderStatementEntry);
+    });
+  }
+}
+
+async function listPayments(
+  reply: FastifyReply,
+  params: AccountParams,
+  query: ListQuery,
+  filter: PaymentFilter,
+  render: (payment: Payment) => object,
+): Promise<object[]> {
+  const call = callOf(reply.request);
+  const paging = toPaging(query);
+  const accounts = await readableAccounts(call, params, query.currency, "finances");
+  const accountIds = accounts.map(({ id }) => id);
+  return renderPage(
+    reply,
+    await call.services.engine.read.payments({ ...filter, accountIds }, paging),
+    render,
+  );
+}
+
+function toFilter(status: string | undefined, type: string | undefined): PaymentFilter {
+  return {
+    statuses: status === undefined ? undefined : statusesOf(status),
+    categories: type === undefined ? undefined : [type],
+  };
+}
+
+function renderStatus({ state }: Account): object {
+  return { accountStatus: state === "active" ? "available" : "unavailable" };
+}
+
+function renderBalance(account: Account): object {
+  const { currency } = account;
+  return {
+    ...renderStatus(account),
+    currency,
+    currentBalance: formatMoney({ amount: account.balance, currency }),
+    availableBalance: formatMoney({ amount: available(account), currency }),
+    reservedBalance: formatMoney({ amount: account.held, currency }),
+    unclearedBalance: formatMoney({ amount: account.incoming, currency }),
+  };
+}

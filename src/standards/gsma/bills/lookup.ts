@@ -1,0 +1,75 @@
+import { type Actor, isHolder, mayRead } from "../../../engine/authority.ts";
+import { type Bill, billId } from "../../../engine/bills.ts";
+import type { PaymentFilter } from "../../../engine/storage.ts";
+import { Problem } from "../../../http/problem.ts";
+import { fieldInPath, partyInPath } from "../accounts/path.ts";
+import { actorOn, type Call } from "../call.ts";
+import { chooseAccount, resolveParty } from "../parties.ts";
+import type { BillParams } from "./schemas.ts";
+
+const MATCHING_BILLS = { limit: 100, offset: 0 };
+
+/** The one bill that a payment to this path pays. Without a reference, that is the next one due. */
+export async function findBillToPay(
+  call: Call,
+  params: BillParams,
+  currency: string,
+): Promise<Bill> {
+  const { read } = call.services.engine;
+  const reference = params.billReference;
+  const debtorIds = await accountsInPath(call, params, currency);
+  const [debtorId] = debtorIds ?? [];
+  if (debtorId) {
+    const bill = await (reference === undefined
+      ? read.nextBill(debtorId)
+      : read.find("bill", billId(debtorId, reference)));
+    return bill ?? noBill(params);
+  }
+  const { items } = await read.bills({ reference, currency }, MATCHING_BILLS);
+  if (items.length > 1) {
+    throw new Problem("not_found", "is on several accounts: name one in the path", "billReference");
+  }
+  return items[0] ?? noBill(params);
+}
+
+/** The payments at this path that the caller may see: all of them, or only those that it made. */
+export async function findBillPayments(
+  call: Call,
+  params: BillParams,
+  currency: string | undefined,
+): Promise<PaymentFilter> {
+  const { read } = call.services.engine;
+  const reference = params.billReference;
+  const debtorIds = await accountsInPath(call, params, currency);
+  const { items: bills } = await read.bills({ debtorIds, reference, currency }, MATCHING_BILLS);
+  if (bills.length === 0 && reference !== undefined) noBill(params);
+  const actor = await actorOn(call, debtorIds?.[0] ?? bills[0]?.debtorId);
+  const open = await Promise.all(bills.map((bill) => maySeeAll(call, actor, bill)));
+  const scope = reference === undefined ? { debtorIds } : { billIds: bills.map(({ id }) => id) };
+  const seesAll = actor.trusted || (open.every(Boolean) && open.length < MATCHING_BILLS.limit);
+  return { ...scope, paysBill: true, clientId: seesAll ? undefined : actor.clientId };
+}
+
+async function accountsInPath(
+  call: Call,
+  params: BillParams,
+  currency: string | undefined,
+): Promise<string[] | undefined> {
+  if (params.accountId === undefined && params.identifier === undefined) return undefined;
+  const field = fieldInPath(params);
+  const { accounts } = await resolveParty(call, partyInPath(params), field);
+  const chosen = chooseAccount(accounts, currency, field);
+  return (currency === undefined ? accounts : [chosen]).map(({ id }) => id);
+}
+
+async function maySeeAll({ services }: Call, actor: Actor, bill: Bill): Promise<boolean> {
+  const [debtor, creditor] = await Promise.all(
+    [bill.debtorId, bill.creditorId].map((id) => services.engine.read.find("account", id)),
+  );
+  return Boolean((debtor && mayRead(actor, debtor)) || (creditor && isHolder(actor, creditor)));
+}
+
+function noBill({ billReference }: BillParams): never {
+  if (billReference === undefined) throw new Problem("not_found", "The account has no unpaid bill");
+  throw new Problem("not_found", "matches no bill", "billReference");
+}

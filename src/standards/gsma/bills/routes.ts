@@ -1,0 +1,95 @@
+import { parseAmount } from "../../../engine/money.ts";
+import type { App } from "../../../http/app.ts";
+import { Problem } from "../../../http/problem.ts";
+import { partyOf, readableAccounts } from "../accounts/access.ts";
+import { AccountParams, accountPaths } from "../accounts/path.ts";
+import { actorOn, callOf } from "../call.ts";
+import { renderPage, toPaging } from "../paging.ts";
+import { type Perform, runFlow } from "../requests/flows.ts";
+import { holdMsOf } from "../transactions/orders.ts";
+import { findBillPayments, findBillToPay } from "./lookup.ts";
+import { renderBill, renderBillPayment } from "./render.ts";
+import { BillParams, BillPayment, type BillPaymentBody, BillsQuery } from "./schemas.ts";
+
+const PAYMENT_PATHS = [
+  ...accountPaths("/bills/:billReference/payments"),
+  ...accountPaths("/bills/payments"),
+  "/bills/:billReference/payments",
+];
+
+export function billRoutes(app: App): void {
+  for (const path of accountPaths("/bills")) {
+    app.get(
+      path,
+      { schema: { params: AccountParams, querystring: BillsQuery } },
+      async (request, reply) => {
+        const call = callOf(request);
+        const paging = toPaging(request.query);
+        const accounts = await readableAccounts(
+          call,
+          request.params,
+          request.query.currency,
+          "finances",
+        );
+        const debtorIds = accounts.map(({ id }) => id);
+        const page = await call.services.engine.read.bills({ debtorIds }, paging);
+        return renderPage(reply, page, (bill) => renderBill(bill, call.casing));
+      },
+    );
+  }
+
+  for (const path of PAYMENT_PATHS) {
+    app.post(
+      path,
+      { schema: { params: BillParams, body: BillPayment } },
+      ({ params, body }, reply) => runFlow(reply, "billPayment", pay(params, body)),
+    );
+    app.get(
+      path,
+      { schema: { params: BillParams, querystring: BillsQuery } },
+      async (request, reply) => {
+        const call = callOf(request);
+        const paging = toPaging(request.query);
+        const filter = await findBillPayments(call, request.params, request.query.currency);
+        return renderPage(
+          reply,
+          await call.services.engine.read.payments(filter, paging),
+          renderBillPayment,
+        );
+      },
+    );
+  }
+}
+
+function pay(params: BillParams, body: BillPaymentBody): Perform {
+  const amount = parseAmount(body.amountPaid);
+  if (body.paidAmount !== undefined && parseAmount(body.paidAmount) !== amount) {
+    throw new Problem("malformed", "differs from amountPaid", "paidAmount");
+  }
+  return async (call, submission) => {
+    const { engine } = call.services;
+    const { id, debtorId, creditorId, description } = await findBillToPay(
+      call,
+      params,
+      body.currency,
+    );
+    const [debitParty, creditParty] = await Promise.all(
+      [debtorId, creditorId].map(async (accountId) => {
+        const account = await engine.read.find("account", accountId);
+        return account && partyOf(account);
+      }),
+    );
+    return engine.pay(submission(await actorOn(call, debtorId)), {
+      amount,
+      currency: body.currency,
+      debtorId,
+      creditorId,
+      billId: id,
+      settlesBill: body.paymentType === "fullpayment",
+      holdMs: holdMsOf(call),
+      category: "billpay",
+      description,
+      details: { amount: body.amountPaid, debitParty, creditParty, billPayment: body },
+    });
+  };
+}

@@ -1,0 +1,15 @@
+import type { Standard } from "../standard.ts";
+import { createApi } from "./api.ts";
+import { announce, formatCallback } from "./requests/callbacks.ts";
+import { pollsMigration } from "./requests/polls.ts";
+import { ClientSettings, STANDARD } from "./settings.ts";
+
+/** GSMA Mobile Money API 1.2. */
+export const gsma: Standard = {
+  name: STANDARD,
+  migrations: [pollsMigration],
+  clientSettings: ClientSettings,
+  announce,
+  formatCallback,
+  createApi,
+};

@@ -1,0 +1,13 @@
+import type { Instant } from "../../../engine/clock.ts";
+import { type Consent, consentStatusAt } from "../../../engine/consents/consent.ts";
+import { renderDates } from "../transactions/render.ts";
+
+export function renderMandate(consent: Consent, now: Instant): object {
+  return {
+    mandateReference: consent.id,
+    mandateStatus: consentStatusAt(consent, now) === "active" ? "active" : "inactive",
+    currency: consent.currency,
+    ...consent.details,
+    ...renderDates(consent),
+  };
+}

@@ -1,0 +1,88 @@
+import { type Static, Type } from "@sinclair/typebox";
+import type { Actor } from "../../../engine/authority.ts";
+import type { Consent } from "../../../engine/consents/consent.ts";
+import type { App } from "../../../http/app.ts";
+import { Problem } from "../../../http/problem.ts";
+import { validate } from "../../../http/validation.ts";
+import {
+  AccountParams,
+  accountParameters,
+  accountPaths,
+  fieldInPath,
+  partyInPath,
+} from "../accounts/path.ts";
+import { actorOn, type Call, callOf } from "../call.ts";
+import { RequiredText } from "../fields.ts";
+import { chooseAccount, resolveParty } from "../parties.ts";
+import { applyPatch, Patch } from "../patch.ts";
+import { type Perform, runFlow } from "../requests/flows.ts";
+import { findMandate } from "./access.ts";
+import { toProposal } from "./proposal.ts";
+import { renderMandate } from "./render.ts";
+import { Mandate, type MandateBody, Modifiable } from "./schemas.ts";
+
+const MandateParams = Type.Object({ ...accountParameters, debitMandateReference: RequiredText });
+type MandateParams = Static<typeof MandateParams>;
+
+export function mandateRoutes(app: App): void {
+  for (const path of accountPaths("/debitmandates")) {
+    app.post(
+      path,
+      { schema: { params: AccountParams, body: Mandate } },
+      ({ params, body }, reply) => runFlow(reply, "mandate", create(params, body)),
+    );
+  }
+  for (const path of accountPaths("/debitmandates/:debitMandateReference")) {
+    app.get(path, { schema: { params: MandateParams } }, async (request) => {
+      const call = callOf(request);
+      const { mandate } = await requireMandate(call, request.params);
+      return renderMandate(mandate, call.services.engine.clock.now());
+    });
+    app.patch(path, { schema: { params: MandateParams, body: Patch } }, ({ params, body }, reply) =>
+      runFlow(reply, "mandate", update(params, body)),
+    );
+  }
+}
+
+function create(params: AccountParams, body: MandateBody): Perform {
+  return async (call, submission) => {
+    const { engine } = call.services;
+    const field = fieldInPath(params);
+    const { accounts } = await resolveParty(call, partyInPath(params), field);
+    const payer = chooseAccount(accounts, body.currency, field);
+    const payee = body.payee && (await resolveParty(call, body.payee, "payee"));
+    const creditorIds = payee && [chooseAccount(payee.accounts, payer.currency, "payee").id];
+    const proposal = toProposal(body, { timeZone: engine.timeZone, creditorIds });
+    return engine.requestConsent(submission(await actorOn(call, payer.id)), payer.id, proposal);
+  };
+}
+
+function update(params: MandateParams, patch: Patch): Perform {
+  return async (call, submission) => {
+    const { engine } = call.services;
+    const { mandate, actor } = await requireMandate(call, params);
+    const shown = renderMandate(mandate, engine.clock.now());
+    const changes = applyPatch(shown, patch, Object.keys(Modifiable.properties));
+    if ("mandateStatus" in changes && changes.mandateStatus === undefined) {
+      throw new Problem("missing", "cannot be removed", "mandateStatus");
+    }
+    // A mandate that waits or has ended shows as inactive without anyone having suspended it.
+    const mandateStatus = mandate.status === "suspended" ? "inactive" : "active";
+    const body = validate(Mandate, { ...mandate.details, mandateStatus, ...changes });
+    const amendment = { ...toProposal(body, mandate), revision: mandate.revision };
+    return engine.amendConsent(submission(actor), mandate.id, amendment);
+  };
+}
+
+async function requireMandate(
+  call: Call,
+  params: MandateParams,
+): Promise<{ mandate: Consent; actor: Actor }> {
+  const { accounts } = await resolveParty(call, partyInPath(params), fieldInPath(params));
+  const actor = await actorOn(call, accounts[0]?.id);
+  const mandate = await findMandate(call, params.debitMandateReference, actor);
+  if (!mandate || !accounts.some(({ id }) => id === mandate.accountId)) {
+    throw new Problem("not_found", "matches no mandate on this account", "debitMandateReference");
+  }
+  return { mandate, actor };
+}

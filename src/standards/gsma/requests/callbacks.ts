@@ -1,0 +1,49 @@
+import type { OutboundRequest } from "../../../delivery/sender.ts";
+import type { Event, Notice } from "../../../engine/events.ts";
+import type { Request } from "../../../engine/requests.ts";
+import type { RecordView } from "../../../engine/write/workspace.ts";
+import { refusalError, renderError } from "../errors.ts";
+import { contentHash, currentHttpDate } from "../headers.ts";
+import { STANDARD } from "../settings.ts";
+import { renderResource } from "./resources.ts";
+import { detailsOf } from "./state.ts";
+
+type Message = { readonly correlationId?: string; readonly body: object };
+
+/** One callback per asynchronous request, when it ends. */
+export function announce(event: Event, records: RecordView): Notice[] {
+  if (event.resourceKind !== "request") return [];
+  const request = records.get("request", event.resourceId);
+  if (request.standard !== STANDARD) return [];
+  const { callbackUrl, correlationId, isSynchronous } = detailsOf(request);
+  const wasAnsweredInFull = isSynchronous && request.deadline === undefined;
+  if (!callbackUrl || wasAnsweredInFull) return [];
+  const message: Message = { correlationId, body: finalBody(request, event, records) };
+  const resourceId = request.subjectId ?? request.id;
+  return [
+    { standard: STANDARD, clientId: request.clientId, resourceId, address: callbackUrl, message },
+  ];
+}
+
+export function formatCallback({ message }: Notice): OutboundRequest {
+  const { correlationId, body } = message as Message;
+  const text = JSON.stringify(body);
+  return {
+    method: "PUT",
+    headers: {
+      "Content-Type": "application/json; charset=utf-8",
+      "X-Date": currentHttpDate(),
+      "X-Content-Hash": contentHash(text),
+      ...(correlationId && { "X-CorrelationID": correlationId }),
+    },
+    body: text,
+  };
+}
+
+function finalBody(request: Request, { createdAt }: Event, records: RecordView): object {
+  const { resource, isUpdate, casing } = detailsOf(request);
+  if (request.refusal) return renderError(refusalError(request.refusal), casing, createdAt);
+  if (isUpdate || !request.subjectId) return { result: "success" };
+  const subject = records.get(resource === "mandate" ? "consent" : "payment", request.subjectId);
+  return renderResource(resource, subject, createdAt);
+}

@@ -1,0 +1,54 @@
+import { Type } from "@sinclair/typebox";
+import type { Request } from "../../../engine/requests.ts";
+import type { App } from "../../../http/app.ts";
+import { Problem } from "../../../http/problem.ts";
+import { type Call, callOf } from "../call.ts";
+import { businessRule, GsmaError } from "../errors.ts";
+import { STANDARD } from "../settings.ts";
+import { findByCorrelationId } from "./flows.ts";
+import { countPoll } from "./polls.ts";
+import { linkTo } from "./resources.ts";
+import { detailsOf, renderState } from "./state.ts";
+
+const Uuid = Type.String({ format: "uuid" });
+
+export function requestRoutes(app: App): void {
+  // The prose has the first spelling of each path, and the OpenAPI file the second.
+  for (const path of ["/requeststate", "/requeststates"]) {
+    const schema = { params: Type.Object({ serverCorrelationId: Uuid }) };
+    app.get(`${path}/:serverCorrelationId`, { schema }, (request) =>
+      poll(callOf(request), request.params.serverCorrelationId.toLowerCase()),
+    );
+  }
+  for (const path of ["/Responses", "/responses"]) {
+    const schema = { params: Type.Object({ clientCorrelationId: Uuid }) };
+    app.get(`${path}/:clientCorrelationId`, { schema }, async (request) =>
+      renderResponse(
+        await findByCorrelationId(callOf(request), request.params.clientCorrelationId),
+      ),
+    );
+  }
+}
+
+async function poll({ services, actor, casing }: Call, id: string): Promise<object> {
+  const { engine, database } = services;
+  const request = await engine.currentRequest(id);
+  if (request?.clientId !== actor.clientId || request.standard !== STANDARD) {
+    throw new Problem("not_found", "matches no request", "serverCorrelationId");
+  }
+  const { pollLimit } = detailsOf(request);
+  if ((await countPoll(database, id)) > pollLimit) {
+    throw new GsmaError(businessRule("RateLimitError", `The pollLimit of ${pollLimit} is used up`));
+  }
+  return renderState(request, casing, engine.clock.now());
+}
+
+/** API Fundamentals, Missing Response Retrieval. */
+function renderResponse(request: Request | undefined): object {
+  if (!request) throw new Problem("not_found", "matches no request", "clientCorrelationId");
+  if (request.subjectId) return { link: linkTo(detailsOf(request).resource, request.subjectId) };
+  const description = "The request was refused and created nothing: its request state says why";
+  throw new GsmaError(["Identification", "IdentifierError", description], {
+    serverCorrelationId: request.id,
+  });
+}

@@ -1,0 +1,26 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { CLOSED, OneOf } from "../../http/validation.ts";
+import type { Client } from "../../security/clients.ts";
+
+export const STANDARD = "gsma";
+
+export const ClientSettings = Type.Partial(
+  Type.Object({
+    flow: OneOf(["asynchronous", "synchronous"]),
+    casing: OneOf(["specification", "openapi"]),
+    confirmation: OneOf(["automatic", "explicit"]),
+    pollLimit: Type.Integer({ minimum: 1, maximum: 1_000_000 }),
+  }),
+  CLOSED,
+);
+
+export type Settings = Static<typeof ClientSettings>;
+
+/** GSMA's prose writes `InsufficientFunds`; its OpenAPI file writes `insufficientFunds`. */
+export type Casing = NonNullable<Settings["casing"]>;
+
+export const DEFAULT_POLL_LIMIT = 100;
+
+export function settingsOf(client: Client): Settings {
+  return (client.settings[STANDARD] as Settings | undefined) ?? {};
+}

@@ -1,0 +1,25 @@
+import { mayRead } from "../../../engine/authority.ts";
+import type { Payment } from "../../../engine/payments/payment.ts";
+import { Problem } from "../../../http/problem.ts";
+import { actorOn, type Call } from "../call.ts";
+
+/**
+ * The transaction, if the caller made it or may read either of its accounts. Any other is reported
+ * as missing. User credentials are taken to be those of the party named by `user`.
+ */
+export async function requireTransaction(
+  call: Call,
+  reference: string,
+  field: string,
+  user: "debtorId" | "creditorId" = "debtorId",
+): Promise<Payment> {
+  const { read } = call.services.engine;
+  const payment = await read.find("payment", reference);
+  if (payment?.clientId === call.actor.clientId && !call.userCredentials) return payment;
+  const actor = await actorOn(call, payment?.[user]);
+  for (const id of payment ? [payment.debtorId, payment.creditorId] : []) {
+    const account = await read.find("account", id);
+    if (payment && account && mayRead(actor, account)) return payment;
+  }
+  throw new Problem("not_found", "matches no transaction", field);
+}

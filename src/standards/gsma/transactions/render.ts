@@ -1,0 +1,72 @@
+import { formatInstant } from "../../../engine/clock.ts";
+import { formatMoney } from "../../../engine/money.ts";
+import type { Payment, PaymentStatus } from "../../../engine/payments/payment.ts";
+import type { Party } from "../fields.ts";
+import type { TransactionBody } from "./schemas.ts";
+
+/** What GSMA keeps with an engine payment: the client's own words, to be returned as they came. */
+export type PaymentDetails = Partial<
+  Omit<TransactionBody, "type" | "currency" | "descriptionText">
+> & {
+  readonly debitParty: Party;
+  readonly creditParty: Party;
+  /** The request, when the payment was made as a bill payment. */
+  readonly billPayment?: object;
+};
+
+const statusFor = {
+  awaiting_approval: "pending",
+  held: "pending",
+  completed: "completed",
+  rejected: "failed",
+  expired: "failed",
+  cancelled: "cancelled",
+} as const satisfies Record<PaymentStatus, string>;
+
+export function paymentDetails(payment: Payment): PaymentDetails {
+  return payment.details as PaymentDetails;
+}
+
+export function transactionStatus({ status }: Payment): string {
+  return statusFor[status];
+}
+
+/** The engine statuses that a `transactionStatus` stands for. */
+export function statusesOf(transactionStatus: string): PaymentStatus[] {
+  const statuses = Object.keys(statusFor) as PaymentStatus[];
+  return statuses.filter((status) => statusFor[status] === transactionStatus);
+}
+
+export function renderTransaction(payment: Payment): object {
+  const { billPayment: _, ...details } = paymentDetails(payment);
+  return {
+    ...renderFacts(payment),
+    type: payment.category,
+    ...details,
+    originalTransactionReference: payment.originalId ?? details.originalTransactionReference,
+  };
+}
+
+export function renderStatementEntry(payment: Payment): object {
+  const { debitParty, creditParty, requestDate, customData } = paymentDetails(payment);
+  const displayType = payment.category;
+  return { ...renderFacts(payment), displayType, debitParty, creditParty, requestDate, customData };
+}
+
+export function renderDates(record: { createdAt: number; updatedAt: number }): object {
+  return {
+    creationDate: formatInstant(record.createdAt),
+    modificationDate: formatInstant(record.updatedAt),
+  };
+}
+
+function renderFacts(payment: Payment): object {
+  return {
+    transactionReference: payment.id,
+    transactionStatus: transactionStatus(payment),
+    amount: paymentDetails(payment).amount ?? formatMoney(payment),
+    currency: payment.currency,
+    descriptionText: payment.description,
+    ...renderDates(payment),
+  };
+}
