@@ -1,0 +1,78 @@
+import { type Api, type App, parseBodies } from "../http/app.ts";
+import { credentials } from "../http/headers.ts";
+import { parseJson } from "../http/json-body.ts";
+import { Problem, type ProblemKind, toProblem } from "../http/problem.ts";
+import type { Services, Standard } from "../standards/standard.ts";
+import type { Database } from "../store/database.ts";
+import { accountRoutes } from "./accounts.ts";
+import { billRoutes } from "./bills.ts";
+import { clientRoutes } from "./clients.ts";
+import { consentRoutes } from "./consents.ts";
+import { customerRoutes } from "./customers.ts";
+import { recordRoutes } from "./records.ts";
+
+const statusFor = {
+  missing: 400,
+  malformed: 400,
+  too_long_or_short: 400,
+  negative: 400,
+  unknown_currency: 400,
+  unknown_field: 400,
+  unauthenticated: 401,
+  not_found: 404,
+  not_acceptable: 406,
+  conflict: 409,
+  too_large: 413,
+  unsupported_media: 415,
+  internal: 500,
+  unavailable: 503,
+} satisfies Record<ProblemKind, number>;
+
+export interface AdminOptions {
+  readonly database: Database;
+  readonly standards: readonly Standard[];
+  /** Further routes behind the admin token. */
+  extend(app: App): void;
+}
+
+/** Health and the operator's routes. It also answers for every path that no standard owns. */
+export function createAdminApi(services: Services, options: AdminOptions): Api {
+  return {
+    owns: () => true,
+    register(app) {
+      app.get("/health/live", async () => ({ status: "live" }));
+      app.get("/health/ready", async (_request, reply) => {
+        const isReady = (await services.health()).state !== "unavailable";
+        reply.code(isReady ? 200 : 503);
+        return { status: isReady ? "ready" : "unavailable" };
+      });
+      app.register(async (scope: App) => operatorRoutes(scope, services, options));
+    },
+    sendError(error, _request, reply) {
+      const { kind, message, field } = toProblem(error);
+      if (kind === "unauthenticated") reply.header("www-authenticate", "Bearer");
+      reply.code(statusFor[kind]).send({ error: kind, message, field });
+      return statusFor[kind];
+    },
+  };
+}
+
+function operatorRoutes(app: App, services: Services, options: AdminOptions): void {
+  const { engine, tokens } = services;
+  // Whatever the stated type: `curl -d` calls JSON a form.
+  parseBodies(app, parseJson);
+  app.addHook("onRequest", async (request, reply) => {
+    const token = credentials(request, "bearer");
+    if (!token || !(await tokens.isAdminToken(token))) {
+      throw new Problem("unauthenticated", "must be Bearer and the admin token", "Authorization");
+    }
+    reply.header("cache-control", "no-store");
+  });
+  customerRoutes(app, services);
+  accountRoutes(app, engine);
+  billRoutes(app, engine);
+  clientRoutes(app, services, options.standards);
+  consentRoutes(app, engine);
+  recordRoutes(app, engine, options.database);
+  options.extend(app);
+}

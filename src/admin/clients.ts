@@ -1,0 +1,118 @@
+import { randomBytes } from "node:crypto";
+import { type TUnsafe, Type } from "@sinclair/typebox";
+import type { App } from "../http/app.ts";
+import { Problem } from "../http/problem.ts";
+import { CLOSED } from "../http/validation.ts";
+import {
+  CLIENT_ID_PATTERN,
+  type Client,
+  type ClientCredentials,
+  type ClientSettings,
+} from "../security/clients.ts";
+import { newSecret } from "../security/secrets.ts";
+import type { Services, Standard } from "../standards/standard.ts";
+import { CustomerId, Name } from "./fields.ts";
+
+export type ClientInput = Partial<ClientCredentials> & ClientSettings;
+
+const ClientId = Type.String({
+  pattern: CLIENT_ID_PATTERN,
+  description: "up to 64 letters, digits, dots, dashes and underscores",
+});
+
+// Secrets are hashed without stretching, so a chosen one has to be long.
+const Secret = Type.String({
+  pattern: "^[!-~]{16,256}$",
+  description: "16 to 256 ASCII characters without spaces",
+});
+
+const params = Type.Object({ id: Name });
+
+/** A client's fields. `required` names those that must be there. */
+export function clientSchema(
+  standards: readonly Standard[],
+  required: (keyof ClientCredentials)[] = [],
+): TUnsafe<ClientInput> {
+  const properties = {
+    clientId: ClientId,
+    clientSecret: Secret,
+    apiKey: Secret,
+    name: Name,
+    disabled: Type.Boolean(),
+    trustedChannel: Type.Boolean(),
+    customerId: { ...CustomerId, type: ["string", "null"] },
+    requireApiKey: Type.Boolean(),
+    requestsPerMinute: { type: ["integer", "null"], minimum: 1 },
+    ...Object.fromEntries(standards.map(({ name, clientSettings }) => [name, clientSettings])),
+  };
+  return Type.Unsafe<ClientInput>({ type: "object", properties, required, ...CLOSED });
+}
+
+export function clientRoutes(app: App, services: Services, standards: readonly Standard[]): void {
+  const body = clientSchema(standards);
+
+  app.post("/admin/clients", { schema: { body } }, async (request, reply) => {
+    const registered = await registerClient(services, request.body, "");
+    if (!registered) throw new Problem("conflict", "is taken", "clientId");
+    reply.code(201);
+    return registered;
+  });
+
+  app.get("/admin/clients/:id", { schema: { params } }, async (request) =>
+    renderClient(await services.clients.find(request.params.id)),
+  );
+
+  app.patch("/admin/clients/:id", { schema: { params, body } }, async (request) => {
+    const { id } = request.params;
+    const { clientId = id, clientSecret, apiKey, ...change } = request.body;
+    if (clientId !== id) throw new Problem("malformed", "cannot be changed", "clientId");
+    await checkCustomer(services, change, "");
+    const secrets = { clientSecret, apiKey };
+    return renderClient(await services.clients.change(id, secrets, (old) => merge(old, change)));
+  });
+}
+
+/** Returns the client with its secrets, which are never shown again; undefined if its id is taken. */
+export async function registerClient(
+  services: Services,
+  input: ClientInput,
+  prefix: string,
+): Promise<object | undefined> {
+  const {
+    clientId = `client-${randomBytes(6).toString("hex")}`,
+    clientSecret = newSecret(),
+    apiKey = newSecret(),
+    ...settings
+  } = input;
+  await checkCustomer(services, settings, prefix);
+  const client = await services.clients.register(
+    { clientId, clientSecret, apiKey },
+    merge({}, settings),
+  );
+  return client && { ...renderClient(client), clientSecret, apiKey };
+}
+
+async function checkCustomer(
+  { engine }: Services,
+  { customerId }: ClientSettings,
+  prefix: string,
+): Promise<void> {
+  if (customerId && !(await engine.read.find("customer", customerId))) {
+    throw new Problem("malformed", "matches no customer", `${prefix}customerId`);
+  }
+}
+
+/** As in RFC 7396: objects are merged, and null removes a setting. */
+function merge(old: ClientSettings, change: ClientSettings): ClientSettings {
+  const merged: Record<string, unknown> = { ...old };
+  for (const [name, value] of Object.entries(change)) {
+    const isGroup = typeof value === "object" && value !== null && !Array.isArray(value);
+    merged[name] = isGroup ? { ...(old[name] as object), ...value } : (value ?? undefined);
+  }
+  return merged;
+}
+
+function renderClient(client: Client | undefined): object {
+  if (!client) throw new Problem("not_found", "matches no client", "id");
+  return { clientId: client.id, ...client.settings };
+}

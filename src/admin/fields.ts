@@ -1,0 +1,44 @@
+import { Type } from "@sinclair/typebox";
+import { findAccounts, inCurrency } from "../engine/accounts/directory.ts";
+import {
+  type AccountRef,
+  findIdentifierFault,
+  IDENTIFIER_TYPES,
+  type Identifier,
+} from "../engine/accounts/identifiers.ts";
+import { type Amount, parseAmount } from "../engine/money.ts";
+import type { Reader } from "../engine/storage.ts";
+import { Problem } from "../http/problem.ts";
+import { CLOSED } from "../http/validation.ts";
+
+export const Name = Type.String({ minLength: 1, maxLength: 256 });
+
+export const CustomerId = Type.String({
+  pattern: "^[^\\s/]{1,128}$",
+  description: "1 to 128 characters without spaces or slashes",
+});
+
+export const Identifiers = Type.Object(
+  Object.fromEntries(IDENTIFIER_TYPES.map((type) => [type, Type.Optional(Name)])),
+  { ...CLOSED, minProperties: 1 },
+);
+
+export function optionalAmount(text: string | undefined): Amount | undefined {
+  return text === undefined ? undefined : parseAmount(text);
+}
+
+export function checkIdentifier(identifier: Identifier, field: string): void {
+  const expected = findIdentifierFault(identifier);
+  if (expected) throw new Problem("malformed", `must be ${expected}`, field);
+}
+
+export async function requireAccount(
+  read: Reader,
+  identifiers: readonly Identifier[],
+  currency: string | undefined,
+  field: string,
+): Promise<AccountRef> {
+  const account = inCurrency(await findAccounts(read, identifiers), currency);
+  if (account) return account;
+  throw new Problem("not_found", `matches no account${currency ? ` in ${currency}` : ""}`, field);
+}

@@ -1,0 +1,77 @@
+import assert from "node:assert/strict";
+import { randomUUID } from "node:crypto";
+import { DEMO_MERCHANT, DEMO_PAYER } from "../../sandbox/demo-data.ts";
+import type { SandboxInfo } from "../../sandbox/handover.ts";
+import type { ClientCredentials } from "../../security/clients.ts";
+import { narrator, openInbox, sender } from "./stage.ts";
+
+type Fields = Record<string, string>;
+
+export async function gsmaDemo({ url, adminToken }: SandboxInfo): Promise<void> {
+  const say = narrator("GSMA Mobile Money: a merchant collects under a debit mandate");
+  const admin = sender(url, { authorization: `Bearer ${adminToken}` });
+  const inbox = await openInbox();
+  const balance = async (): Promise<string> =>
+    `${(await admin<Fields>("GET", `/admin/accounts/msisdn/${DEMO_PAYER.msisdn}`)).balance} GBP`;
+
+  const { clientId, clientSecret, apiKey } = await admin<ClientCredentials>(
+    "POST",
+    "/admin/clients",
+    {
+      name: "Corner Shop till",
+      customerId: DEMO_MERCHANT.id,
+    },
+  );
+  const merchant = sender(`${url}/1.2.0/mm`, {
+    authorization: `Basic ${btoa(`${clientId}:${clientSecret}`)}`,
+    "x-api-key": apiKey,
+    "x-callback-url": inbox.url,
+  });
+  const post = (path: string, body: object): Promise<Fields> =>
+    merchant("POST", path, body, { "x-correlationid": randomUUID() });
+  say("The operator registers the shop as an untrusted client.", `Alice has ${await balance()}.`);
+
+  const payee = [{ key: "accountid", value: DEMO_MERCHANT.accountid }];
+  const startDate = (await admin<Fields>("GET", "/sandbox/clock")).now?.slice(0, 10);
+  const terms = { payee, startDate, currency: "GBP", amountLimit: "50.00" };
+  const asked = await post(`/accounts/msisdn/${DEMO_PAYER.msisdn}/debitmandates`, terms);
+  say(
+    "The shop asks Alice for a mandate of up to 50.00 GBP a payment.",
+    `202 ${asked.status}: ${asked.pendingReason}`,
+  );
+
+  const [approval] = await admin<Fields[]>("GET", `/sandbox/approvals?customer=${DEMO_PAYER.id}`);
+  const [mandate] = await Promise.all([
+    inbox.next<Fields>(),
+    admin("POST", `/sandbox/approvals/${approval?.id}`, { decision: "approve" }),
+  ]);
+  assert.equal(mandate.mandateStatus, "active");
+  say(
+    "Alice approves it.",
+    `Callback: mandate ${mandate.mandateReference} is ${mandate.mandateStatus}`,
+  );
+
+  const collect = async (amount: string): Promise<Fields> => {
+    const debitParty = [{ key: "mandatereference", value: mandate.mandateReference }];
+    const body = { amount, currency: "GBP", debitParty, creditParty: payee };
+    return (
+      await Promise.all([inbox.next<Fields>(), post("/transactions/type/merchantpay", body)])
+    )[0];
+  };
+  const paid = await collect("30.00");
+  assert.equal(paid.transactionStatus, "completed");
+  say(
+    "The shop collects 30.00 GBP under the mandate.",
+    `Callback: transaction ${paid.transactionReference} is ${paid.transactionStatus}`,
+    `Alice has ${await balance()}.`,
+  );
+
+  const refused = await collect("80.00");
+  assert.equal(refused.errorCode, "GreaterThanTransactionMaxValue");
+  say(
+    "The shop tries to collect 80.00 GBP, which passes the limit.",
+    `Callback: refused with ${refused.errorCode}: ${refused.errorDescription}`,
+    `Alice still has ${await balance()}.`,
+  );
+  inbox.close();
+}

@@ -1,0 +1,34 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { resolveConfig } from "../../server/config.ts";
+import { startServer } from "../../server/server.ts";
+import { StartupError } from "../../store/startup-error.ts";
+import { stopRequested } from "../signals.ts";
+import { gsmaDemo } from "./gsma.ts";
+
+const demos = new Map<string, (sandbox: SandboxInfo) => Promise<void>>([["gsma", gsmaDemo]]);
+
+export async function demo(standard: string | undefined): Promise<void> {
+  const chosen = [...demos].filter(([name]) => name === (standard ?? name));
+  if (chosen.length === 0) {
+    throw new StartupError(
+      `There is no demo of ${standard}: choose from ${[...demos.keys()].join(", ")}`,
+    );
+  }
+  const interrupted = stopRequested();
+  const data = await mkdtemp(join(tmpdir(), "payglot-demo-"));
+  try {
+    // The environment is left out, so that a demo never reaches the user's own database.
+    const server = await startServer(
+      await resolveConfig({ data, port: 0, tlsPort: 0, logLevel: "warn" }, {}),
+    );
+    const play = async (): Promise<void> => {
+      for (const [, run] of chosen) await run(server.info);
+    };
+    await Promise.race([play(), interrupted]).finally(() => server.stop());
+  } finally {
+    await rm(data, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,53 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { json } from "node:stream/consumers";
+
+const WAIT_MS = 15_000;
+
+export type Send = <T>(method: string, path: string, body?: object, headers?: object) => Promise<T>;
+
+/** Sends JSON to a base URL. A demo stops at any answer that is not a success. */
+export function sender(baseUrl: string, baseHeaders: object): Send {
+  return async <T>(method: string, path: string, body?: object, headers?: object) => {
+    const response = await fetch(baseUrl + path, {
+      method,
+      headers: { "content-type": "application/json", ...baseHeaders, ...headers },
+      body: body && JSON.stringify(body),
+    });
+    if (!response.ok)
+      throw new Error(`${method} ${path}: ${response.status} ${await response.text()}`);
+    return (await response.json()) as T;
+  };
+}
+
+export interface Inbox {
+  readonly url: string;
+  /** The body of the next callback. Call it before doing what causes the callback. */
+  next<T>(): Promise<T>;
+  close(): void;
+}
+
+/** A third party's callback receiver, on loopback. */
+export async function openInbox(): Promise<Inbox> {
+  const server = createServer(async (request, response) => {
+    server.emit("callback", await json(request).catch(() => undefined));
+    response.writeHead(204).end();
+  });
+  await once(server.listen(0, "127.0.0.1").unref(), "listening");
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/callbacks`,
+    next: async () => (await once(server, "callback", { signal: AbortSignal.timeout(WAIT_MS) }))[0],
+    close: () => server.close().closeAllConnections(),
+  };
+}
+
+/** Prints a numbered step and what came of it. */
+export function narrator(title: string): (step: string, ...results: string[]) => void {
+  let count = 0;
+  console.log(`${title}\n`);
+  return (step, ...results) => {
+    count += 1;
+    console.log([`${count}. ${step}`, ...results.map((result) => `   ${result}`), ""].join("\n"));
+  };
+}

@@ -1,0 +1,54 @@
+import { join } from "node:path";
+import { DEMO_MERCHANT, DEMO_PAYER } from "../sandbox/demo-data.ts";
+import { CURL_FILE } from "../sandbox/handover.ts";
+import { type Given, resolveConfig } from "../server/config.ts";
+import { type RunningServer, startServer } from "../server/server.ts";
+import type { Config } from "../server/settings.ts";
+import { stopRequested } from "./signals.ts";
+
+export async function serve(flags: Given): Promise<void> {
+  const stopping = stopRequested();
+  const config = await resolveConfig(flags, process.env);
+  const server = await startServer(config);
+  console.log(banner(config, server));
+  const crash = new Promise<never>((_, reject) => process.on("uncaughtException", reject));
+  try {
+    await Promise.race([stopping, crash]);
+  } finally {
+    await server.stop();
+  }
+}
+
+function banner({ data, demo }: Config, { info, hasDemo }: RunningServer): string {
+  const payment = {
+    amount: "5.00",
+    currency: "GBP",
+    debitParty: [{ key: "msisdn", value: DEMO_PAYER.msisdn }],
+    creditParty: [{ key: "accountid", value: DEMO_MERCHANT.accountid }],
+  };
+  const example = [
+    "Make a payment between two demo customers:",
+    "",
+    `  curl -K ${quote(join(data, CURL_FILE))} ${quote(`${info.url}/1.2.0/mm/transactions/type/merchantpay`)} \\`,
+    `    -d ${quote(JSON.stringify(payment))}`,
+    "",
+  ];
+  const noDemo = demo
+    ? ["The demo customers are left out: your own data uses their identifiers.", ""]
+    : [];
+  return [
+    "Payglot is ready, in sandbox mode.",
+    "",
+    `  HTTP         ${info.url}`,
+    `  HTTPS        ${info.tlsUrl}`,
+    `  GSMA         ${info.url}/1.2.0/mm`,
+    `  Credentials  ${join(data, "sandbox.json")}`,
+    "",
+    ...(hasDemo ? example : noDemo),
+  ].join("\n");
+}
+
+/** Quotes a word for a POSIX shell, where it needs it. */
+function quote(word: string): string {
+  return /^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}

@@ -1,0 +1,60 @@
+import { Temporal } from "temporal-polyfill";
+import type { Clock, Instant } from "../engine/clock.ts";
+import { Problem } from "../http/problem.ts";
+import type { Queryable } from "../store/database.ts";
+
+const LAST_YEAR = 9000;
+
+/** Wall time plus an offset that only grows. The offset is in the database, so it survives restarts. */
+export class SandboxClock implements Clock {
+  readonly #db: Queryable;
+  readonly #timeZone: string;
+  #offsetMs = 0;
+
+  constructor(db: Queryable, timeZone: string) {
+    this.#db = db;
+    this.#timeZone = timeZone;
+  }
+
+  now(): Instant {
+    return Date.now() + this.#offsetMs;
+  }
+
+  /** Catches up with moves made through other instances. */
+  async refresh(): Promise<void> {
+    await this.#adopt("SELECT offset_ms FROM sandbox_clock");
+  }
+
+  /** Moves forward by an ISO 8601 duration, whose days and months are those of the calendar. */
+  async advance(duration: string): Promise<void> {
+    await this.refresh();
+    const move = "UPDATE sandbox_clock SET offset_ms = offset_ms + $1 RETURNING offset_ms";
+    await this.#adopt(move, [this.#lengthMs(duration)]);
+  }
+
+  #lengthMs(duration: string): number {
+    const from = Temporal.Instant.fromEpochMilliseconds(this.now()).toZonedDateTimeISO(
+      this.#timeZone,
+    );
+    let to: Temporal.ZonedDateTime;
+    try {
+      to = from.add(duration);
+    } catch {
+      throw new Problem(
+        "malformed",
+        "must be an ISO 8601 duration, such as P1D or PT30M",
+        "advance",
+      );
+    }
+    const lengthMs = to.epochMilliseconds - from.epochMilliseconds;
+    if (lengthMs < 0) throw new Problem("negative", "must not go backwards", "advance");
+    if (to.year > LAST_YEAR)
+      throw new Problem("malformed", `must not pass the year ${LAST_YEAR}`, "advance");
+    return lengthMs;
+  }
+
+  async #adopt(query: string, values?: unknown[]): Promise<void> {
+    const [row] = await this.#db.query<{ offset_ms: string }>(query, values);
+    this.#offsetMs = Math.max(this.#offsetMs, Number(row?.offset_ms ?? 0));
+  }
+}

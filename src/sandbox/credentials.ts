@@ -1,0 +1,61 @@
+import { randomBytes, X509Certificate } from "node:crypto";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Certified } from "../security/certificates.ts";
+import type { ClientCredentials } from "../security/clients.ts";
+import { newSecret } from "../security/secrets.ts";
+import { StartupError } from "../store/startup-error.ts";
+import { writePrivateFile } from "./private-file.ts";
+
+const RENEW_BEFORE_MS = 30 * 86_400_000;
+const LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "::1"];
+
+/** The secrets that the sandbox hands to its user. The database holds only their hashes. */
+export interface SandboxCredentials {
+  readonly adminToken: string;
+  readonly client: ClientCredentials;
+  readonly authority: Certified;
+  readonly server: Certified & { readonly host: string };
+}
+
+/** Reads the folder's credentials, and generates whichever it does not have yet. */
+export async function loadCredentials(dir: string, host: string): Promise<SandboxCredentials> {
+  const path = join(dir, "credentials.json");
+  const stored = await readStored(path);
+  // The certificate library is slow to load, and a restart does not need it.
+  const certificates = (): Promise<typeof import("../security/certificates.ts")> =>
+    import("../security/certificates.ts");
+  const authority =
+    stored.authority ?? (await (await certificates()).createAuthority("Payglot sandbox CA"));
+  const hosts = [...new Set([...LOOPBACK_HOSTS, host])];
+  const credentials = {
+    adminToken: stored.adminToken ?? newSecret(),
+    client: stored.client ?? {
+      clientId: `sandbox-${randomBytes(4).toString("hex")}`,
+      clientSecret: newSecret(),
+      apiKey: newSecret(),
+    },
+    authority,
+    server:
+      stored.server?.host === host && isFresh(stored.server)
+        ? stored.server
+        : { ...(await (await certificates()).issueServerCertificate(authority, hosts)), host },
+  };
+  if (JSON.stringify(credentials) !== JSON.stringify(stored)) {
+    await writePrivateFile(path, `${JSON.stringify(credentials, null, 2)}\n`);
+  }
+  return credentials;
+}
+
+async function readStored(path: string): Promise<Partial<SandboxCredentials>> {
+  try {
+    return { ...JSON.parse(await readFile(path, "utf8")) };
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ENOENT") return {};
+    throw new StartupError(`Cannot read ${path}: restore it, or delete it to get new credentials`);
+  }
+}
+
+function isFresh({ cert }: Certified): boolean {
+  return Date.parse(new X509Certificate(cert).validTo) - Date.now() > RENEW_BEFORE_MS;
+}

@@ -1,0 +1,41 @@
+import { Problem } from "../http/problem.ts";
+import type { Services } from "../standards/standard.ts";
+import { StartupError } from "../store/startup-error.ts";
+import type { SandboxCredentials } from "./credentials.ts";
+import { DEMO_MERCHANT, demoData } from "./demo-data.ts";
+import { applySeed, type Seed } from "./seed.ts";
+
+export interface Population {
+  readonly credentials: SandboxCredentials;
+  readonly seed?: { readonly path: string; readonly data: Seed };
+  readonly wantsDemo: boolean;
+}
+
+/** Loads the user's seed, the demo data and the sandbox's own client. Returns whether the demo is in. */
+export async function populate(services: Services, population: Population): Promise<boolean> {
+  const { credentials, seed, wantsDemo } = population;
+  if (seed) {
+    await applySeed(services, seed.data).catch((error: unknown) => {
+      throw error instanceof Problem ? new StartupError(`${seed.path}: ${error.message}`) : error;
+    });
+  }
+  const hasDemo = wantsDemo && (await applyDemo(services));
+  await services.tokens.addAdminToken(credentials.adminToken);
+  await services.clients.register(credentials.client, {
+    name: "Sandbox client",
+    trustedChannel: true,
+    customerId: hasDemo ? DEMO_MERCHANT.id : undefined,
+  });
+  return hasDemo;
+}
+
+/** The user's own data wins: if it has taken one of the demo's identifiers, the demo stays out. */
+async function applyDemo(services: Services): Promise<boolean> {
+  try {
+    await applySeed(services, demoData);
+    return true;
+  } catch (error) {
+    if (error instanceof Problem) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,146 @@
+import { isIP } from "node:net";
+import { resolve } from "node:path";
+
+export const DEFAULT_TLS_PORT = 8443;
+
+export interface Config {
+  readonly port: number;
+  /** Undefined when the user chose none: then a taken default gives way to a free port. */
+  readonly tlsPort: number | undefined;
+  readonly host: string;
+  readonly data: string;
+  readonly databaseUrl: string | undefined;
+  readonly seed: string | undefined;
+  readonly demo: boolean;
+  readonly timeZone: string;
+  readonly approvalSeconds: number;
+  readonly holdSeconds: number;
+  readonly callbackTimeoutSeconds: number;
+  readonly callbackAttempts: number;
+  readonly logLevel: string;
+}
+
+export type SettingName = keyof Config;
+
+interface ValueType<T> {
+  /** What stands for the value in the help text. */
+  readonly placeholder: string;
+  readonly expected: string;
+  /** Returns undefined for text that is not a value. Paths are relative to `base`. */
+  parse(text: string, base: string): T | undefined;
+}
+
+interface Setting<T> extends ValueType<T> {
+  readonly help: string;
+  readonly fallback?: string;
+}
+
+const YEAR_SECONDS = 366 * 86_400;
+
+function whole(min: number, max: number, placeholder = "number"): ValueType<number> {
+  return {
+    placeholder,
+    expected: `a whole number from ${min} to ${max}`,
+    parse: (text) => (/^\d+$/.test(text) && min <= +text && +text <= max ? +text : undefined),
+  };
+}
+
+function text(
+  placeholder: string,
+  expected: string,
+  isValid: (value: string) => boolean,
+): ValueType<string> {
+  return { placeholder, expected, parse: (value) => (isValid(value) ? value : undefined) };
+}
+
+function path(placeholder: string): ValueType<string> {
+  return {
+    placeholder,
+    expected: "a path",
+    parse: (value, base) => (value ? resolve(base, value) : undefined),
+  };
+}
+
+const onOrOff: ValueType<boolean> = {
+  placeholder: "true|false",
+  expected: "true or false",
+  parse(value) {
+    if (/^(true|yes|on|1)$/i.test(value)) return true;
+    return /^(false|no|off|0)$/i.test(value) ? false : undefined;
+  },
+};
+
+const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
+
+export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> } = {
+  port: { ...whole(0, 65_535, "port"), fallback: "8080", help: "HTTP port; 0 picks a free one" },
+  tlsPort: {
+    ...whole(0, 65_535, "port"),
+    help: `HTTPS port; 0 picks a free one (default: ${DEFAULT_TLS_PORT}, or a free one if that is taken)`,
+  },
+  host: {
+    ...text(
+      "address",
+      "an IP address or a host name",
+      (host) => isIP(host) > 0 || /^[\w.-]+$/.test(host),
+    ),
+    fallback: "127.0.0.1",
+    help: "address to listen on",
+  },
+  data: { ...path("dir"), fallback: ".payglot", help: "folder for the database and credentials" },
+  databaseUrl: {
+    ...text("url", "a URL such as postgres://user:password@host/database", (url) =>
+      /^postgres(ql)?:\/\//.test(url),
+    ),
+    help: "a PostgreSQL 15+ database to use instead of the embedded one",
+  },
+  seed: { ...path("file"), help: "JSON or YAML file of customers, bills and clients to add" },
+  demo: { ...onOrOff, fallback: "true", help: "whether to add the demo customers" },
+  timeZone: {
+    ...text("zone", "an IANA time zone such as Africa/Kigali", isTimeZone),
+    fallback: "UTC",
+    help: "where days, weeks and months begin",
+  },
+  approvalSeconds: {
+    ...whole(1, YEAR_SECONDS),
+    fallback: "900",
+    help: "how long a customer has to approve",
+  },
+  holdSeconds: {
+    ...whole(1, YEAR_SECONDS),
+    fallback: "86400",
+    help: "how long an unconfirmed payment holds money",
+  },
+  // The upper bound keeps a killed process's deliveries from waiting 30 seconds for their leases.
+  callbackTimeoutSeconds: {
+    ...whole(1, 20),
+    fallback: "10",
+    help: "how long a receiver has to answer",
+  },
+  callbackAttempts: {
+    ...whole(1, 1000),
+    fallback: "40",
+    help: "attempts before a callback is given up",
+  },
+  logLevel: {
+    ...text("level", `one of ${LOG_LEVELS.join(", ")}`, (level) => LOG_LEVELS.includes(level)),
+    fallback: "info",
+    help: LOG_LEVELS.join(", "),
+  },
+};
+
+export function flagOf(name: SettingName): string {
+  return `--${name.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
+}
+
+export function variableOf(name: SettingName): string {
+  return `PAYGLOT_${name.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
+}
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return timeZone === "UTC" || Boolean(new Intl.DateTimeFormat("en", { timeZone }));
+  } catch {
+    return false;
+  }
+}
