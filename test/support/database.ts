@@ -1,0 +1,23 @@
+import { randomBytes } from "node:crypto";
+import pg from "pg";
+import { inject } from "vitest";
+
+export async function query(url: string, text: string, values?: unknown[]) {
+  const client = new pg.Client(url).on("error", () => {});
+  await client.connect();
+  try {
+    return (await client.query(text, values)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+/** An empty database on the run's PostgreSQL. */
+export async function createDatabase() {
+  const serverUrl = inject("postgresUrl");
+  const name = `test_${randomBytes(8).toString("hex")}`;
+  await query(serverUrl, `CREATE DATABASE ${name}`);
+  await query(serverUrl, `ALTER DATABASE ${name} SET search_path = payglot, public`);
+  const url = Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;
+  return { name, url, drop: () => query(serverUrl, `DROP DATABASE ${name} WITH (FORCE)`) };
+}
