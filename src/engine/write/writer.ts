@@ -31,7 +31,8 @@ export function createWriter(storage: Storage, clock: Clock, policy: Policy): Wr
     try {
       return await commit(commands);
     } catch (reason) {
-      const fault = reason instanceof StorageError ? reason.fault : "unavailable";
+      // Any other error comes from a record that could not be encoded, and so before the commit.
+      const fault = reason instanceof StorageError ? reason.fault : "rejected";
       if (fault === "conflict" && conflicts < MAX_CONFLICTS) return run(commands, conflicts + 1);
       if (fault === "unavailable" || commands.length === 1) {
         return commands.map(() => ({ status: "rejected", reason }));
