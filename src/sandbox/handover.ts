@@ -27,6 +27,8 @@ export async function writeHandover(dir: string, info: SandboxInfo): Promise<voi
     `user = "${clientId}:${clientSecret}"`,
     `header = "X-API-Key: ${apiKey}"`,
     `header = "Content-Type: application/json"`,
+    "silent",
+    "show-error",
   ];
   await writePrivateFile(join(dir, CURL_FILE), `${curlOptions.join("\n")}\n`);
   await writePrivateFile(join(dir, INFO_FILE), `${JSON.stringify(info, null, 2)}\n`);
