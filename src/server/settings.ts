@@ -89,8 +89,10 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
   },
   data: { ...path("dir"), fallback: ".payglot", help: "folder for the database and credentials" },
   databaseUrl: {
-    ...text("url", "a URL such as postgres://user:password@host/database", (url) =>
-      /^postgres(ql)?:\/\//.test(url),
+    ...text(
+      "url",
+      "a URL such as postgres://user:password@host/database, with special characters percent-encoded",
+      isDatabaseUrl,
     ),
     help: "a PostgreSQL 15+ database to use instead of the embedded one",
   },
@@ -143,4 +145,9 @@ function isTimeZone(timeZone: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** The host may be left out, as it is for a socket: `postgres://user@/bank?host=/run/postgresql`. */
+function isDatabaseUrl(url: string): boolean {
+  return /^postgres(ql)?:\/\/[^#]*$/.test(url) && URL.canParse(url.replace("@/", "@localhost/"));
 }

@@ -17,9 +17,9 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { prepareBinaries } from "../../src/store/embedded/binaries.ts";
 import { copyBinaries } from "../../src/store/embedded/binaries-copy.ts";
 import { type Distribution, findDistribution } from "../../src/store/embedded/distribution.ts";
-import { ask, dataFolder, start } from "./fixtures/database.ts";
-import { checkout, compileHolder, startHolder } from "./fixtures/holder-process.ts";
-import { isRoot, NOBODY, scratchFolder } from "./fixtures/scratch.ts";
+import { checkout, dataFolder, isRoot, NOBODY, scratchFolder } from "../support/scratch.ts";
+import { ask, start } from "./fixtures/database.ts";
+import { compileHolder, startHolder } from "./fixtures/holder-process.ts";
 
 /** Installs the modules under a 0700 folder as `npm install --ignore-scripts` would. */
 function installWithoutScripts(): { entry: string; lib: string } {

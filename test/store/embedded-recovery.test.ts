@@ -5,15 +5,8 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { tryLockFile } from "../../src/store/embedded/file-lock.ts";
 import { findRunningEmbedded, hasEmbeddedData } from "../../src/store/embedded/index.ts";
 import { lockFolder } from "../../src/store/folder-lock.ts";
-import {
-  ask,
-  connect,
-  dataFolder,
-  isAlive,
-  postmasterPid,
-  serverPids,
-  start,
-} from "./fixtures/database.ts";
+import { dataFolder, isAlive, postmasterPid } from "../support/scratch.ts";
+import { ask, connect, serverPids, start } from "./fixtures/database.ts";
 import { compileHolder, startHolder } from "./fixtures/holder-process.ts";
 
 const PATIENCE = { timeout: 30_000, interval: 10 };

@@ -21,9 +21,9 @@ import { findFreePort, launchOnFreePort } from "../../src/store/embedded/launch.
 import { layOut } from "../../src/store/embedded/layout.ts";
 import { appendToLog, MAX_LOG_BYTES } from "../../src/store/embedded/server-log.ts";
 import { StartupError } from "../../src/store/startup-error.ts";
-import { ask, connect, dataFolder, isAlive, serverPids, start } from "./fixtures/database.ts";
+import { dataFolder, isAlive, scratchFolder } from "../support/scratch.ts";
+import { ask, connect, serverPids, start } from "./fixtures/database.ts";
 import { compileHolder, startHolder } from "./fixtures/holder-process.ts";
-import { scratchFolder } from "./fixtures/scratch.ts";
 
 async function refusal(dir: string): Promise<string> {
   const error: unknown = await start(dir).catch((thrown: unknown) => thrown);

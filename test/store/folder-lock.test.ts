@@ -6,9 +6,8 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { lockByAbstractSocket } from "../../src/store/embedded/file-lock.ts";
 import { FolderInUseError, type FolderLock, lockFolder } from "../../src/store/folder-lock.ts";
 import { StartupError } from "../../src/store/startup-error.ts";
-import { processState } from "./fixtures/database.ts";
+import { isRoot, processState, scratchFolder } from "../support/scratch.ts";
 import { compileHolder, startHolder } from "./fixtures/holder-process.ts";
-import { isRoot, scratchFolder } from "./fixtures/scratch.ts";
 
 async function lock(dir: string): Promise<FolderLock> {
   const held = await lockFolder(dir);
