@@ -20,6 +20,9 @@ const LEASE_MARGIN_MS = 5000;
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 3_600_000;
 
+/** Being cut off by us is not the receiver's fault, so it never ends a delivery. */
+const SHUTDOWN = new Error("the server shut down");
+
 export interface CourierOptions {
   readonly timeoutMs: number;
   readonly maxAttempts: number;
@@ -74,7 +77,7 @@ export class Courier {
     await this.#claiming;
     const attempts = [...this.#inFlight.values()];
     const deadline = setTimeout(() => {
-      for (const { abort } of attempts) abort.abort(new Error("the server shut down"));
+      for (const { abort } of attempts) abort.abort(SHUTDOWN);
     }, graceMs);
     await Promise.all(attempts.map(({ done }) => done));
     clearTimeout(deadline);
@@ -122,7 +125,8 @@ export class Courier {
     const started = performance.now();
     const answer = await this.#attempt(delivery, abort);
     const isAcknowledged = Math.floor((answer.responseStatus ?? 0) / 100) === 2;
-    const otherwise = attempt >= this.#options.maxAttempts ? "failed" : "pending";
+    const isLast = attempt >= this.#options.maxAttempts && abort.signal.reason !== SHUTDOWN;
+    const otherwise = isLast ? "failed" : "pending";
     await this.#record({
       ...answer,
       id,
