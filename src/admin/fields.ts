@@ -28,6 +28,9 @@ export function optionalAmount(text: string | undefined): Amount | undefined {
 }
 
 export function checkIdentifier(identifier: Identifier, field: string): void {
+  if (identifier.value !== identifier.value.trim()) {
+    throw new Problem("malformed", "must not begin or end with a space", field);
+  }
   const expected = findIdentifierFault(identifier);
   if (expected) throw new Problem("malformed", `must be ${expected}`, field);
 }

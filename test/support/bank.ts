@@ -15,7 +15,13 @@ export async function startBank(flags: Given = {}) {
   const database = flags.databaseUrl ? undefined : await createDatabase();
   const databaseUrl = `${flags.databaseUrl ?? database?.url}`;
   const defaults = { port: 0, tlsPort: 0, data, databaseUrl, demo: false, logLevel: "error" };
-  const server = await startServer(await resolveConfig({ ...defaults, ...flags }, {}));
+  const discard = async () => {
+    await database?.drop();
+    await rm(data, { recursive: true, force: true });
+  };
+  const server = await resolveConfig({ ...defaults, ...flags }, {})
+    .then(startServer)
+    .catch((error) => discard().then(() => Promise.reject(error)));
   return {
     ...server.info,
     ...operator(server.info),
@@ -24,8 +30,7 @@ export async function startBank(flags: Given = {}) {
     sql: (text: string, values?: unknown[]) => query(databaseUrl, text, values),
     async stop() {
       await server.stop();
-      await database?.drop();
-      await rm(data, { recursive: true, force: true });
+      await discard();
     },
   };
 }
