@@ -3,8 +3,11 @@ import { BillInput, toNewBill } from "../admin/bills.ts";
 import { type ClientInput, clientSchema, registerClient } from "../admin/clients.ts";
 import { CustomerInput, describeConflict, toNewCustomer } from "../admin/customers.ts";
 import type { Engine } from "../engine/engine.ts";
+import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
 import type { Services, Standard } from "../standards/standard.ts";
+
+const GROUP_SIZE = 500;
 
 /** Data to start with, in the shapes of the admin API. */
 export interface Seed {
@@ -26,12 +29,23 @@ export function seedSchema(standards: readonly Standard[]): TUnsafe<Seed> {
 /** Adds what is not there yet and changes nothing that is, so it can run at every start. */
 export async function applySeed(services: Services, seed: Seed): Promise<void> {
   const { engine } = services;
-  await openMissingCustomers(engine, seed.customers ?? []);
-  await Promise.all(
-    (seed.bills ?? []).map(async (bill, index) =>
-      engine.issueBill(await toNewBill(engine, bill, `seed ${index}`, `bills[${index}].`)),
-    ),
+  refuseRepeats(
+    "customers",
+    seed.customers?.map(({ id }) => id),
   );
+  refuseRepeats(
+    "clients",
+    seed.clients?.map(({ clientId }) => clientId),
+  );
+  await openMissingCustomers(engine, seed.customers ?? []);
+  const bills = await mapInGroups(seed.bills ?? [], (bill, index) =>
+    toNewBill(engine, bill, `seed ${index}`, `bills[${index}].`),
+  );
+  refuseRepeats(
+    "bills",
+    bills.map(({ id }) => id),
+  );
+  await mapInGroups(bills, (bill) => engine.issueBill(bill));
   for (const [index, client] of (seed.clients ?? []).entries()) {
     await registerClient(services, client, `clients[${index}].`);
   }
@@ -41,12 +55,10 @@ async function openMissingCustomers(
   engine: Engine,
   customers: readonly CustomerInput[],
 ): Promise<void> {
-  const missing = await Promise.all(
-    customers.map(async (customer, index) =>
-      (await engine.read.find("customer", customer.id))
-        ? []
-        : [await toNewCustomer(customer, `customers[${index}].`)],
-    ),
+  const missing = await mapInGroups(customers, async (customer, index) =>
+    (await engine.read.find("customer", customer.id))
+      ? []
+      : [await toNewCustomer(customer, `customers[${index}].`)],
   );
   const opened = await engine.openCustomers(missing.flat());
   if (Array.isArray(opened)) return;
@@ -55,4 +67,28 @@ async function openMissingCustomers(
     opened.reason === "customer_exists" && (await engine.read.find("customer", opened.customerId));
   if (!lostRace) throw describeConflict(opened);
   await openMissingCustomers(engine, customers);
+}
+
+/** The second copy would pass for something that an earlier start had added. */
+function refuseRepeats(list: string, ids: readonly (string | undefined)[] = []): void {
+  const firstAt = new Map<string | undefined, number>();
+  for (const [index, id] of ids.entries()) {
+    if (firstAt.has(id)) {
+      throw new Problem("conflict", `repeats ${list}[${firstAt.get(id)}]`, `${list}[${index}]`);
+    }
+    firstAt.set(id, index);
+  }
+}
+
+/** Enough at once to share the database's batches, and too few to overflow their queue. */
+async function mapInGroups<In, Out>(
+  items: readonly In[],
+  map: (item: In, index: number) => Promise<Out>,
+): Promise<Out[]> {
+  const results: Out[] = [];
+  for (let start = 0; start < items.length; start += GROUP_SIZE) {
+    const group = items.slice(start, start + GROUP_SIZE);
+    results.push(...(await Promise.all(group.map((item, index) => map(item, start + index)))));
+  }
+  return results;
 }

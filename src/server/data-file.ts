@@ -1,5 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
 import type { Static, TSchema } from "@sinclair/typebox";
+import type { Node } from "yaml";
 import { checkValue } from "../http/json-body.ts";
 import { validate } from "../http/validation.ts";
 import { StartupError } from "../store/startup-error.ts";
@@ -10,7 +11,7 @@ const MAX_FILE_BYTES = 16 * 1024 * 1024;
 export async function readDataFile<S extends TSchema>(path: string, schema: S): Promise<Static<S>> {
   try {
     if ((await stat(path)).size > MAX_FILE_BYTES) throw new Error("it is larger than 16 MiB");
-    const value = (await parse(decode(await readFile(path)))) ?? {};
+    const value = (await parse(decode(await readFile(path)).replace(/\r\n?/g, "\n"))) ?? {};
     checkValue(value);
     return validate(schema, value, "fromText", "the top level");
   } catch (error) {
@@ -31,14 +32,28 @@ function decode(bytes: Buffer): string {
 
 async function parse(text: string): Promise<unknown> {
   const { isScalar, parseDocument, visit } = await import("yaml");
-  const document = parseDocument(text.replace(/\r\n?/g, "\n"), { merge: true });
+  const document = parseDocument(text, { merge: true });
   const [fault] = document.errors;
   // The rest of the parser's message quotes the file, which may hold a secret.
   if (fault) throw new Error(fault.message.split("\n")[0]?.replace(/:$/, ""));
+  const anchors = new Set<string | undefined>();
+  // To YAML, a password such as !abc, &abc or *abc is markup, and it would vanish or be quoted here.
+  const refuseMarkup = ({ range }: Node): never => {
+    const line = text.slice(0, range?.[0]).split("\n").length;
+    throw new Error(`a value on line ${line} begins with !, & or *: put it in quotes`);
+  };
   visit(document, {
-    Pair: (_key, { value }) => (isScalar(value) && value.value === null ? visit.REMOVE : undefined),
+    Alias: (_key, alias) => (anchors.has(alias.source) ? undefined : refuseMarkup(alias)),
+    Collection: (_key, { anchor }) => void anchors.add(anchor),
+    Pair(_key, { value }) {
+      if (!isScalar(value)) return undefined;
+      const isEmpty = value.value === null;
+      if (value.tag?.startsWith("!") || (isEmpty && value.anchor)) refuseMarkup(value);
+      return isEmpty ? visit.REMOVE : undefined;
+    },
     // As numbers, +44700900123 would lose its plus, 007 its zeros and a large amount its last digits.
     Scalar(_key, scalar) {
+      anchors.add(scalar.anchor);
       if (typeof scalar.value === "number") scalar.value = scalar.source;
     },
   });

@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { findFreePort } from "../../src/store/embedded/launch.ts";
@@ -6,7 +6,7 @@ import { startBank } from "../support/bank.ts";
 import { createDatabase, query } from "../support/database.ts";
 import { runCli, serve } from "../support/process.ts";
 import { startReceiver } from "../support/receiver.ts";
-import { dataFolder, scratchFolder } from "../support/scratch.ts";
+import { dataFolder, scratchFile } from "../support/scratch.ts";
 
 async function expectOneLine(args: string[], message: RegExp, env = {}) {
   const { code, stdout, stderr } = await runCli(args, { env });
@@ -78,9 +78,7 @@ test("a bad variable is named as a variable", () =>
   expectOneLine(serveWith(), /PAYGLOT_TIME_ZONE must be an IANA/, { PAYGLOT_TIME_ZONE: "Mars" }));
 
 test("a data folder that is a file gets one line", async () => {
-  const file = join(scratchFolder(), "file");
-  writeFileSync(file, "");
-  await expectOneLine(serveWith("--data", file), /is a file, not a folder/);
+  await expectOneLine(serveWith("--data", scratchFile("")), /is a file, not a folder/);
 });
 
 test("verify does not pass where there is nothing to verify", async () => {
