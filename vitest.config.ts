@@ -10,9 +10,18 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "http", include: ["test/**/*.test.ts"], exclude: ["test/browser/**"] },
+        test: {
+          name: "http",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/{browser,package}/**"],
+        },
       },
       { extends: true, test: { name: "browser", include: ["test/browser/**/*.test.ts"] } },
+      // These install from the npm registry, which can take minutes.
+      {
+        extends: true,
+        test: { name: "package", include: ["test/package/**/*.test.ts"], testTimeout: 600_000 },
+      },
     ],
   },
 });
