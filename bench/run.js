@@ -1,0 +1,64 @@
+// Each file in cases/ is one key of the benchmark. docs/performance.md has the method.
+import { readdirSync } from "node:fs";
+import { availableParallelism, cpus } from "node:os";
+import { basename } from "node:path";
+import { parseArgs } from "node:util";
+import { exitWith } from "../scripts/step.js";
+import { compare } from "./compare.js";
+import { withStage } from "./stage.js";
+import { measureStartUp } from "./start-up.js";
+
+const KEYS = readdirSync(new URL("cases", import.meta.url)).map((file) => basename(file, ".js"));
+
+/** @returns {{ json: boolean, only?: string, seconds: number }} */
+function readOptions() {
+  const { values } = parseArgs({
+    options: {
+      json: { type: "boolean", default: false },
+      only: { type: "string" },
+      seconds: { type: "string", default: "5" },
+    },
+  });
+  if (values.only !== undefined && !KEYS.includes(values.only)) {
+    throw new Error(`--only must be one of ${KEYS.join(", ")}`);
+  }
+  const seconds = Number(values.seconds);
+  if (!(seconds >= 1 && seconds <= 60)) throw new Error("--seconds must be from 1 to 60");
+  return { ...values, seconds };
+}
+
+/**
+ * @param {import("./load.js").Sample} sample
+ * @returns {string}
+ */
+function describe({ rate, p50, p99 }) {
+  return `${Math.round(rate)}/s, p50 ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms`;
+}
+
+/** @returns {Promise<void>} */
+async function main() {
+  const { json, only, seconds } = readOptions();
+  console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}`);
+  if (!only) {
+    const { firstMs, restartMs, idleBytes } = await withStage(measureStartUp);
+    console.log(`\nfirst start  ${(firstMs / 1000).toFixed(2)} s`);
+    console.log(`restart      ${(restartMs / 1000).toFixed(2)} s`);
+    console.log(`idle memory  ${Math.round(idleBytes / 1e6)} MB`);
+  }
+  const results = {};
+  for (const key of only ? [only] : KEYS) {
+    const { title, prepare } = await import(`./cases/${key}.js`);
+    console.log(`\n${key}: ${title}`);
+    const { work, baseline } = await withStage(async (stage) =>
+      compare(await prepare(stage), seconds),
+    );
+    const ratio = Number((work.rate / baseline.rate).toFixed(3));
+    console.log(
+      `  Payglot   ${describe(work)}\n  baseline  ${describe(baseline)}\n  ratio     ${ratio}`,
+    );
+    results[key] = { rate: Math.round(work.rate), baseline: Math.round(baseline.rate), ratio };
+  }
+  if (json) console.log(JSON.stringify(results));
+}
+
+await main().catch(exitWith);

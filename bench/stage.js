@@ -1,0 +1,94 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { sender } from "../dist/cli/demo/stage.js";
+import { Cleanup } from "../dist/server/cleanup.js";
+import { openDatabase } from "../dist/store/database.js";
+import { findRunningEmbedded } from "../dist/store/embedded/index.js";
+import { root } from "../scripts/step.js";
+
+/** @typedef {{ firstLine: string, pid: number, stop(): Promise<unknown> }} Child */
+/** @typedef {Awaited<ReturnType<Stage["startPayglot"]>>} Payglot */
+
+/** The processes and folders of one measurement. */
+export class Stage {
+  cleanup = new Cleanup();
+
+  /** @returns {Promise<string>} */
+  async folder() {
+    const path = await mkdtemp(join(tmpdir(), "payglot-bench-"));
+    this.cleanup.add(() => rm(path, { recursive: true, force: true }));
+    return path;
+  }
+
+  /**
+   * Runs a script of the checkout, and waits for the line with which it says that it is ready.
+   * @param {string} script
+   * @param {string[]} args
+   * @param {Record<string, string>} [variables]
+   * @returns {Promise<Child>}
+   */
+  async startNode(script, args, variables = {}) {
+    // Without the user's settings, a benchmark never reaches the user's database.
+    const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("PAYGLOT_"));
+    const child = spawn(process.execPath, [join(root, script), ...args], {
+      env: { ...Object.fromEntries(inherited), ...variables },
+      stdio: ["ignore", "pipe", "inherit"],
+    });
+    const exited = once(child, "exit");
+    const stop = () => {
+      child.kill();
+      return exited;
+    };
+    this.cleanup.add(stop);
+    const [firstLine] = await Promise.race([once(createInterface(child.stdout), "line"), exited]);
+    if (typeof firstLine !== "string") throw new Error(`${script} did not start`);
+    return { firstLine, pid: child.pid, stop };
+  }
+
+  /**
+   * @param {string} data
+   * @returns {Promise<Child>}
+   */
+  serve(data) {
+    return this.startNode("bin/payglot.js", ["serve", "--port=0", "--tls-port=0", "--data", data]);
+  }
+
+  /** A new server with default settings: its `sandbox.json`, admin routes and database. */
+  async startPayglot() {
+    const data = await this.folder();
+    await this.serve(data);
+    const info = JSON.parse(await readFile(join(data, "sandbox.json"), "utf8"));
+    const databaseUrl = await findRunningEmbedded(data);
+    const database = await openDatabase(databaseUrl);
+    this.cleanup.add(() => database.close());
+    return {
+      ...info,
+      databaseUrl,
+      admin: sender(info.url, { authorization: `Bearer ${info.adminToken}` }),
+      /** @type {(rows: string) => Promise<number>} Counts what `SELECT FROM rows` finds. */
+      count: async (rows) => (await database.query(`SELECT count(*)::int FROM ${rows}`))[0].count,
+    };
+  }
+}
+
+/**
+ * Whatever the measurement starts is gone afterwards, even after Ctrl-C.
+ * @template T
+ * @param {(stage: Stage) => Promise<T>} measure
+ * @returns {Promise<T>}
+ */
+export async function withStage(measure) {
+  const stage = new Stage();
+  const interrupt = () => stage.cleanup.run().finally(() => process.exit(1));
+  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+  try {
+    return await measure(stage);
+  } finally {
+    await stage.cleanup.run();
+    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+  }
+}
