@@ -13,7 +13,8 @@ export async function readDataFile<S extends TSchema>(path: string, schema: S): 
     if ((await stat(path)).size > MAX_FILE_BYTES) throw new Error("it is larger than 16 MiB");
     const value = (await parse(decode(await readFile(path)).replace(/\r\n?/g, "\n"))) ?? {};
     checkValue(value);
-    return validate(schema, value, "fromText", "the top level");
+    // Converting text lets "Infinity" through as a number, which the exact check then refuses.
+    return validate(schema, validate(schema, value, "fromText", "the top level"));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     throw new StartupError(`${path}: ${code === "ENOENT" ? "there is no such file" : message}`);
@@ -35,7 +36,11 @@ async function parse(text: string): Promise<unknown> {
   const document = parseDocument(text, { merge: true });
   const [fault] = document.errors;
   // The rest of the parser's message quotes the file, which may hold a secret.
-  if (fault) throw new Error(fault.message.split("\n")[0]?.replace(/:$/, ""));
+  if (fault) {
+    const reason = fault.message.split("\n")[0]?.replace(/:$/, "");
+    const hint = text.includes("\u00a0") ? " (it holds no-break spaces: retype them)" : "";
+    throw new Error(`it is not valid JSON or YAML${hint}: ${reason}`);
+  }
   const anchors = new Set<string | undefined>();
   // To YAML, a password such as !abc, &abc or *abc is markup, and it would vanish or be quoted here.
   const refuseMarkup = ({ range }: Node): never => {

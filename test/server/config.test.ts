@@ -45,6 +45,7 @@ test.each([
   ["prot: 80", /prot is not known/],
   ["port: 70000", /port in .* must be a whole number/],
   ["port: 1\nport: 2", /must be unique at line 2/],
+  ["port:\u00a01\ndemo: false", /not valid JSON or YAML .*no-break spaces.* line 1/],
   ["- port", /the top level must be object/],
   ["databaseUrl: *hunter2", /line 1.*put it in quotes/],
   ["databaseUrl: !hunter2", /line 1.*put it in quotes/],

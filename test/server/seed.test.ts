@@ -90,6 +90,10 @@ test.each([
   [{ customers: [customer("a"), customer("a")] }, "customers[1] repeats customers[0]"],
   [{ customers: [customer("a")], bills: [bill] }, "bills[0].payee matches no account in GBP"],
   [{ customers: [customer("a"), customer("b")], bills: [bill, bill] }, "bills[1] repeats bills[0]"],
+  [
+    { customers: [customer("a", { limits: { daily: { maxCount: "Infinity" } } })] },
+    "maxCount must be integer",
+  ],
   [{ clients: [{ clientId: "x" }] }, "clients[0].clientSecret is required"],
   [{ clients: [client, client] }, "clients[1] repeats clients[0]"],
 ])("faulty seed %# stops the start and names the place", async (content, message) => {
