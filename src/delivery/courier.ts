@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import { gather } from "../engine/write/gather.ts";
+import { gatherEffects } from "../engine/write/gather.ts";
 import type { Queryable } from "../store/database.ts";
 import {
   type AttemptResult,
@@ -8,7 +8,7 @@ import {
   hastenDeliveries,
   recordAttempts,
 } from "../store/deliveries.ts";
-import { type CallbackFormat, Sender } from "./sender.ts";
+import type { CallbackFormat, Sender } from "./sender.ts";
 
 // A receiver that hangs fills its own places and no more: the claim passes over it.
 const MAX_IN_FLIGHT = 1024;
@@ -26,6 +26,7 @@ const SHUTDOWN = new Error("the server shut down");
 export interface CourierOptions {
   readonly timeoutMs: number;
   readonly maxAttempts: number;
+  readonly sender: Sender;
   readonly formats: ReadonlyMap<string, CallbackFormat>;
 }
 
@@ -40,7 +41,6 @@ export class Courier {
   readonly #db: Queryable;
   readonly #log: Logger;
   readonly #options: CourierOptions;
-  readonly #sender = new Sender();
   readonly #inFlight = new Map<Delivery, { done: Promise<void>; abort: AbortController }>();
   readonly #record: (result: AttemptResult) => Promise<void>;
   #timer: NodeJS.Timeout | undefined;
@@ -51,10 +51,7 @@ export class Courier {
     this.#db = db;
     this.#log = log;
     this.#options = options;
-    this.#record = gather(async (results: AttemptResult[]) => {
-      await recordAttempts(db, results);
-      return results.map(() => ({ status: "fulfilled", value: undefined }));
-    });
+    this.#record = gatherEffects((results: AttemptResult[]) => recordAttempts(db, results));
   }
 
   async start(): Promise<void> {
@@ -81,7 +78,6 @@ export class Courier {
     }, graceMs);
     await Promise.all(attempts.map(({ done }) => done));
     clearTimeout(deadline);
-    await this.#sender.close();
   }
 
   get #leaseMs(): number {
@@ -145,7 +141,7 @@ export class Courier {
     delivery: Delivery,
     abort: AbortController,
   ): Promise<Pick<AttemptResult, "responseStatus" | "error">> {
-    const { timeoutMs, formats } = this.#options;
+    const { timeoutMs, formats, sender } = this.#options;
     const timeout = setTimeout(
       () => abort.abort(new Error(`no answer in ${timeoutMs} ms`)),
       timeoutMs,
@@ -154,7 +150,7 @@ export class Courier {
       const format = formats.get(delivery.standard);
       if (!format) throw new Error(`no callback format for ${delivery.standard}`);
       const request = await format(delivery);
-      return { responseStatus: await this.#sender.send(delivery.address, request, abort.signal) };
+      return { responseStatus: await sender.send(delivery.address, request, abort.signal) };
     } catch (error) {
       const { message, code } = error as NodeJS.ErrnoException;
       return {

@@ -2,24 +2,47 @@ import type { Dispatcher } from "undici";
 import type { Notice } from "../engine/events.ts";
 
 const MAX_RESPONSE_BYTES = 64 * 1024;
+const DOWNLOAD_TIMEOUT_MS = 3000;
 
 export interface OutboundRequest {
-  readonly method: "POST" | "PUT" | "PATCH";
+  readonly method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   readonly headers: Readonly<Record<string, string>>;
-  readonly body: string;
+  readonly body?: string;
 }
 
 /** Writes a notice in its standard's format. It runs for each attempt, so dates can be fresh. */
 export type CallbackFormat = (notice: Notice) => OutboundRequest | Promise<OutboundRequest>;
 
-/** Makes single attempts. It follows no redirect, and reads no more than the status. */
+/** The only way out of the server. It makes single attempts and follows no redirect. */
 export class Sender {
   #agent: Promise<Dispatcher> | undefined;
 
   /** Returns the receiver's status code, or throws when there is none. */
   async send(address: string, request: OutboundRequest, signal: AbortSignal): Promise<number> {
+    const { statusCode, body } = await this.#request(address, request, signal);
+    await body.dump({ limit: MAX_RESPONSE_BYTES, signal }).catch(() => {});
+    return statusCode;
+  }
+
+  /** Reads a small JSON document, such as a client's keys. */
+  async download(address: string): Promise<unknown> {
+    const request = { method: "GET", headers: { accept: "application/json" } } as const;
+    const signal = AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS);
+    const { statusCode, body } = await this.#request(address, request, signal);
+    const document = await body.json();
+    if (statusCode !== 200) throw new Error(`The answer was ${statusCode}`);
+    return document;
+  }
+
+  async #request(
+    address: string,
+    request: OutboundRequest,
+    signal: AbortSignal,
+  ): Promise<Dispatcher.ResponseData> {
     // Loaded on first use: many sandboxes never send a callback, and start-up time counts.
-    this.#agent ??= import("undici").then(({ Agent }) => new Agent());
+    this.#agent ??= import("undici").then(
+      ({ Agent }) => new Agent({ maxResponseSize: MAX_RESPONSE_BYTES }),
+    );
     const { origin, pathname, search } = new URL(address);
     const response = (await this.#agent).request({
       ...request,
@@ -32,9 +55,7 @@ export class Sender {
     const aborted = new Promise<never>((_, reject) => {
       signal.addEventListener("abort", () => reject(signal.reason), { once: true });
     });
-    const { statusCode, body } = await Promise.race([response, aborted]);
-    await body.dump({ limit: MAX_RESPONSE_BYTES, signal }).catch(() => {});
-    return statusCode;
+    return Promise.race([response, aborted]);
   }
 
   async close(): Promise<void> {

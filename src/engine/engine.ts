@@ -10,16 +10,30 @@ import { castVote, expireApproval, type Vote, type VoteFault } from "./approvals
 import type { Actor } from "./authority.ts";
 import type { Bill, NewBill } from "./bills.ts";
 import type { Clock } from "./clock.ts";
+import { type Amendment, requestAmendment } from "./consents/amendment.ts";
 import type { Consent, ConsentProposal } from "./consents/consent.ts";
+import { ballotId, expireConsent, requestConsent, revokeConsent } from "./consents/lifecycle.ts";
 import {
-  type Amendment,
-  expireConsent,
-  requestAmendment,
-  requestConsent,
-  revokeConsent,
-} from "./consents/lifecycle.ts";
-import { cancelPayment, confirmPayment, expireHold, requestPayment } from "./payments/lifecycle.ts";
-import { type Payment, type PaymentOrder, paymentNeeds } from "./payments/payment.ts";
+  type Answer,
+  type AnswerFault,
+  answerConsent,
+  type ConsentDraft,
+  stageConsent,
+} from "./consents/staging.ts";
+import type { Details } from "./details.ts";
+import { runDuePayment } from "./payments/execution.ts";
+import {
+  cancelPayment,
+  confirmPayment,
+  reportOutcome,
+  requestPayment,
+} from "./payments/lifecycle.ts";
+import {
+  type Payment,
+  type PaymentOrder,
+  paymentNeeds,
+  type Settlement,
+} from "./payments/payment.ts";
 import { type ReversalOrder, reversalOf } from "./payments/reversal.ts";
 import {
   type Asking,
@@ -30,7 +44,7 @@ import {
   requestKey,
   type Submitted,
 } from "./requests.ts";
-import type { Overdue, Reader, Storage } from "./storage.ts";
+import type { Reader, Storage } from "./storage.ts";
 import { needsOf } from "./write/needs.ts";
 import {
   mergeNeeds,
@@ -43,7 +57,7 @@ import { createWriter, type Write } from "./write/writer.ts";
 
 const SWEEP_BATCH = 500;
 
-const expire = { approval: expireApproval, payment: expireHold, consent: expireConsent };
+const runDue = { approval: expireApproval, payment: runDuePayment, consent: expireConsent };
 
 /** The request as stored and, when it is new, its subject as it then stood. */
 export interface Result<Subject> extends Submitted {
@@ -95,6 +109,35 @@ export class Engine {
     return this.#submit("payment", submission, needs, (work, { actor }) =>
       decide(work, actor, paymentId),
     );
+  }
+
+  /** Ends a payment that waits for the rails. Any other is returned as it is. */
+  async reportOutcome(id: string, outcome: Settlement | "rejected"): Promise<Payment> {
+    const needs = await needsOf(this.read, "payment", id);
+    return this.#write(needs, (work) => reportOutcome(work, id, outcome));
+  }
+
+  stageConsent(submission: Submission, draft: ConsentDraft): Promise<Result<Consent>> {
+    return this.#submit("consent", submission, { consent: [draft.id] }, (work, asking) =>
+      stageConsent(work, asking, draft),
+    );
+  }
+
+  async answerConsent(id: string, answer: Answer): Promise<Consent | AnswerFault> {
+    const needs = mergeNeeds([
+      await needsOf(this.read, "consent", id),
+      { account: [answer.accountId], approval: [ballotId(id, answer.revocationRound)] },
+    ]);
+    return this.#write(needs, (work) => answerConsent(work, id, answer));
+  }
+
+  /** Changes the standard's own data on a consent, and none of its terms. */
+  annotateConsent(id: string, change: (details: Details) => Details): Promise<Consent> {
+    return this.#write({ consent: [id] }, (work) => {
+      const consent = work.get("consent", id);
+      work.put("consent", { ...consent, details: change(consent.details) });
+      return work.get("consent", id);
+    });
   }
 
   requestConsent(
@@ -163,17 +206,19 @@ export class Engine {
     return this.read.find("request", id);
   }
 
-  /** Closes every approval, hold and consent whose time has run out. */
+  /** Runs every scheduled payment that is due, and closes whatever has run out of time. */
   async sweep(): Promise<void> {
     for (;;) {
       const overdue = await this.read.overdue(this.clock.now(), SWEEP_BATCH);
-      await Promise.all(overdue.map((record) => this.#expire(record)));
+      const needs = await Promise.all(overdue.map(({ kind, id }) => needsOf(this.read, kind, id)));
+      // Submitted together, so that they are decided in the order in which they fell due.
+      await Promise.all(
+        overdue.map(({ kind, id }, index) =>
+          this.#write(needs[index] ?? {}, (work) => runDue[kind](work, id)),
+        ),
+      );
       if (overdue.length < SWEEP_BATCH) return;
     }
-  }
-
-  async #expire({ kind, id }: Overdue): Promise<void> {
-    await this.#write(await needsOf(this.read, kind, id), (work) => expire[kind](work, id));
   }
 
   #submit<K extends "payment" | "consent">(

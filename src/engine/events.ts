@@ -23,5 +23,14 @@ export interface Notice {
   readonly message: Details;
 }
 
-/** Turns an event into notices. It must be pure: it runs inside the write, and may run again. */
-export type Announcer = (event: Event, records: RecordView) => readonly Notice[];
+/** Work for later. It is stored with what caused it and runs at least once, so it must be repeatable. */
+export interface Job {
+  /** Who does it: a standard's name, or that of another part of the server. */
+  readonly owner: string;
+  /** In business time. */
+  readonly dueAt: Instant;
+  readonly task: Details;
+}
+
+/** Turns an event into notices and jobs. It must be pure: it runs inside the write, and may run again. */
+export type Announcer = (event: Event, records: RecordView) => readonly (Notice | Job)[];

@@ -24,6 +24,10 @@ export interface Limits<PeriodName extends string = string> extends Cap {
   readonly periods?: Readonly<Record<PeriodName, PeriodLimit>>;
   /** Each entry allows one payment, of exactly that amount, on that date. */
   readonly schedule?: readonly ScheduledAmount[];
+  /** Payments may be asked for from `from` up to, and not including, `until`. */
+  readonly window?: Partial<Period>;
+  /** Separate allowances. Each payment names one, and must fit it as well as the limits above. */
+  readonly parts?: Readonly<Record<string, Limits<PeriodName>>>;
 }
 
 export interface Tally {
@@ -36,6 +40,7 @@ export interface Usage extends Tally {
   /** The latest period in which something was paid, for each period limit. */
   readonly periods: Readonly<Record<string, Tally & Period>>;
   readonly scheduled?: readonly ScheduledAmount[];
+  readonly parts?: Readonly<Record<string, Usage>>;
 }
 
 /** One payment, as limits see it. */
@@ -43,6 +48,7 @@ export interface Charge {
   readonly amount: Amount;
   readonly at: Instant;
   readonly timeZone: string;
+  readonly part?: string;
 }
 
 export type Breach<PeriodName extends string = string> =
@@ -57,8 +63,9 @@ export function findBreach<PeriodName extends string>(
   usage: Usage,
   charge: Charge,
 ): Breach<PeriodName> | undefined {
-  const { amount } = charge;
-  const { minAmount, maxAmount, fixedAmount, schedule } = limits;
+  const { amount, at, part = "" } = charge;
+  const { minAmount, maxAmount, fixedAmount, schedule, window, parts } = limits;
+  if (at < (window?.from ?? at) || at >= (window?.until ?? Infinity)) return { rule: "schedule" };
   if (minAmount !== undefined && amount < minAmount) return { rule: "min_amount" };
   if (maxAmount !== undefined && amount > maxAmount) return { rule: "max_amount" };
   if (fixedAmount !== undefined && amount !== fixedAmount) return { rule: "fixed_amount" };
@@ -70,7 +77,9 @@ export function findBreach<PeriodName extends string>(
     const rule = passedCap(limit, currentTally(usage, period, limit, charge), amount);
     if (rule) return { rule, period };
   }
-  return undefined;
+  if (!parts) return undefined;
+  const own = Object.hasOwn(parts, part) ? parts[part] : undefined;
+  return own ? findBreach(own, usageOfPart(usage, part), charge) : { rule: "schedule" };
 }
 
 export function addCharge(limits: Limits, usage: Usage, charge: Charge): Usage {
@@ -79,7 +88,11 @@ export function addCharge(limits: Limits, usage: Usage, charge: Charge): Usage {
     periods[name] = plus(currentTally(usage, name, limit, charge), 1, charge.amount);
   }
   const scheduled = limits.schedule && [...(usage.scheduled ?? []), slotOf(charge)];
-  return { ...plus(usage, 1, charge.amount), periods, ...(scheduled && { scheduled }) };
+  const { part = "" } = charge;
+  const own = limits.parts?.[part];
+  const parts = own && { ...usage.parts, [part]: addCharge(own, usageOfPart(usage, part), charge) };
+  const counted = { ...plus(usage, 1, charge.amount), periods };
+  return { ...counted, ...(scheduled && { scheduled }), ...(parts && { parts }) };
 }
 
 /** Gives back what a charge used. A period that has since ended has nothing to give back. */
@@ -90,13 +103,23 @@ export function removeCharge(usage: Usage, charge: Charge): Usage {
   }
   const index = usage.scheduled?.findIndex(isSlot(slotOf(charge)));
   const scheduled = usage.scheduled?.filter((_, position) => position !== index);
-  return { ...plus(usage, -1, -charge.amount), periods, ...(scheduled && { scheduled }) };
+  const { part = "" } = charge;
+  const own = usage.parts?.[part];
+  const parts = own && { ...usage.parts, [part]: removeCharge(own, charge) };
+  const counted = { ...plus(usage, -1, -charge.amount), periods };
+  return { ...counted, ...(scheduled && { scheduled }), ...(parts && { parts }) };
+}
+
+export function usageOfPart(usage: Usage, part: string): Usage {
+  return usage.parts?.[part] ?? NO_USAGE;
 }
 
 /** Whether no further charge can ever fit. */
 export function isUsedUp(limits: Limits, usage: Usage): boolean {
   if (limits.schedule && usage.count >= limits.schedule.length) return true;
-  return passedCap(limits, usage, limits.fixedAmount ?? 1n) !== undefined;
+  if (passedCap(limits, usage, limits.fixedAmount ?? 1n)) return true;
+  const parts = Object.entries(limits.parts ?? {});
+  return parts.length > 0 && parts.every(([name, own]) => isUsedUp(own, usageOfPart(usage, name)));
 }
 
 /** What has been used of a period limit at the given time. */

@@ -44,3 +44,18 @@ export function formatAmount(amount: Amount, minDecimals: number): string {
 export function formatMoney({ amount, currency }: Money): string {
   return formatAmount(amount, minorDigits.get(currency) ?? 2);
 }
+
+/** The currency's smallest unit, such as a cent. */
+export function minorUnit(currency: string): Amount {
+  return 10n ** BigInt(SCALE - (minorDigits.get(currency) ?? 2));
+}
+
+/** Reads an amount that its currency can hold exactly. Leading and trailing zeros change nothing. */
+export function parseMoney(text: string, currency: string): Money | undefined {
+  const [, whole, fraction = ""] = /^(\d{1,40})(?:\.(\d{1,40}))?$/.exec(text) ?? [];
+  if (whole === undefined) return undefined;
+  const plain = `${BigInt(whole)}.${fraction.replace(/0+$/, "") || "0"}`;
+  const amount = isAmount(plain) ? parseAmount(plain) : undefined;
+  const fits = amount !== undefined && amount % minorUnit(currency) === 0n;
+  return fits ? { amount, currency } : undefined;
+}

@@ -25,6 +25,7 @@ export type Refusal =
   | "consent_amount_differs"
   | "consent_not_scheduled"
   | `consent_${"" | "period_"}${"count" | "value"}_exceeded`
+  | "consent_exists"
   | "consent_changed"
   | "consent_not_open"
   // Bills and reversals
@@ -40,4 +41,5 @@ export type Refusal =
   | "approval_expired"
   | "withdrawn"
   | "hold_expired"
+  | "rails_rejected"
   | "wrong_payment_status";

@@ -26,6 +26,7 @@ export interface PaymentFilter {
   /** Payments from or to any of these accounts. */
   readonly accountIds?: readonly string[];
   readonly debtorIds?: readonly string[];
+  readonly consentId?: string;
   readonly billIds?: readonly string[];
   /** Leaves out reversals, and payments without a bill. */
   readonly paysBill?: true;
@@ -52,6 +53,10 @@ export interface Reader {
   find<K extends Kind>(kind: K, id: string): Promise<Records[K] | undefined>;
   requestByKey(key: string): Promise<Request | undefined>;
   accountsOf(customerId: string): Promise<Account[]>;
+  /** The accounts for which the customer may approve. */
+  accountsSignedBy(customerId: string): Promise<Account[]>;
+  /** The newest consents that were ever put to the signatories of these accounts. */
+  consentsOf(accountIds: readonly string[]): Promise<Consent[]>;
   consentsOn(accountIds: readonly string[], clientId: string): Promise<Consent[]>;
   /** Pending approvals, oldest first: all of them, or those that name the customer. */
   pendingApprovals(now: Instant, customerId: string | undefined): Promise<Approval[]>;

@@ -33,6 +33,18 @@ export function createReader(db: Queryable): Reader {
     },
     requestByKey: async (key) => (await select(tables.request, "key = $1", key))[0],
     accountsOf: (customerId) => select(tables.account, "customer_id = $1 ORDER BY id", customerId),
+    accountsSignedBy: (customerId) =>
+      select(
+        tables.account,
+        `signatories @> ARRAY[$1] ORDER BY id LIMIT ${MAX_LISTED}`,
+        customerId,
+      ),
+    consentsOf: (accountIds) =>
+      select(
+        tables.consent,
+        `account_id = ANY($1) ORDER BY created_at DESC LIMIT ${MAX_LISTED}`,
+        accountIds,
+      ),
     consentsOn: (accountIds, clientId) =>
       select(
         tables.consent,
@@ -52,6 +64,7 @@ export function createReader(db: Queryable): Reader {
       page(db, tables.payment, paging, [
         ["(debtor_id = ANY(?) OR creditor_id = ANY(?))", filter.accountIds],
         ["debtor_id = ANY(?)", filter.debtorIds],
+        ["consent_id = ?", filter.consentId],
         ["bill_id = ANY(?)", filter.billIds],
         ["(bill_id IS NOT NULL AND original_id IS NULL) = ?", filter.paysBill],
         ["category = ANY(?)", filter.categories],
@@ -75,6 +88,9 @@ export function createReader(db: Queryable): Reader {
         `SELECT kind, id, extract(epoch FROM since)::float8 * 1000 AS since FROM (
            SELECT 'approval' AS kind, id, deadline AS since FROM approvals WHERE status = 'pending'
            UNION ALL SELECT 'payment', id, held_until FROM payments WHERE status = 'held'
+           UNION ALL SELECT 'payment', id, execute_at FROM payments WHERE status = 'scheduled'
+           UNION ALL SELECT 'consent', id, approve_by FROM consents
+             WHERE status = 'awaiting_approval'
            UNION ALL SELECT 'consent', id, valid_until FROM consents
              WHERE status IN ('active', 'suspended')
          ) AS timed WHERE since <= $1 ORDER BY timed.since LIMIT $2`,

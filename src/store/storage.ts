@@ -8,6 +8,7 @@ import {
 } from "../engine/write/workspace.ts";
 import type { Database, Queryable } from "./database.ts";
 import { enqueueDeliveries } from "./deliveries.ts";
+import { enqueueJobs } from "./jobs.ts";
 import { createReader } from "./reader.ts";
 import type { Table } from "./table.ts";
 import { entries, events, tables } from "./tables.ts";
@@ -17,17 +18,17 @@ import { entries, events, tables } from "./tables.ts";
 const BEGIN =
   "BEGIN; SET LOCAL enable_seqscan = off; SET LOCAL plan_cache_mode = force_generic_plan";
 
-/** The engine's storage on PostgreSQL. `onNotices` is told when a commit has queued callbacks. */
-export function createStorage(database: Database, onNotices: () => void): Storage {
+/** The engine's storage on PostgreSQL. `onQueued` is told when a commit has queued callbacks or jobs. */
+export function createStorage(database: Database, onQueued: () => void): Storage {
   return {
     read: createReader(database),
     async transact(needs, decide) {
-      const { notices } = await database.transaction(async (tx) => {
+      const { notices, jobs } = await database.transaction(async (tx) => {
         const changes = decide(await load(tx, needs));
         await save(tx, changes);
         return changes;
       }, BEGIN);
-      if (notices.length > 0) onNotices();
+      if (notices.length + jobs.length > 0) onQueued();
     },
   };
 }
@@ -49,7 +50,7 @@ async function load(tx: Queryable, needs: Needs): Promise<Loaded> {
     select(
       "consentHistory",
       tables.payment,
-      "consent_id = ANY($1) AND status IN ('held', 'completed')",
+      "consent_id = ANY($1) AND status IN ('scheduled', 'held', 'sent', 'completed')",
     ),
   ]);
   return { records: Object.fromEntries(records), keyedRequests, history };
@@ -73,6 +74,7 @@ async function save(tx: Queryable, changes: Changes): Promise<void> {
     write(entries, "insert", changes.entries),
     write(events, "insert", changes.events),
     enqueueDeliveries(tx, changes.notices),
+    enqueueJobs(tx, changes.jobs),
   ]);
   // The statements after a failed one fail only because of it.
   const failure = results.find((result) => result.status === "rejected");

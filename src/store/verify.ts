@@ -7,26 +7,59 @@ export interface Verification {
   readonly problems: readonly string[];
 }
 
-const LIVE = "status IN ('held', 'completed')";
+const HELD = "status IN ('held', 'sent')";
+const LIVE = "status IN ('held', 'sent', 'completed')";
+const CREDITED = "coalesce((credited->'amount'->>'$amount')::numeric, payments.amount)";
+
+/** Where allowances are stored, and which payments each one counts from when. */
+interface Allowances {
+  readonly table: string;
+  /** Yields `owner` and the `usage` to check. */
+  readonly source: string;
+  readonly counted: string;
+  readonly chargedAt: string;
+}
+
+const ofConsents = {
+  table: "consents",
+  source: "consents AS owner",
+  counted: `consent_id = owner.id AND (${LIVE} OR status = 'scheduled')`,
+  chargedAt: "coalesce(scheduled_at, charged_at)",
+};
+
+const ALLOWANCES: readonly Allowances[] = [
+  {
+    table: "accounts",
+    source: "accounts AS owner",
+    counted: `debtor_id = owner.id AND original_id IS NULL AND ${LIVE}`,
+    chargedAt: "charged_at",
+  },
+  ofConsents,
+  {
+    ...ofConsents,
+    source: `(SELECT id, key AS name, value AS usage FROM consents, json_each(usage->'parts')) AS owner`,
+    counted: `${ofConsents.counted} AND part = owner.name`,
+  },
+];
 
 /** Compares each stored tally, overall and per period, with the payments that it counts. */
-function allowanceChecks(table: string, counted: string): string[] {
+function allowanceChecks({ table, source, counted, chargedAt }: Allowances): string[] {
   const paid = (period: string): string => `LATERAL (
     SELECT count(*) AS count, coalesce(sum(amount), 0) AS value FROM payments
-    WHERE ${counted} AND ${LIVE} AND ${period}) AS paid`;
+    WHERE ${counted} AND ${period}) AS paid`;
   const differs = (tally: string): string =>
     `((${tally}->>'count')::bigint, (${tally}->'value'->>'$amount')::numeric)
       IS DISTINCT FROM (paid.count, paid.value)`;
-  const chargedMs = "extract(epoch FROM charged_at) * 1000";
+  const chargedMs = `extract(epoch FROM ${chargedAt}) * 1000`;
   const inPeriod = `${chargedMs} >= (period.value->>'from')::numeric
     AND ${chargedMs} < (period.value->>'until')::numeric`;
   return [
     `SELECT format('${table} %s: the allowance used differs from its %s payments of %s in all',
        owner.id, paid.count, paid.value)
-     FROM ${table} AS owner, ${paid("true")} WHERE ${differs("usage")}`,
+     FROM ${source}, ${paid("true")} WHERE ${differs("usage")}`,
     `SELECT format('${table} %s: the %s allowance used differs from its %s payments of %s in all',
        owner.id, period.key, paid.count, paid.value)
-     FROM ${table} AS owner, json_each(usage->'periods') AS period, ${paid(inPeriod)}
+     FROM ${source}, json_each(usage->'periods') AS period, ${paid(inPeriod)}
      WHERE ${differs("period.value")}`,
   ];
 }
@@ -50,20 +83,24 @@ const CHECKS: readonly string[] = [
 
   `SELECT format('accounts %s: what it holds or awaits differs from its held payments', id)
    FROM accounts
-   LEFT JOIN (SELECT debtor_id AS id, sum(amount) AS leaving FROM payments
-              WHERE status = 'held' GROUP BY 1) AS debits USING (id)
-   LEFT JOIN (SELECT creditor_id AS id, sum(amount) AS arriving FROM payments
-              WHERE status = 'held' GROUP BY 1) AS credits USING (id)
+   LEFT JOIN (SELECT debtor_id AS id, sum(amount + coalesce(fee, 0)) AS leaving FROM payments
+              WHERE ${HELD} GROUP BY 1) AS debits USING (id)
+   LEFT JOIN (SELECT creditor_id AS id, sum(${CREDITED}) AS arriving FROM payments
+              WHERE ${HELD} GROUP BY 1) AS credits USING (id)
    WHERE held <> coalesce(leaving, 0) OR incoming <> coalesce(arriving, 0)`,
 
   `SELECT format('payments %s: it is %s and has %s entries, %s of them its own',
      id, status, count(posting_id), count(*) FILTER (WHERE is_own))
-   FROM (SELECT id, status, posting_id,
-           (account_id, entries.amount) IN ((debtor_id, -payments.amount),
-                                            (creditor_id, payments.amount)) AS is_own
-         FROM payments LEFT JOIN entries ON posting_id = id) AS line
-   GROUP BY id, status
-   HAVING count(posting_id) <> CASE status WHEN 'completed' THEN 2 ELSE 0 END
+   FROM (SELECT payments.id, status, posting_id,
+           2 + 2 * (credited IS NOT NULL)::int + 2 * (coalesce(fee, 0) > 0)::int AS expected,
+           (account_id, entries.amount) IN ((debtor_id, -payments.amount), (creditor_id, ${CREDITED}),
+                                            (debtor_id, -fee))
+             OR (kind, entries.amount) IN (('fees', fee), ('exchange', payments.amount),
+                                           ('exchange', -${CREDITED})) AS is_own
+         FROM payments LEFT JOIN entries ON posting_id = payments.id
+           LEFT JOIN accounts ON accounts.id = account_id) AS line
+   GROUP BY id, status, expected
+   HAVING count(posting_id) <> CASE status WHEN 'completed' THEN expected ELSE 0 END
      OR count(*) FILTER (WHERE is_own) <> count(posting_id)`,
 
   `SELECT format('posting %s: it is neither a payment nor an opening balance', posting_id)
@@ -90,8 +127,7 @@ const CHECKS: readonly string[] = [
      AND NOT EXISTS (SELECT FROM payments WHERE payments.id = subject_id)
      AND NOT EXISTS (SELECT FROM consents WHERE consents.id = subject_id)`,
 
-  ...allowanceChecks("accounts", "debtor_id = owner.id AND original_id IS NULL"),
-  ...allowanceChecks("consents", "consent_id = owner.id"),
+  ...ALLOWANCES.flatMap(allowanceChecks),
 ];
 
 /** Audits the books on one snapshot, so it can run while payments are being made. */

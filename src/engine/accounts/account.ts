@@ -17,8 +17,11 @@ export interface Customer {
 export const ACCOUNT_STATES = ["active", "frozen", "closed"] as const;
 export type AccountState = (typeof ACCOUNT_STATES)[number];
 
-/** Funding is the other side of opening balances; clearing, of payments to other institutions. */
-export type SystemAccountKind = "funding" | "clearing";
+/**
+ * The institution's own accounts, one of each per currency. They are the other side of opening
+ * balances, of payments to other institutions, of fees and of currency conversions.
+ */
+export type SystemAccountKind = "funding" | "clearing" | "fees" | "exchange";
 
 /** Limits on what leaves an account, and on how much it may hold. */
 export interface AccountLimits extends Partial<Record<AccountPeriod | "lifetime", Cap>> {
@@ -57,6 +60,11 @@ const SYSTEM_ACCOUNT_NAMESPACE = "5d0c1f0e-7f43-4b7a-9a55-0b6f2f5c8e11";
 
 export function available(account: Account): Amount {
   return account.balance - account.held;
+}
+
+/** The answer to a confirmation of funds. An account that cannot pay at all has none available. */
+export function covers(account: Account, amount: Amount): boolean {
+  return account.state === "active" && available(account) >= amount;
 }
 
 /** All three periods are always counted, so that a limit set mid-month knows what was spent. */

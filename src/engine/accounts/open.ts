@@ -1,5 +1,5 @@
 import { newId } from "../ids.ts";
-import { post } from "../ledger.ts";
+import { openSystemAccount, post } from "../ledger.ts";
 import type { Amount } from "../money.ts";
 import type { Needs, Workspace } from "../write/workspace.ts";
 import { type Account, type AccountLimits, emptyAccount, systemAccountId } from "./account.ts";
@@ -95,13 +95,11 @@ function findConflict(
 
 function openAccount(work: Workspace, customer: NewCustomer, wanted: NewAccount): Account {
   const { currency } = wanted;
-  const funding = emptyAccount("funding", currency, work.now);
-  for (const account of [funding, emptyAccount("clearing", currency, work.now)]) {
-    if (!work.find("account", account.id)) work.put("account", account);
-  }
+  const fundingId = openSystemAccount(work, "funding", currency);
+  openSystemAccount(work, "clearing", currency);
   const id = newId();
   work.put("account", {
-    ...funding,
+    ...emptyAccount("funding", currency, work.now),
     id,
     kind: "customer",
     customerId: customer.id,
@@ -117,7 +115,13 @@ function openAccount(work: Workspace, customer: NewCustomer, wanted: NewAccount)
     work.put("directoryEntry", { id: key, customerId: customer.id, accounts });
   }
   if (wanted.balance > 0n) {
-    post(work, { id: newId(), debtorId: funding.id, creditorId: id, amount: wanted.balance });
+    post(work, {
+      id: newId(),
+      debtorId: fundingId,
+      creditorId: id,
+      amount: wanted.balance,
+      currency,
+    });
   }
   return work.get("account", id);
 }

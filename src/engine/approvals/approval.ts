@@ -5,19 +5,20 @@ import type { Instant } from "../clock.ts";
 import type { ConsentTerms } from "../consents/consent.ts";
 import type { Details } from "../details.ts";
 import { newId } from "../ids.ts";
-import type { Money } from "../money.ts";
+import type { Amount, Money } from "../money.ts";
 import type { Refusal } from "../refusals.ts";
 import { type Asking, concludeRequest } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
 
 export interface PaymentApprovalTerms extends Money {
   readonly action: "pay";
+  readonly fee?: Amount;
   readonly creditorName: string;
   readonly description?: string;
 }
 
 export interface ConsentApprovalTerms {
-  readonly action: "grant" | "amend";
+  readonly action: "grant" | "amend" | "revoke";
   readonly currency: string;
   readonly consent: ConsentTerms;
   readonly creditorNames?: readonly string[];
@@ -34,7 +35,8 @@ export type ApprovalStatus = "pending" | "approved" | "declined" | "expired" | "
 export interface Approval {
   readonly id: string;
   readonly clientId: string;
-  readonly requestId: string;
+  /** The request that waits for the answer. A staged consent has none. */
+  readonly requestId?: string;
   /** The payment or consent that waits for the answer. */
   readonly subjectId: string;
   readonly accountId: string;
@@ -53,14 +55,15 @@ export interface Approval {
 
 export function openApproval(
   work: Workspace,
-  { actor, requestId }: Asking,
+  { actor, requestId }: Pick<Asking, "actor"> & Partial<Asking>,
   account: Account,
   subjectId: string,
   terms: ApprovalTerms,
-  details?: Details,
+  given: Partial<Pick<Approval, "id" | "deadline" | "details">> = {},
 ): Approval {
+  const { id = newId(), deadline = work.now + work.policy.approvalWindowMs, details } = given;
   const approval: Approval = {
-    id: newId(),
+    id,
     clientId: actor.clientId,
     requestId,
     subjectId,
@@ -73,7 +76,7 @@ export function openApproval(
     // A signatory who asks has agreed by asking.
     approvedBy: actor.customerId && isSignatory(actor, account) ? [actor.customerId] : [],
     status: "pending",
-    deadline: work.now + work.policy.approvalWindowMs,
+    deadline,
     createdAt: work.now,
   };
   work.put("approval", approval);
@@ -90,7 +93,7 @@ export function closeApproval(
 ): void {
   work.put("approval", { ...approval, status });
   work.emit("approval", approval, status);
-  concludeRequest(work, approval.requestId, refusal);
+  if (approval.requestId) concludeRequest(work, approval.requestId, refusal);
 }
 
 /** The approvers who have not answered yet. */

@@ -1,10 +1,6 @@
-import {
-  amendConsent,
-  findAmendmentRefusal,
-  grantConsent,
-  moveConsent,
-} from "../consents/lifecycle.ts";
-import { executePayment } from "../payments/lifecycle.ts";
+import { amendConsent, findAmendmentRefusal } from "../consents/amendment.ts";
+import { grantConsent, moveConsent, revokeConsent } from "../consents/lifecycle.ts";
+import { executePayment } from "../payments/execution.ts";
 import { movePayment } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
 import type { Workspace } from "../write/workspace.ts";
@@ -56,13 +52,15 @@ function carryOut(work: Workspace, approval: Approval): Refusal | undefined {
   if (terms.action === "pay") return executePayment(work, work.get("payment", subjectId));
   const consent = work.get("consent", subjectId);
   if (terms.action === "grant") return grantConsent(work, consent, terms.suspended);
+  if (terms.action === "revoke")
+    return revokeConsent(work, subjectId) ? undefined : "consent_not_open";
   const refusal = findAmendmentRefusal(work, consent, terms.revision);
   if (refusal) return refusal;
   amendConsent(work, consent, { terms: terms.consent, suspended: terms.suspended, details });
   return undefined;
 }
 
-/** A failed amendment leaves its consent as it was. */
+/** A failed amendment or revocation leaves its consent as it was. */
 function failSubject(work: Workspace, { terms, subjectId }: Approval, refusal: Refusal): void {
   const status = refusal === "approval_expired" ? "expired" : "rejected";
   if (terms.action === "pay") movePayment(work, work.get("payment", subjectId), status, refusal);

@@ -31,6 +31,8 @@ export interface ConsentTerms {
   readonly limits: Limits;
   /** The only accounts that may be paid. Without it, any may. */
   readonly creditorIds?: readonly string[];
+  /** The same by identifier, which tells apart the creditors behind a clearing account. */
+  readonly creditorKeys?: readonly string[];
 }
 
 /** A consent as a client wants it to be, when asking for it or for a change to it. */
@@ -40,12 +42,27 @@ export interface ConsentProposal {
   readonly details: Details;
 }
 
-/** A client's standing authority to pay from an account. */
-export interface Consent extends ConsentTerms {
+/** How a consent waits when it is set up first and put to a customer later. */
+export interface Staging {
+  /** The accounts that the consent may be given on. Without it, any in the consent's currency. */
+  readonly accountChoices?: readonly string[];
+  /** Leaves out accounts that need more than one approval. */
+  readonly needsSoleApprover?: boolean;
+  /** The consent expires if it has not been granted by then. */
+  readonly approveBy?: Instant;
+}
+
+/** The ISO 4217 code for no currency: the consent takes that of its account. */
+export const ANY_CURRENCY = "XXX";
+
+/** A client's standing authority to pay from an account, or to ask whether it holds an amount. */
+export interface Consent extends ConsentTerms, Staging {
   readonly id: string;
   readonly clientId: string;
   readonly standard: string;
-  readonly accountId: string;
+  readonly purpose: "payments" | "funds_check";
+  /** A staged consent has none until a customer answers. */
+  readonly accountId?: string;
   readonly currency: string;
   readonly status: ConsentStatus;
   readonly approvalId?: string;
@@ -57,12 +74,25 @@ export interface Consent extends ConsentTerms {
   readonly details: Details;
   readonly createdAt: Instant;
   readonly updatedAt: Instant;
+  /** The status before the present one. */
+  readonly formerStatus?: ConsentStatus;
 }
 
 /** The status at a given time, whether or not the sweep has recorded an expiry yet. */
 export function consentStatusAt(consent: Consent, at: Instant): ConsentStatus {
-  const isOpen = consent.status === "active" || consent.status === "suspended";
-  return isOpen && (consent.validUntil ?? Infinity) <= at ? "expired" : consent.status;
+  const { status, validUntil = Infinity, approveBy = Infinity } = consent;
+  if (status === "awaiting_approval") return approveBy <= at ? "expired" : status;
+  return (status === "active" || status === "suspended") && validUntil <= at ? "expired" : status;
+}
+
+/** Whether the client has lost, or never got, its authority. A finished consent was used in full. */
+export function hasLapsed(consent: Consent, at: Instant): boolean {
+  return ["rejected", "revoked", "expired"].includes(consentStatusAt(consent, at));
+}
+
+/** Whether the consent is, or ever was, in force. */
+export function wasGranted({ status, formerStatus }: Consent): boolean {
+  return [status, formerStatus].some((each) => each === "active" || each === "suspended");
 }
 
 /** A consent serves the client that asked for it, and any client of a creditor that it names. */
@@ -74,28 +104,47 @@ export function mayUseConsent(actor: Actor, consent: Consent, creditor: Account)
 /** Why a payment falls outside its consent, or undefined when it fits. */
 export function findConsentRefusal(
   consent: Consent,
-  { debtorId, creditorId, amount }: PaymentOrder,
+  { debtorId, creditorId, creditorKey = "", amount, part, executeAt }: PaymentOrder,
   at: Instant,
 ): Refusal | undefined {
+  if (consent.purpose !== "payments") return "not_permitted";
   const status = consentStatusAt(consent, at);
   if (status === "expired") return "consent_expired";
   if (status !== "active" && status !== "finished") return "consent_not_active";
   if (at < consent.validFrom) return "consent_not_started";
+  if ((executeAt ?? at) >= (consent.validUntil ?? Infinity)) return "consent_expired";
   if (debtorId !== consent.accountId) return "consent_other_account";
   if (consent.creditorIds?.includes(creditorId) === false) return "consent_other_creditor";
+  if (consent.creditorKeys?.includes(creditorKey) === false) return "consent_other_creditor";
   // A finished consent always breaches a limit, and that limit is the more useful reason.
   const { limits, usage, timeZone } = consent;
-  const breach = findBreach(limits, usage, { amount, at, timeZone });
+  const breach = findBreach(limits, usage, { amount, at, timeZone, part });
   if (breach) return refusalFor(breach);
   return status === "finished" ? "consent_not_active" : undefined;
+}
+
+/** The terms alone, without whatever else the value holds. */
+export function termsOf(terms: ConsentTerms): ConsentTerms {
+  const { validFrom, validUntil, timeZone, limits, creditorIds, creditorKeys } = terms;
+  return { validFrom, validUntil, timeZone, limits, creditorIds, creditorKeys };
 }
 
 /** Whether the new terms allow nothing that the old ones did not. In doubt, they do not. */
 export function isWithin(next: ConsentTerms, old: ConsentTerms): boolean {
   const { maxAmount, maxCount, maxValue } = old.limits;
-  const otherTerms = ({ timeZone, creditorIds, limits }: ConsentTerms): unknown[] => {
-    const { minAmount, fixedAmount, periods, schedule } = limits;
-    return [timeZone, creditorIds, minAmount, fixedAmount, periods, schedule];
+  const otherTerms = ({ timeZone, creditorIds, creditorKeys, limits }: ConsentTerms): unknown[] => {
+    const { minAmount, fixedAmount, periods, schedule, window, parts } = limits;
+    return [
+      timeZone,
+      creditorIds,
+      creditorKeys,
+      minAmount,
+      fixedAmount,
+      periods,
+      schedule,
+      window,
+      parts,
+    ];
   };
   return (
     next.validFrom >= old.validFrom &&

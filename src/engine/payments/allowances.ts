@@ -1,47 +1,54 @@
 import { spendingLimits } from "../accounts/account.ts";
 import type { Instant } from "../clock.ts";
-import { addCharge, removeCharge, type Usage } from "../limits.ts";
+import { addCharge, type Charge, type Limits, removeCharge, type Usage } from "../limits.ts";
 import type { Workspace } from "../write/workspace.ts";
 import type { PaymentOrder } from "./payment.ts";
 
-/** Counts the payment against everything that limits it. */
-export function takeAllowances(work: Workspace, payment: PaymentOrder, at: Instant): void {
-  changeAllowances(work, payment, at, 1n);
-}
+/** Giving back must name the time at which the allowance was taken. */
+export type Direction = "take" | "give_back";
 
-/** Undoes `takeAllowances`, given the same time. */
-export function giveBackAllowances(work: Workspace, payment: PaymentOrder, at: Instant): void {
-  changeAllowances(work, payment, at, -1n);
-}
-
-function changeAllowances(
+export function useConsentAllowance(
   work: Workspace,
-  { amount, debtorId, consentId, billId, originalId }: PaymentOrder,
+  { amount, consentId, part }: PaymentOrder,
   at: Instant,
-  sign: 1n | -1n,
+  direction: Direction,
 ): void {
-  const count = (...[limits, usage, charge]: Parameters<typeof addCharge>): Usage =>
-    sign > 0n ? addCharge(limits, usage, charge) : removeCharge(usage, charge);
+  if (!consentId) return;
+  const consent = work.get("consent", consentId);
+  const charge = { amount, at, timeZone: consent.timeZone, part };
+  work.put("consent", {
+    ...consent,
+    usage: count(consent.limits, consent.usage, charge, direction),
+    paymentsOpen: consent.paymentsOpen + (direction === "take" ? 1 : -1),
+  });
+}
 
+/** Counts a payment against its account's limits and its bill, and a reversal against its original. */
+export function useAccountAllowance(
+  work: Workspace,
+  { amount, debtorId, billId, originalId }: PaymentOrder,
+  at: Instant,
+  direction: Direction,
+): void {
+  const change = direction === "take" ? amount : -amount;
   if (originalId) {
     const original = work.get("payment", originalId);
-    work.put("payment", { ...original, reversed: original.reversed + sign * amount });
-  } else {
-    const debtor = work.get("account", debtorId);
-    const { timeZone } = work.policy;
-    const usage = count(spendingLimits(debtor), debtor.usage, { amount, at, timeZone });
-    const lastChargedAt = Math.max(at, debtor.lastChargedAt ?? at);
-    work.put("account", { ...debtor, usage, lastChargedAt });
+    work.put("payment", { ...original, reversed: original.reversed + change });
+    return;
   }
-  if (consentId) {
-    const consent = work.get("consent", consentId);
-    const usage = count(consent.limits, consent.usage, { amount, at, timeZone: consent.timeZone });
-    work.put("consent", { ...consent, usage, paymentsOpen: consent.paymentsOpen + Number(sign) });
-  }
-  if (billId && !originalId) addToBill(work, billId, sign * amount);
+  const debtor = work.get("account", debtorId);
+  const charge = { amount, at, timeZone: work.policy.timeZone };
+  const usage = count(spendingLimits(debtor), debtor.usage, charge, direction);
+  const lastChargedAt = Math.max(at, debtor.lastChargedAt ?? at);
+  work.put("account", { ...debtor, usage, lastChargedAt });
+  if (billId) addToBill(work, billId, change);
 }
 
 export function addToBill(work: Workspace, billId: string, change: bigint): void {
   const bill = work.get("bill", billId);
   work.put("bill", { ...bill, paid: bill.paid + change, updatedAt: work.now });
+}
+
+function count(limits: Limits, usage: Usage, charge: Charge, direction: Direction): Usage {
+  return direction === "take" ? addCharge(limits, usage, charge) : removeCharge(usage, charge);
 }

@@ -2,6 +2,7 @@ import { available, spendingLimits } from "../accounts/account.ts";
 import { findBillRefusal } from "../bills.ts";
 import type { Instant } from "../clock.ts";
 import { findConsentRefusal } from "../consents/consent.ts";
+import { credit, totalDebit } from "../ledger.ts";
 import { findBreach } from "../limits.ts";
 import { MAX_AMOUNT } from "../money.ts";
 import type { Refusal } from "../refusals.ts";
@@ -16,7 +17,6 @@ const ORDER_CHECKS: readonly Check[] = [parties, original, positiveAmount];
 /** What must hold at the moment that the money is taken. */
 const EXECUTION_CHECKS: readonly Check[] = [
   original,
-  consent,
   accountStates,
   bill,
   accountLimits,
@@ -30,6 +30,12 @@ export function findOrderRefusal(work: Workspace, order: PaymentOrder): Refusal 
 
 export function findExecutionRefusal(work: Workspace, order: PaymentOrder): Refusal | undefined {
   return firstRefusal(EXECUTION_CHECKS, work, order);
+}
+
+export function findAuthorityRefusal(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  if (!order.consentId) return undefined;
+  const at = chargeTime(work, order.debtorId);
+  return findConsentRefusal(work.get("consent", order.consentId), order, at);
 }
 
 /** Charges on an account never go back in time, even if another instance's clock runs ahead. */
@@ -57,14 +63,17 @@ function firstRefusal(
 
 function parties(work: Workspace, order: PaymentOrder): Refusal | undefined {
   if (order.debtorId === order.creditorId) return "same_account";
-  const holdsCurrency = (id: string): boolean =>
-    work.find("account", id)?.currency === order.currency;
-  return [order.debtorId, order.creditorId].every(holdsCurrency) ? undefined : "currency_mismatch";
+  const holds = (id: string, currency: string): boolean =>
+    work.find("account", id)?.currency === currency;
+  const fits =
+    holds(order.debtorId, order.currency) && holds(order.creditorId, credit(order).currency);
+  return fits ? undefined : "currency_mismatch";
 }
 
-function positiveAmount(_work: Workspace, { amount }: PaymentOrder): Refusal | undefined {
-  if (amount <= 0n) return "below_minimum_amount";
-  return amount > MAX_AMOUNT ? "above_maximum_amount" : undefined;
+function positiveAmount(_work: Workspace, order: PaymentOrder): Refusal | undefined {
+  const amounts = [order.amount, credit(order).amount];
+  if (amounts.some((amount) => amount <= 0n)) return "below_minimum_amount";
+  return amounts.some((amount) => amount > MAX_AMOUNT) ? "above_maximum_amount" : undefined;
 }
 
 function original(work: Workspace, order: PaymentOrder): Refusal | undefined {
@@ -74,12 +83,6 @@ function original(work: Workspace, order: PaymentOrder): Refusal | undefined {
   if (status !== "completed") return "original_not_completed";
   if (reversed === amount) return "original_fully_reversed";
   return reversed + order.amount > amount ? "reversal_exceeds_original" : undefined;
-}
-
-function consent(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  if (!order.consentId) return undefined;
-  const at = chargeTime(work, order.debtorId);
-  return findConsentRefusal(work.get("consent", order.consentId), order, at);
 }
 
 function bill(work: Workspace, order: PaymentOrder): Refusal | undefined {
@@ -101,12 +104,13 @@ function accountLimits(work: Workspace, order: PaymentOrder): Refusal | undefine
   return breach.rule === "min_amount" ? "below_minimum_amount" : "above_maximum_amount";
 }
 
-function funds(work: Workspace, { debtorId, amount }: PaymentOrder): Refusal | undefined {
-  return available(work.get("account", debtorId)) < amount ? "insufficient_funds" : undefined;
+function funds(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  const isCovered = available(work.get("account", order.debtorId)) >= totalDebit(order);
+  return isCovered ? undefined : "insufficient_funds";
 }
 
-function maxBalance(work: Workspace, { creditorId, amount }: PaymentOrder): Refusal | undefined {
-  const { kind, balance, incoming, limits } = work.get("account", creditorId);
-  const overflows = balance + incoming + amount > (limits.maxBalance ?? MAX_AMOUNT);
+function maxBalance(work: Workspace, order: PaymentOrder): Refusal | undefined {
+  const { kind, balance, incoming, limits } = work.get("account", order.creditorId);
+  const overflows = balance + incoming + credit(order).amount > (limits.maxBalance ?? MAX_AMOUNT);
   return kind === "customer" && overflows ? "max_balance_exceeded" : undefined;
 }

@@ -1,17 +1,39 @@
 import type { Instant } from "../clock.ts";
 import type { Details } from "../details.ts";
-import type { Amount, Money } from "../money.ts";
+import { accountsTouched, type Transfer } from "../ledger.ts";
+import type { Amount } from "../money.ts";
 import type { Refusal } from "../refusals.ts";
 import type { Needs, Workspace } from "../write/workspace.ts";
 
 export type PaymentStatus =
-  "awaiting_approval" | "held" | "completed" | "rejected" | "cancelled" | "expired";
+  | "awaiting_approval"
+  /** Waits for its date. It has its consent's allowance, and no money yet. */
+  | "scheduled"
+  /** The money is set aside until the client confirms. */
+  | "held"
+  /** The money is set aside until the payment rails report the outcome. */
+  | "sent"
+  | "completed"
+  | "rejected"
+  | "cancelled"
+  | "expired";
 
-/** The statuses that each status may become. A payment that is refused at once is never stored. */
+const TAKEN = ["held", "sent", "completed"] as const;
+
+/** The statuses of a payment that counts against its consent. */
+export const COUNTED_STATUSES: readonly PaymentStatus[] = ["scheduled", ...TAKEN];
+
+/** How far the payment rails say that the money got. */
+export const SETTLEMENTS = ["debtor_settled", "creditor_credited", "not_posted"] as const;
+export type Settlement = (typeof SETTLEMENTS)[number];
+
+/** The statuses that each status may become. */
 export const PAYMENT_TRANSITIONS: Record<PaymentStatus | "new", readonly PaymentStatus[]> = {
-  new: ["awaiting_approval", "held", "completed"],
-  awaiting_approval: ["held", "completed", "rejected", "cancelled", "expired"],
-  held: ["completed", "cancelled", "expired"],
+  new: ["awaiting_approval", "scheduled", ...TAKEN, "rejected"],
+  awaiting_approval: ["scheduled", ...TAKEN, "rejected", "cancelled", "expired"],
+  scheduled: [...TAKEN, "rejected", "cancelled"],
+  held: ["sent", "completed", "cancelled", "expired"],
+  sent: ["completed", "rejected"],
   completed: [],
   rejected: [],
   cancelled: [],
@@ -19,12 +41,14 @@ export const PAYMENT_TRANSITIONS: Record<PaymentStatus | "new", readonly Payment
 };
 
 /** What a client asks for. */
-export interface PaymentOrder extends Money {
-  readonly debtorId: string;
-  readonly creditorId: string;
+export interface PaymentOrder extends Transfer {
   /** Who is paid, when the creditor account is the clearing account for other institutions. */
   readonly creditorName?: string;
+  /** The creditor's account as the client named it: see `directoryKey`. */
+  readonly creditorKey?: string;
   readonly consentId?: string;
+  /** The part of the consent's limits that the payment uses. */
+  readonly part?: string;
   readonly billId?: string;
   /** The payment claims to be all that is due on its bill. */
   readonly settlesBill?: boolean;
@@ -32,6 +56,13 @@ export interface PaymentOrder extends Money {
   readonly originalId?: string;
   /** Hold the money this long, for a later confirmation, instead of moving it at once. */
   readonly holdMs?: number;
+  /** Take the money then, if that is still to come. */
+  readonly executeAt?: Instant;
+  /**
+   * Store the payment as rejected when its accounts cannot carry it. Otherwise, and whenever it
+   * lacks authority, a refused order leaves only its request.
+   */
+  readonly keepsRejection?: boolean;
   /** The standard's word for this kind of payment; lists can be filtered by it. */
   readonly category: string;
   readonly description?: string;
@@ -43,8 +74,10 @@ export interface NewPayment extends PaymentOrder {
   readonly clientId: string;
   readonly standard: string;
   readonly approvalId?: string;
-  /** When the payment took its allowances. */
+  /** When the payment took its account's allowance, and its consent's unless it was scheduled. */
   readonly chargedAt?: Instant;
+  readonly scheduledAt?: Instant;
+  readonly settlement?: Settlement;
   readonly heldUntil?: Instant;
   /** The sum of this payment's held and completed reversals. */
   readonly reversed: Amount;
@@ -63,7 +96,7 @@ export function paymentNeeds(payment: PaymentOrder & { readonly id?: string }): 
     payment: [payment.id, payment.originalId],
     consent: [payment.consentId],
     bill: [payment.billId],
-    account: [payment.debtorId, payment.creditorId],
+    account: accountsTouched(payment),
   };
 }
 

@@ -59,3 +59,13 @@ export function gatherLookups<T>(
     return keys.map((key) => ({ status: "fulfilled", value: found.get(key) }));
   });
 }
+
+/** For work without a result: one run of `step` serves every call that has gathered. */
+export function gatherEffects<T>(
+  step: (inputs: T[]) => Promise<void>,
+): (input: T) => Promise<void> {
+  return gather(async (inputs: T[]) => {
+    await step(inputs);
+    return inputs.map(() => ({ status: "fulfilled", value: undefined }));
+  });
+}

@@ -5,9 +5,9 @@ import type { Bill } from "../bills.ts";
 import type { Instant } from "../clock.ts";
 import type { Consent } from "../consents/consent.ts";
 import type { Details } from "../details.ts";
-import type { Announcer, Event, Notice } from "../events.ts";
+import type { Announcer, Event, Job, Notice } from "../events.ts";
 import type { Entry } from "../ledger.ts";
-import type { Payment } from "../payments/payment.ts";
+import type { NewPayment, Payment } from "../payments/payment.ts";
 import type { Request } from "../requests.ts";
 
 export interface Records {
@@ -37,7 +37,7 @@ export const LOCK_ORDER = [
 
 /**
  * The ids that a command may read or change. `requestKey` loads requests by idempotency key, and
- * `consentHistory` the held and completed payments of a consent.
+ * `consentHistory` the payments that count against a consent.
  */
 export type Needs = {
   readonly [K in Kind | "requestKey" | "consentHistory"]?: readonly (string | undefined)[];
@@ -55,9 +55,11 @@ export interface Changes {
   readonly entries: readonly Entry[];
   readonly events: readonly Event[];
   readonly notices: readonly Notice[];
+  readonly jobs: readonly Job[];
 }
 
 export interface RecordView {
+  find<K extends Kind>(kind: K, id: string): Records[K] | undefined;
   get<K extends Kind>(kind: K, id: string): Records[K];
 }
 
@@ -66,6 +68,8 @@ export interface Policy {
   readonly timeZone: string;
   readonly approvalWindowMs: number;
   readonly announce: Announcer;
+  /** Whether the payment stays pending until its outcome is reported. */
+  awaitsRails(payment: NewPayment, creditor: Account): boolean;
 }
 
 export function mergeNeeds(all: readonly Needs[]): Needs {
@@ -92,6 +96,7 @@ export class Workspace implements RecordView {
   readonly #entries: Entry[] = [];
   readonly #events: Event[] = [];
   readonly #notices: Notice[] = [];
+  readonly #jobs: Job[] = [];
   #undo: (() => void)[] = [];
 
   constructor(loaded: Loaded, now: Instant, policy: Policy) {
@@ -141,7 +146,10 @@ export class Workspace implements RecordView {
   ): void {
     const event = { resourceKind, resourceId, type, clientId, data, createdAt: this.now };
     this.#append(this.#events, event);
-    for (const notice of this.policy.announce(event, this)) this.#append(this.#notices, notice);
+    for (const effect of this.policy.announce(event, this)) {
+      if ("address" in effect) this.#append(this.#notices, effect);
+      else this.#append(this.#jobs, effect);
+    }
   }
 
   /** Runs one command. If it throws, everything it did is undone and the batch goes on. */
@@ -169,6 +177,7 @@ export class Workspace implements RecordView {
       entries: this.#entries,
       events: this.#events,
       notices: this.#notices,
+      jobs: this.#jobs,
     };
   }
 

@@ -96,6 +96,7 @@ const reasonFor = {
   consent_value_exceeded: noMandate("The mandate's total value is used up"),
   consent_period_count_exceeded: noMandate("The mandate's payment for this period has been taken"),
   consent_period_value_exceeded: noMandate("The mandate's value for this period is used up"),
+  consent_exists: businessRule("DuplicateRequest", "The mandate exists already"),
   consent_changed: businessRule(
     "GenericError",
     "The mandate changed meanwhile: read it and try again",
@@ -115,6 +116,10 @@ const reasonFor = {
   approval_expired: declined("The request expired before the debit party approved it"),
   withdrawn: businessRule("GenericError", "The request was withdrawn"),
   hold_expired: incorrectState("The transaction expired before it was confirmed"),
+  rails_rejected: businessRule(
+    "GenericError",
+    "The credit party's institution refused the payment",
+  ),
   wrong_payment_status: incorrectState("The transaction's status does not allow this change"),
 } satisfies Record<Refusal, Reason>;
 

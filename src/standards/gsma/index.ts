@@ -10,6 +10,5 @@ export const gsma: Standard = {
   migrations: [pollsMigration],
   clientSettings: ClientSettings,
   announce,
-  formatCallback,
-  createApi,
+  start: (services) => ({ api: createApi(services), formatCallback }),
 };

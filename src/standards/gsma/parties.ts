@@ -39,7 +39,8 @@ export async function resolveParty(
 
   const mandate = await findMandate(call, reference);
   const agrees = identifiers.length === 0 || accounts.some(({ id }) => id === mandate?.accountId);
-  if (!mandate || !agrees || references.some((other) => other !== reference)) return NOBODY;
+  if (!mandate?.accountId || !agrees || references.some((other) => other !== reference))
+    return NOBODY;
   return { accounts: [{ id: mandate.accountId, currency: mandate.currency }], mandate };
 }
 

@@ -34,6 +34,7 @@ CREATE TABLE accounts (
   CONSTRAINT never_overdrawn CHECK (kind <> 'customer' OR balance >= held)
 ) WITH (fillfactor = 60);
 CREATE INDEX ON accounts (customer_id);
+CREATE INDEX ON accounts USING gin (signatories) WITH (fastupdate = off);
 
 CREATE TABLE entries (
   seq bigint GENERATED ALWAYS AS IDENTITY,
@@ -56,15 +57,21 @@ CREATE TABLE consents (
   id uuid PRIMARY KEY,
   client_id text NOT NULL,
   standard text NOT NULL,
-  account_id uuid NOT NULL REFERENCES accounts,
+  purpose text NOT NULL,
+  account_id uuid REFERENCES accounts,
+  account_choices uuid[],
+  needs_sole_approver boolean,
+  approve_by timestamptz,
   currency text NOT NULL,
   status text NOT NULL,
+  former_status text,
   approval_id uuid,
   valid_from timestamptz NOT NULL,
   valid_until timestamptz,
   time_zone text NOT NULL,
   limits json NOT NULL,
   creditor_ids uuid[],
+  creditor_keys text[],
   usage json NOT NULL,
   payments_open integer NOT NULL CHECK (payments_open >= 0),
   revision integer NOT NULL,
@@ -74,6 +81,7 @@ CREATE TABLE consents (
 );
 CREATE INDEX ON consents (account_id, client_id);
 CREATE INDEX ON consents (valid_until) WHERE status IN ('active', 'suspended');
+CREATE INDEX ON consents (approve_by) WHERE status = 'awaiting_approval';
 
 CREATE TABLE bills (
   id uuid PRIMARY KEY,
@@ -101,17 +109,25 @@ CREATE TABLE payments (
   debtor_id uuid NOT NULL,
   creditor_id uuid NOT NULL,
   creditor_name text,
+  creditor_key text,
   currency text NOT NULL,
   amount numeric(40, 4) NOT NULL CHECK (amount > 0),
   reversed numeric(40, 4) NOT NULL CHECK (reversed BETWEEN 0 AND amount),
+  fee numeric(40, 4) CHECK (fee >= 0),
+  credited json,
   consent_id uuid,
+  part text,
   approval_id uuid,
   bill_id uuid,
   settles_bill boolean,
   original_id uuid,
   hold_ms double precision,
   held_until timestamptz,
+  execute_at timestamptz,
+  keeps_rejection boolean,
   charged_at timestamptz,
+  scheduled_at timestamptz,
+  settlement text,
   category text NOT NULL,
   description text,
   details json NOT NULL,
@@ -123,11 +139,13 @@ CREATE INDEX ON payments (creditor_id, created_at);
 CREATE INDEX ON payments (consent_id) WHERE consent_id IS NOT NULL;
 CREATE INDEX ON payments (bill_id) WHERE bill_id IS NOT NULL;
 CREATE INDEX ON payments (held_until) WHERE status = 'held';
+CREATE INDEX ON payments (execute_at) WHERE status = 'scheduled';
+CREATE INDEX ON payments (created_at) WHERE status = 'sent';
 
 CREATE TABLE approvals (
   id uuid PRIMARY KEY,
   client_id text NOT NULL,
-  request_id uuid NOT NULL,
+  request_id uuid,
   subject_id uuid NOT NULL,
   account_id uuid NOT NULL REFERENCES accounts,
   terms json NOT NULL,

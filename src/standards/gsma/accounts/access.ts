@@ -57,5 +57,5 @@ async function mandatedAccounts(
   const ids = accounts.flatMap((account) => account?.id ?? []);
   return (await read.consentsOn(ids, actor.clientId))
     .filter((consent) => consentStatusAt(consent, clock.now()) === "active")
-    .map(({ accountId }) => accountId);
+    .flatMap(({ accountId }) => accountId ?? []);
 }

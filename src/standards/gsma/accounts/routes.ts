@@ -72,7 +72,7 @@ export function accountRoutes(app: App): void {
     app.get(path, { schema }, ({ params, query }, reply) => {
       const { statuses, categories } = toFilter(query.transactionStatus, query.displayType);
       // Unless it asks for others, a statement shows what has taken or reserved money.
-      const filter = { statuses: statuses ?? (["completed", "held"] as const), categories };
+      const filter = { statuses: statuses ?? (["completed", "held", "sent"] as const), categories };
       return listPayments(reply, params, query, filter, renderStatementEntry);
     });
   }

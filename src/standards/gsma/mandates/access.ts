@@ -14,7 +14,7 @@ export async function findMandate(
   if (consent?.standard !== STANDARD) return undefined;
   if (consent.clientId === actor.clientId) return consent;
   const [payer, ...payees] = await Promise.all(
-    [consent.accountId, ...(consent.creditorIds ?? [])].map((id) => read.find("account", id)),
+    [consent.accountId ?? "", ...(consent.creditorIds ?? [])].map((id) => read.find("account", id)),
   );
   const isPayee = payees.some((payee) => payee && mayUseConsent(actor, consent, payee));
   return isPayee || (payer && mayRead(actor, payer)) ? consent : undefined;

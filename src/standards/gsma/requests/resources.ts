@@ -12,7 +12,7 @@ export function renderResource(
   subject: Payment | Consent,
   now: Instant,
 ): object {
-  if ("accountId" in subject) return renderMandate(subject, now);
+  if ("purpose" in subject) return renderMandate(subject, now);
   return resource === "billPayment" ? renderBillPayment(subject) : renderTransaction(subject);
 }
 

@@ -4,10 +4,10 @@ import { CLOSED, OneOf } from "../../../http/validation.ts";
 import { OptionalText, RequiredText } from "../fields.ts";
 
 // The library also lists XK, which ISO 3166 has not assigned.
-const Country = {
-  ...OneOf(Object.keys(countries.getAlpha2Codes()).filter((code) => code !== "XK")),
-  description: "an ISO 3166 alpha-2 code",
-};
+const Country = OneOf(
+  Object.keys(countries.getAlpha2Codes()).filter((code) => code !== "XK"),
+  "an ISO 3166 alpha-2 code",
+);
 const OptionalCountry = Type.Optional(Country);
 const OptionalDate = Type.Optional(Type.String({ format: "date" }));
 

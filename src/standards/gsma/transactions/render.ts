@@ -16,7 +16,9 @@ export type PaymentDetails = Partial<
 
 const statusFor = {
   awaiting_approval: "pending",
+  scheduled: "pending",
   held: "pending",
+  sent: "pending",
   completed: "completed",
   rejected: "failed",
   expired: "failed",

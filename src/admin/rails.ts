@@ -1,0 +1,58 @@
+import { Type } from "@sinclair/typebox";
+import { formatInstant } from "../engine/clock.ts";
+import type { Engine } from "../engine/engine.ts";
+import { credit } from "../engine/ledger.ts";
+import { formatMoney } from "../engine/money.ts";
+import { type Payment, SETTLEMENTS } from "../engine/payments/payment.ts";
+import type { App } from "../http/app.ts";
+import { Problem } from "../http/problem.ts";
+import { CLOSED, OneOf } from "../http/validation.ts";
+import { Name } from "./fields.ts";
+
+const params = Type.Object({ id: Name });
+const body = Type.Object({ outcome: OneOf([...SETTLEMENTS, "rejected"]) }, CLOSED);
+const querystring = Type.Object(
+  { offset: Type.Optional(Type.Integer({ minimum: 0, maximum: 1e9 })) },
+  CLOSED,
+);
+
+/** Payments that wait for the payment rails, and the reports that end them. */
+export function railsRoutes(app: App, engine: Engine): void {
+  app.get("/admin/rails/payments", { schema: { querystring } }, async ({ query }) => {
+    const paging = { limit: 1000, offset: query.offset ?? 0 };
+    return (await engine.read.payments({ statuses: ["sent"] }, paging)).items.map(renderPayment);
+  });
+
+  app.post("/admin/rails/payments/:id", { schema: { params, body } }, async (request) => {
+    const { outcome } = request.body;
+    const found = await engine.read.find("payment", request.params.id);
+    if (!found) throw new Problem("not_found", "matches no payment", "id");
+    const payment = await engine.reportOutcome(found.id, outcome);
+    // A report may be repeated, but not contradicted.
+    if (outcomeOf(payment) !== outcome) {
+      throw new Problem("conflict", `The payment is ${payment.status} and awaits no outcome`);
+    }
+    return renderPayment(payment);
+  });
+}
+
+function outcomeOf({ refusal, settlement }: Payment): string | undefined {
+  return refusal === "rails_rejected" ? "rejected" : settlement;
+}
+
+function renderPayment(payment: Payment): object {
+  const { id, standard, status, creditorName, creditorKey, description } = payment;
+  const money = credit(payment);
+  return {
+    id,
+    standard,
+    status,
+    outcome: outcomeOf(payment),
+    amount: formatMoney(money),
+    currency: money.currency,
+    creditorName,
+    creditorAccount: creditorKey,
+    description,
+    createdAt: formatInstant(payment.createdAt),
+  };
+}

@@ -1,0 +1,66 @@
+import type { Instant } from "../engine/clock.ts";
+import type { Job } from "../engine/events.ts";
+import type { Queryable } from "./database.ts";
+
+export interface ClaimedJob extends Job {
+  readonly id: string;
+  readonly attempts: number;
+}
+
+// `due_at` is business time and `taken_until` wall time: a lease is about a process, not a date.
+const at = (milliseconds: string): string =>
+  `'epoch'::timestamptz + ${milliseconds}::bigint * interval '1 ms'`;
+const DUE_MS = "extract(epoch FROM due_at)::float8 * 1000";
+
+export async function enqueueJobs(tx: Queryable, jobs: readonly Job[]): Promise<void> {
+  if (jobs.length === 0) return;
+  await tx.query(
+    `INSERT INTO jobs (owner, task, due_at) SELECT owner, task, ${at('"dueAt"')}
+     FROM json_to_recordset($1) AS job (owner text, task json, "dueAt" bigint)`,
+    [JSON.stringify(jobs)],
+    "enqueue jobs",
+  );
+}
+
+export function claimJobs(
+  db: Queryable,
+  now: Instant,
+  limit: number,
+  leaseMs: number,
+): Promise<ClaimedJob[]> {
+  return db.query<ClaimedJob>(
+    `UPDATE jobs SET attempts = attempts + 1, is_running = true,
+       taken_until = now() + $3 * interval '1 ms'
+     WHERE id = ANY(ARRAY(SELECT id FROM jobs WHERE due_at <= ${at("$1")} AND taken_until <= now()
+                          ORDER BY due_at LIMIT $2 FOR UPDATE SKIP LOCKED))
+     RETURNING id::text, owner, task, attempts, round(${DUE_MS}) AS "dueAt"`,
+    [now, limit, leaseMs],
+  );
+}
+
+export async function renewLeases(db: Queryable, ids: string[], leaseMs: number): Promise<void> {
+  await db.query(
+    "UPDATE jobs SET taken_until = now() + $2 * interval '1 ms' WHERE id = ANY($1) AND is_running",
+    [ids, leaseMs],
+  );
+}
+
+export async function finishJobs(db: Queryable, ids: readonly string[]): Promise<void> {
+  await db.query("DELETE FROM jobs WHERE id = ANY($1)", [ids]);
+}
+
+export async function postponeJob(db: Queryable, id: string, delayMs: number): Promise<void> {
+  await db.query(
+    "UPDATE jobs SET is_running = false, taken_until = now() + $2 * interval '1 ms' WHERE id = $1",
+    [id, delayMs],
+  );
+}
+
+/** When the first job falls due, leaving out those that have failed and wait to be tried again. */
+export async function firstJobDue(db: Queryable): Promise<Instant | undefined> {
+  const [row] = await db.query<{ due: number }>(
+    `SELECT round(${DUE_MS}) AS due FROM jobs WHERE is_running OR taken_until <= now()
+     ORDER BY due_at LIMIT 1`,
+  );
+  return row?.due;
+}
