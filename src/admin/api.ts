@@ -9,6 +9,8 @@ import { billRoutes } from "./bills.ts";
 import { clientRoutes } from "./clients.ts";
 import { consentRoutes } from "./consents.ts";
 import { customerRoutes } from "./customers.ts";
+import { keyRoutes } from "./keys.ts";
+import { railsRoutes } from "./rails.ts";
 import { recordRoutes } from "./records.ts";
 
 const statusFor = {
@@ -74,5 +76,11 @@ function operatorRoutes(app: App, services: Services, options: AdminOptions): vo
   clientRoutes(app, services, options.standards);
   consentRoutes(app, engine);
   recordRoutes(app, engine, options.database);
+  railsRoutes(app, engine);
+  keyRoutes(
+    app,
+    services.keys,
+    options.standards.map(({ name }) => name),
+  );
   options.extend(app);
 }

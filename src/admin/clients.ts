@@ -1,16 +1,19 @@
 import { randomBytes } from "node:crypto";
 import { type TUnsafe, Type } from "@sinclair/typebox";
+import type { Engine } from "../engine/engine.ts";
 import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
-import { CLOSED } from "../http/validation.ts";
+import { CLOSED, OneOf } from "../http/validation.ts";
 import {
   CLIENT_ID_PATTERN,
   type Client,
   type ClientCredentials,
   type ClientSettings,
+  ROLES,
 } from "../security/clients.ts";
 import { newSecret } from "../security/secrets.ts";
 import type { Services, Standard } from "../standards/standard.ts";
+import { checkClientSettings } from "./client-checks.ts";
 import { CustomerId, Name } from "./fields.ts";
 
 export type ClientInput = Partial<ClientCredentials> & ClientSettings;
@@ -25,6 +28,8 @@ const Secret = Type.String({
   pattern: "^[!-~]{16,256}$",
   description: "16 to 256 ASCII characters without spaces",
 });
+
+const Address = Type.String({ minLength: 1, maxLength: 2000 });
 
 const params = Type.Object({ id: Name });
 
@@ -43,6 +48,13 @@ export function clientSchema(
     customerId: { ...CustomerId, type: ["string", "null"] },
     requireApiKey: Type.Boolean(),
     requestsPerMinute: { type: ["integer", "null"], minimum: 1 },
+    roles: Type.Array(OneOf(ROLES), { uniqueItems: true }),
+    strict: Type.Boolean(),
+    redirectUris: Type.Array(Address, { maxItems: 50 }),
+    jwks: { type: ["object", "null"] },
+    jwksUri: { ...Address, type: ["string", "null"] },
+    certificateSubject: { ...Address, type: ["string", "null"] },
+    backchannelNotificationUrl: { ...Address, type: ["string", "null"] },
     ...Object.fromEntries(standards.map(({ name, clientSettings }) => [name, clientSettings])),
   };
   return Type.Unsafe<ClientInput>({ type: "object", properties, required, ...CLOSED });
@@ -66,40 +78,34 @@ export function clientRoutes(app: App, services: Services, standards: readonly S
     const { id } = request.params;
     const { clientId = id, clientSecret, apiKey, ...change } = request.body;
     if (clientId !== id) throw new Problem("malformed", "cannot be changed", "clientId");
-    await checkCustomer(services, change, "");
+    await checkClientSettings(services.engine.read, change, "");
     const secrets = { clientSecret, apiKey };
     return renderClient(await services.clients.change(id, secrets, (old) => merge(old, change)));
   });
 }
 
+export function newClientId(): string {
+  return `client-${randomBytes(6).toString("hex")}`;
+}
+
 /** Returns the client with its secrets, which are never shown again; undefined if its id is taken. */
 export async function registerClient(
-  services: Services,
+  services: Pick<Services, "clients"> & { readonly engine: Pick<Engine, "read"> },
   input: ClientInput,
   prefix: string,
-): Promise<object | undefined> {
+): Promise<ClientCredentials | undefined> {
   const {
-    clientId = `client-${randomBytes(6).toString("hex")}`,
+    clientId = newClientId(),
     clientSecret = newSecret(),
     apiKey = newSecret(),
     ...settings
   } = input;
-  await checkCustomer(services, settings, prefix);
+  await checkClientSettings(services.engine.read, settings, prefix);
   const client = await services.clients.register(
     { clientId, clientSecret, apiKey },
     merge({}, settings),
   );
-  return client && { ...renderClient(client), clientSecret, apiKey };
-}
-
-async function checkCustomer(
-  { engine }: Services,
-  { customerId }: ClientSettings,
-  prefix: string,
-): Promise<void> {
-  if (customerId && !(await engine.read.find("customer", customerId))) {
-    throw new Problem("malformed", "matches no customer", `${prefix}customerId`);
-  }
+  return client && { ...renderClient(client), clientId, clientSecret, apiKey };
 }
 
 /** As in RFC 7396: objects are merged, and null removes a setting. */

@@ -58,3 +58,9 @@ export function parseBodies(
       bytes.length === 0 ? undefined : parse(bytes, request),
   );
 }
+
+/** For a request that matched no route: the methods that would have matched at its path. */
+export function otherMethods({ is404, server, url }: FastifyRequest): string[] {
+  const methods = is404 ? ["GET", "POST", "PUT", "PATCH", "DELETE"] : [];
+  return methods.filter((method) => server.findRoute({ method, url }));
+}

@@ -11,8 +11,11 @@ export const CLOSED = { additionalProperties: false } as const;
 export const AmountText = Type.String({ format: "amount" });
 export const CurrencyCode = Type.String({ format: "currency" });
 
-export function OneOf<const T extends string>(values: readonly T[]): TUnsafe<T> {
-  return Type.Unsafe<T>({ type: "string", enum: values });
+export function OneOf<const T extends string>(
+  values: readonly T[],
+  description?: string,
+): TUnsafe<T> {
+  return Type.Unsafe<T>({ type: "string", enum: values, description });
 }
 
 const MAX_VALUES_QUOTED = 20;

@@ -28,8 +28,17 @@ export class SignIn {
     const isCorrect =
       (await matchesPassword(password, customer?.passwordHash)) &&
       (oneTimeCode === undefined || matchesSecret(oneTimeCode, this.#codeHash));
-    if (!customer) return false;
-    const key = [customer.id, attempt.channel];
+    return customer ? this.#count(customer.id, attempt.channel, isCorrect) : false;
+  }
+
+  /** The second factor on its own. Give it a channel of its own, or a right password would reset it. */
+  checkCode(customerId: string, channel: string, code: string): Promise<boolean> {
+    return this.#count(customerId, channel, matchesSecret(code, this.#codeHash));
+  }
+
+  /** Records the attempt, and returns whether it is both correct and not locked out. */
+  async #count(customerId: string, channel: string, isCorrect: boolean): Promise<boolean> {
+    const key = [customerId, channel];
     if (!isCorrect) {
       await this.#db.query(
         `INSERT INTO failed_sign_ins VALUES ($1, $2, 1, now())

@@ -1,0 +1,28 @@
+import { findAddressFault } from "../delivery/address.ts";
+import type { Reader } from "../engine/storage.ts";
+import { Problem } from "../http/problem.ts";
+import { findKeySetFault } from "../security/client-keys.ts";
+import type { ClientSettings } from "../security/clients.ts";
+import { findRedirectFault } from "../security/redirects.ts";
+
+/** What a schema cannot say about a client. `prefix` goes before the name of any field at fault. */
+export async function checkClientSettings(
+  read: Reader,
+  settings: ClientSettings,
+  prefix: string,
+): Promise<void> {
+  const { customerId, redirectUris = [], jwks, jwksUri, backchannelNotificationUrl } = settings;
+  const faults = {
+    customerId: customerId && !(await read.find("customer", customerId)) && "matches no customer",
+    jwks: jwks && findKeySetFault(jwks),
+    jwksUri: jwksUri && findAddressFault(jwksUri),
+    backchannelNotificationUrl:
+      backchannelNotificationUrl && findAddressFault(backchannelNotificationUrl),
+    ...Object.fromEntries(
+      redirectUris.map((uri, index) => [`redirectUris[${index}]`, findRedirectFault(uri)]),
+    ),
+  };
+  for (const [field, fault] of Object.entries(faults)) {
+    if (fault) throw new Problem("malformed", fault, prefix + field);
+  }
+}

@@ -1,0 +1,115 @@
+import { randomUUID } from "node:crypto";
+import { formatInstant } from "../engine/clock.ts";
+import type { Engine } from "../engine/engine.ts";
+import type { Job } from "../engine/events.ts";
+import { isId } from "../engine/ids.ts";
+import type { Database, Queryable } from "../store/database.ts";
+import { enqueueJobs } from "../store/jobs.ts";
+import { Table } from "../store/table.ts";
+import type { Conclusion, NewPrompt, Prompt, PromptHandler } from "./prompt.ts";
+import { castAnswers, type Decision } from "./review.ts";
+
+export const PROMPT_JOBS = "prompts";
+const MAX_LISTED = 200;
+
+const table = new Table<Prompt>("prompts", {
+  id: "plain",
+  kind: "plain",
+  clientId: "plain",
+  consentIds: "plain",
+  revocationRound: "plain",
+  customerId: "plain",
+  isDecoupled: "plain",
+  note: "plain",
+  language: "plain",
+  returnOrigins: "plain",
+  browser: "plain",
+  details: "plain",
+  outcome: "plain",
+  redirect: "plain",
+  deadline: "instant",
+});
+
+/** Keeps prompts, takes customers' answers to the engine, and tells whoever asked. */
+export class Prompts {
+  readonly #database: Database;
+  readonly #engine: Engine;
+  readonly #handlers = new Map<string, PromptHandler>();
+
+  constructor(database: Database, engine: Engine) {
+    this.#database = database;
+    this.#engine = engine;
+  }
+
+  handle(kind: string, handler: PromptHandler): void {
+    this.#handlers.set(kind, handler);
+  }
+
+  /** Pass a transaction to open the prompt together with a change of your own. */
+  async open(wanted: NewPrompt, tx?: Queryable): Promise<Prompt> {
+    if (!tx) return this.#database.transaction((own) => this.open(wanted, own));
+    // Random, unlike the engine's ids: the id is the link that a customer follows.
+    const prompt = { ...wanted, id: randomUUID() };
+    await tx.query(table.insert, [table.encode([prompt])]);
+    await enqueueJobs(tx, [
+      { owner: PROMPT_JOBS, dueAt: prompt.deadline, task: { id: prompt.id } },
+    ]);
+    return prompt;
+  }
+
+  async find(id: string): Promise<Prompt | undefined> {
+    return isId(id) ? (await this.#select("id = $1", id))[0] : undefined;
+  }
+
+  /** The prompts about a consent that have no answer yet, the newest last. */
+  openOn(consentId: string): Promise<Prompt[]> {
+    return this.#selectOpen("consent_ids @> ARRAY[$2::uuid]", consentId);
+  }
+
+  /** The decoupled prompts that wait for the customer, or for anyone. */
+  waitingFor(customerId: string | undefined): Promise<Prompt[]> {
+    return this.#selectOpen("is_decoupled AND ($2::text IS NULL OR customer_id = $2)", customerId);
+  }
+
+  isOpen({ outcome, deadline }: Prompt): boolean {
+    return outcome === undefined && deadline > this.#engine.clock.now();
+  }
+
+  /** Takes an authenticated customer's answer. A prompt that has ended is returned as it is. */
+  async answer(prompt: Prompt, decision: Decision): Promise<Prompt> {
+    if (!this.isOpen(prompt)) return this.abandon(prompt);
+    const outcome = await castAnswers(this.#engine, prompt, decision);
+    return this.#conclude(prompt, { outcome, customerId: decision.customerId });
+  }
+
+  /** Ends the prompt without an answer. */
+  async abandon(prompt: Prompt): Promise<Prompt> {
+    if (prompt.outcome) return prompt;
+    return this.#conclude(prompt, { outcome: this.isOpen(prompt) ? "abandoned" : "expired" });
+  }
+
+  async runJob({ task }: Job): Promise<void> {
+    const prompt = await this.find(task.id as string);
+    if (prompt) await this.abandon(prompt);
+  }
+
+  async #conclude(prompt: Prompt, conclusion: Conclusion): Promise<Prompt> {
+    const handler = this.#handlers.get(prompt.kind);
+    if (!handler) throw new Error(`Nothing handles a prompt of the kind ${prompt.kind}`);
+    const redirect = await handler(prompt, conclusion);
+    await this.#database.query(
+      "UPDATE prompts SET outcome = $2, redirect = $3 WHERE id = $1 AND outcome IS NULL",
+      [prompt.id, conclusion.outcome, redirect],
+    );
+    return (await this.find(prompt.id)) ?? prompt;
+  }
+
+  #selectOpen(condition: string, value: unknown): Promise<Prompt[]> {
+    const rest = `outcome IS NULL AND deadline > $1 AND ${condition} ORDER BY deadline LIMIT ${MAX_LISTED}`;
+    return this.#select(rest, formatInstant(this.#engine.clock.now()), value);
+  }
+
+  async #select(rest: string, ...values: unknown[]): Promise<Prompt[]> {
+    return table.decode(await this.#database.query(`${table.select} WHERE ${rest}`, values));
+  }
+}

@@ -1,0 +1,94 @@
+import type { FastifyRequest } from "fastify";
+import { type Consent, hasLapsed } from "../../engine/consents/consent.ts";
+import { credentials } from "../../http/headers.ts";
+import { type Client, hasRole, isStrict } from "../clients.ts";
+import { peerCertificate, thumbprintOf } from "../peer.ts";
+import { consentIdOf, type IssuerContext } from "./context.ts";
+import { ANY_ACCESS_TOKEN } from "./records.ts";
+
+/** What an access token allows at this moment. */
+export interface Access {
+  readonly client: Client;
+  /** Without those for which the client has since lost the role. */
+  readonly scopes: readonly string[];
+  /** Set for a token that a customer authorised, and absent for client credentials. */
+  readonly consent?: Consent;
+  readonly customerId?: string;
+}
+
+const descriptionFor = {
+  missing: "The request has no bearer token",
+  unknown: "The token is not valid",
+  expired: "The token has expired",
+  certificate: "The token needs the certificate that it was issued with",
+  consent_ended: "The token's consent has ended",
+};
+
+export class TokenRefusal extends Error {
+  readonly reason: keyof typeof descriptionFor;
+  /** Known when the token is a real one. */
+  readonly clientId: string | undefined;
+
+  constructor(reason: keyof typeof descriptionFor, clientId?: string) {
+    super(descriptionFor[reason]);
+    this.reason = reason;
+    this.clientId = clientId;
+  }
+
+  /** The value of `WWW-Authenticate` (RFC 6750, 3). */
+  get challenge(): string {
+    if (this.reason === "missing") return "Bearer";
+    return `Bearer error="invalid_token", error_description="${this.message}"`;
+  }
+}
+
+type StoredToken = {
+  readonly clientId: string;
+  readonly exp: number;
+  readonly scope?: string;
+  readonly grantId?: string;
+  readonly accountId?: string;
+  readonly "x5t#S256"?: string;
+};
+
+/** Token, client and consent are read for each request, so an end holds at once on every instance. */
+export async function authenticateBearer(
+  { profile, records, clients, engine }: IssuerContext,
+  request: FastifyRequest,
+): Promise<Access> {
+  const id = credentials(request, "bearer");
+  if (!id) throw new TokenRefusal("missing");
+  const key = { issuer: profile.name, kind: ANY_ACCESS_TOKEN, id };
+  const token = (await records.find(key)) as StoredToken | undefined;
+  if (!token) throw new TokenRefusal("unknown");
+  if (token.exp * 1000 <= Date.now()) throw new TokenRefusal("expired", token.clientId);
+
+  const [client, consent] = await Promise.all([
+    clients.findEnabled(token.clientId),
+    token.grantId ? engine.read.find("consent", consentIdOf(token.grantId)) : undefined,
+  ]);
+  if (!client) throw new TokenRefusal("unknown");
+  if (token["x5t#S256"] || isStrict(client)) {
+    const certificate = peerCertificate(request.raw);
+    const isBound = certificate && thumbprintOf(certificate) === token["x5t#S256"];
+    if (!isBound) throw new TokenRefusal("certificate", client.id);
+  }
+  if (token.grantId && (!consent || hasLapsed(consent, engine.clock.now()))) {
+    throw new TokenRefusal("consent_ended", client.id);
+  }
+  const scopes = (token.scope?.split(" ") ?? []).filter((scope) =>
+    mayHaveScope(profile, client, scope),
+  );
+  return { client, scopes, consent, customerId: token.accountId };
+}
+
+/** A scope may carry a parameter after a colon. */
+export function mayHaveScope(
+  { scopes }: IssuerContext["profile"],
+  client: Client,
+  scope: string,
+): boolean {
+  const [name = ""] = scope.split(":");
+  const role = Object.hasOwn(scopes, name) ? scopes[name] : undefined;
+  return role !== undefined && hasRole(client, role);
+}

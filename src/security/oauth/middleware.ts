@@ -1,0 +1,72 @@
+import type Provider from "oidc-provider";
+import type { KoaContextWithOIDC } from "oidc-provider";
+import { StorageError } from "../../engine/storage.ts";
+import { clientIn } from "./client-metadata.ts";
+import { type IssuerContext, ROUTES } from "./context.ts";
+import { bindingIn } from "./requests.ts";
+
+const ENDPOINTS_WITH_CERTIFICATE = {
+  token_endpoint: ROUTES.token,
+  pushed_authorization_request_endpoint: ROUTES.pushed_authorization_request,
+  backchannel_authentication_endpoint: ROUTES.backchannel_authentication,
+  introspection_endpoint: ROUTES.introspection,
+  revocation_endpoint: ROUTES.revocation,
+  userinfo_endpoint: ROUTES.userinfo,
+};
+
+type Body = Record<string, unknown>;
+
+/** What Payglot adds to the library's answers. */
+export function addMiddleware(provider: Provider, context: IssuerContext): void {
+  const failures = new WeakMap<object, unknown>();
+  provider.on("server_error", (ctx, error) => failures.set(ctx, error));
+
+  provider.use(async (koa, next) => {
+    await next();
+    const ctx = koa as KoaContextWithOIDC;
+    const route = ctx.oidc?.route;
+    if (failures.has(ctx)) reportFailure(context, ctx, failures.get(ctx));
+    else if (route === "discovery") addAliases(context, ctx.body as Body);
+    else if (route === "pushed_authorization_request" && ctx.status === 201)
+      await rememberPush(context, ctx);
+  });
+}
+
+function reportFailure(
+  { log, profile }: IssuerContext,
+  ctx: KoaContextWithOIDC,
+  err: unknown,
+): void {
+  if (!(err instanceof StorageError && err.fault === "unavailable")) {
+    log.error({ err, route: `${profile.name} ${ctx.oidc.route}` }, "a request failed");
+  } else if (ctx.status === 500 && typeof ctx.body === "object") {
+    ctx.status = 503;
+    ctx.body = {
+      error: "temporarily_unavailable",
+      error_description: "the service is not available",
+    };
+  }
+}
+
+/** RFC 8705, 5: a client with a certificate uses the TLS port, and a browser need not. */
+function addAliases({ origins, profile }: IssuerContext, metadata: Body): void {
+  const aliases = Object.entries(ENDPOINTS_WITH_CERTIFICATE)
+    .filter(([name]) => name in metadata)
+    .map(([name, route]) => [name, origins.tlsUrl + profile.path + route]);
+  metadata.mtls_endpoint_aliases = Object.fromEntries(aliases);
+}
+
+/** Lets a bank with screens of its own find a pushed request by its consent. */
+async function rememberPush(
+  { profile, records }: IssuerContext,
+  ctx: KoaContextWithOIDC,
+): Promise<void> {
+  const { request_uri, expires_in } = ctx.body as { request_uri: string; expires_in: number };
+  const query = new URLSearchParams({ client_id: clientIn(ctx).id, request_uri });
+  const key = {
+    issuer: profile.name,
+    kind: "LatestPush",
+    id: bindingIn(ctx.oidc.params).consentId,
+  };
+  await records.save(key, { path: `${profile.path}${ROUTES.authorization}?${query}` }, expires_in);
+}
