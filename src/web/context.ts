@@ -1,0 +1,36 @@
+import type { Engine } from "../engine/engine.ts";
+import type { DescribeConsent } from "../prompts/facts.ts";
+import type { Prompts } from "../prompts/prompts.ts";
+import type { ClientRegistry } from "../security/clients.ts";
+import type { Origins } from "../security/oauth/profile.ts";
+import type { SignIn } from "../security/sign-in.ts";
+import type { Sessions } from "./sessions.ts";
+
+export interface DemoSignIns {
+  readonly customers: readonly { readonly id: string; readonly name: string }[];
+  readonly password: string;
+  readonly code: string;
+}
+
+/** What the customer pages are built on. */
+export interface WebServices {
+  readonly engine: Engine;
+  readonly prompts: Prompts;
+  readonly clients: ClientRegistry;
+  readonly signIn: SignIn;
+  readonly sessions: Sessions;
+  readonly origins: Origins;
+  readonly describe: DescribeConsent;
+  /** Given in the sandbox only. */
+  demoSignIns?(): Promise<DemoSignIns>;
+}
+
+export const PATHS = {
+  home: "/customer",
+  style: "/customer/style.css",
+  signIn: "/customer/sign-in",
+  code: "/customer/code",
+  signOut: "/customer/sign-out",
+  approvals: "/customer/approvals",
+  consents: "/customer/consents",
+} as const;

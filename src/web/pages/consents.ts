@@ -1,0 +1,90 @@
+import type { FastifyReply } from "fastify";
+import {
+  CONSENT_TRANSITIONS,
+  type Consent,
+  consentStatusAt,
+  wasGranted,
+} from "../../engine/consents/consent.ts";
+import { PATHS } from "../context.ts";
+import { showClient, showDay, showMoney } from "../format.ts";
+import { type Html, html } from "../html.ts";
+import { summariseConsent } from "../summary.ts";
+import { PageError, type Visit } from "../visit.ts";
+
+export async function listConsents(visit: Visit, customerId: string): Promise<FastifyReply> {
+  const { read } = visit.services.engine;
+  const { text } = visit.language;
+  const accounts = await read.accountsSignedBy(customerId);
+  const consents = (await read.consentsOf(accounts.map(({ id }) => id)))
+    .filter(wasGranted)
+    .sort((one, other) => Number(isRevocable(visit, other)) - Number(isRevocable(visit, one)));
+  const rows = await Promise.all(consents.map((consent) => row(visit, consent)));
+  const body =
+    rows.length > 0 ? html`<ul class="rows">${rows}</ul>` : html`<p>${text.noConsents}</p>`;
+  return visit.show({ title: text.consentsTitle, body, section: "consents" });
+}
+
+export async function showConsent(
+  visit: Visit,
+  customerId: string,
+  id: string,
+): Promise<FastifyReply> {
+  const consent = await requireConsent(visit, customerId, id);
+  const { language, services } = visit;
+  const { text } = language;
+  const { usage, currency, purpose } = consent;
+  const summary = await summariseConsent(visit, consent, [
+    [text.thirdParty, await showClient(services, consent.clientId)],
+    [text.given, showDay(language, consent.createdAt, consent.timeZone)],
+    [
+      text.paidSoFar,
+      usage.count > 0 &&
+        text.tally(usage.count, showMoney(language, { amount: usage.value, currency })),
+    ],
+    [text.status, badge(visit, consent)],
+  ]);
+  const revoke = html`<p class="hint">${text.revokeHint}</p>
+    <div class="actions"><button class="danger">${text.revoke}</button></div>`;
+  const body = html`${summary}${isRevocable(visit, consent) && visit.form(visit.path, revoke)}`;
+  return visit.show({ title: text.purpose[purpose], body, section: "consents" });
+}
+
+/** Any one signatory may stop a client, however many it took to let it start. */
+export async function revokeConsent(
+  visit: Visit,
+  customerId: string,
+  id: string,
+): Promise<FastifyReply> {
+  await visit.services.engine.revokeConsent((await requireConsent(visit, customerId, id)).id);
+  return visit.redirect(visit.path);
+}
+
+async function requireConsent(
+  { services }: Visit,
+  customerId: string,
+  id: string,
+): Promise<Consent> {
+  const consent = await services.engine.read.find("consent", id);
+  const account = await services.engine.read.find("account", consent?.accountId ?? "");
+  if (!consent || !account?.signatories.includes(customerId)) throw new PageError(404, "notFound");
+  return consent;
+}
+
+async function row(visit: Visit, consent: Consent): Promise<Html> {
+  const { language, services } = visit;
+  return html`<li><a href="${PATHS.consents}/${consent.id}">
+    <span><strong>${await showClient(services, consent.clientId)}</strong>
+      <small>${language.text.purpose[consent.purpose]} · ${showDay(language, consent.createdAt, consent.timeZone)}</small></span>
+    ${badge(visit, consent)}</a></li>`;
+}
+
+function badge({ language, services }: Visit, consent: Consent): Html {
+  const status = consentStatusAt(consent, services.engine.clock.now());
+  return html`<span class="badge ${status}">${language.text.consentStatus[status]}</span>`;
+}
+
+function isRevocable({ services }: Visit, consent: Consent): boolean {
+  return CONSENT_TRANSITIONS[consentStatusAt(consent, services.engine.clock.now())].includes(
+    "revoked",
+  );
+}

@@ -1,0 +1,84 @@
+import type { Consent, ConsentTerms } from "../engine/consents/consent.ts";
+import type { Limits, PeriodLimit } from "../engine/limits.ts";
+import type { Amount } from "../engine/money.ts";
+import { showDate, showDay, showMoment, showMoney } from "./format.ts";
+import { type Content, type Html, html } from "./html.ts";
+import type { Language } from "./text/index.ts";
+
+type Subject = ConsentTerms & Pick<Consent, "purpose" | "currency">;
+
+/** States in plain words exactly what the engine will enforce, whichever standard asked. */
+export function showTerms(language: Language, terms: Subject, now: number): Html {
+  const { terms: say } = language.text;
+  const { purpose, limits, validFrom, validUntil, timeZone, creditorIds } = terms;
+  const duration = [
+    validFrom > now && say.from(showDay(language, validFrom, timeZone)),
+    validUntil === undefined ? say.noEnd : say.ends(showMoment(language, validUntil, timeZone)),
+  ];
+  if (purpose === "funds_check") return list([say.fundsCheck, ...duration]);
+
+  const parts = Object.values(limits.parts ?? {});
+  const isBounded = boundsAmounts(limits) || (parts.length > 0 && parts.every(boundsAmounts));
+  return list([
+    ...parts.flatMap((part, index) => {
+      const own = sentences(language, terms, part);
+      return parts.length === 1 ? own : html`${say.part(index + 1)}${list(own)}`;
+    }),
+    ...sentences(language, terms, limits),
+    !isBounded && say.anyAmount,
+    !creditorIds && say.anyPayee,
+    ...duration,
+  ]);
+}
+
+function sentences(language: Language, { currency, timeZone }: Subject, limits: Limits): Content[] {
+  const { terms: say } = language.text;
+  const money = (amount: Amount): Html => showMoney(language, { amount, currency });
+  const { fixedAmount, minAmount, maxAmount, maxCount, maxValue, window, schedule = [] } = limits;
+  const isSingle = maxCount === 1 && fixedAmount !== undefined;
+  return [
+    fixedAmount !== undefined && (isSingle ? say.single : say.fixedAmount)(money(fixedAmount)),
+    minAmount !== undefined && say.minAmount(money(minAmount)),
+    maxAmount !== undefined && say.maxAmount(money(maxAmount)),
+    ...Object.values(limits.periods ?? {}).flatMap((period) =>
+      periodSentences(language, period, money),
+    ),
+    ...schedule.map(({ amount, date }) => say.scheduled(money(amount), showDate(language, date))),
+    maxCount !== undefined && !isSingle && say.maxCount(maxCount),
+    maxValue !== undefined && say.maxValue(money(maxValue)),
+    window?.from !== undefined && say.from(showDay(language, window.from, timeZone)),
+    window?.until !== undefined && say.until(showDay(language, window.until - 1, timeZone)),
+  ];
+}
+
+function periodSentences(
+  language: Language,
+  { recurrence, maxCount, maxValue }: PeriodLimit,
+  money: (amount: Amount) => Html,
+): Content[] {
+  const { terms: say } = language.text;
+  const period =
+    "unit" in recurrence ? say.every(recurrence.every, recurrence.unit) : say.every(1, "months");
+  const start = showDate(language, recurrence.start);
+  return [
+    maxCount !== undefined && say.periodCount(maxCount, period, start),
+    maxValue !== undefined && say.periodValue(money(maxValue), period, start),
+  ];
+}
+
+function boundsAmounts({
+  fixedAmount,
+  maxAmount,
+  maxValue,
+  schedule,
+  periods = {},
+}: Limits): boolean {
+  const perPeriod = Object.values(periods).map((period) => period.maxValue);
+  return [fixedAmount, maxAmount, maxValue, schedule, ...perPeriod].some(
+    (bound) => bound !== undefined,
+  );
+}
+
+function list(items: readonly Content[]): Html {
+  return html`<ul class="terms">${items.filter(Boolean).map((item) => html`<li>${item}</li>`)}</ul>`;
+}
