@@ -36,8 +36,14 @@ module.exports = {
     forbid(
       "shared-parts-name-no-standard",
       "What every standard builds on imports none of them.",
-      { path: "^src/(security|delivery|http|store|web)/" },
+      { path: "^src/(security|delivery|http|store|prompts|web)/" },
       { path: "^src/standards/", pathNot: "^src/standards/standard\\.ts$" },
+    ),
+    forbid(
+      "clients-stand-alone",
+      "The third-party clients share no code with the server, so a mistake cannot agree with itself.",
+      { path: "^src/client/" },
+      { path: "^src/", pathNot: "^src/client/" },
     ),
     forbid(
       "no-runtime-cycles",

@@ -33,6 +33,19 @@ withSettings(program.command("verify"), ["data", "databaseUrl"])
   .description("check that the books add up, whether or not the server is running")
   .action(async (flags) => (await import("./verify.ts")).verify(flags));
 
+withSettings(program.command("client").description("manage third parties").command("add"), [
+  "data",
+  "databaseUrl",
+])
+  .description("register a third party, and write its secrets, keys and certificate")
+  .option("--name <name>", "the name that customers see")
+  .option("--id <id>", "its client id (default: a random one)")
+  .option("--role <role...>", "payments or funds-confirmation (default: both)")
+  .option("--redirect-uri <url...>", "where customers are sent back to")
+  .option("--relaxed", "let it work without its certificate")
+  .option("--out <dir>", "folder for its files (default: clients/ID in the data folder)")
+  .action(async (flags) => (await import("./client.ts")).addClient(flags));
+
 program
   .command("demo")
   .argument("[standard]", "the standard to show; all of them when left out")

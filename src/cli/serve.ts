@@ -42,6 +42,8 @@ function banner({ data, demo }: Config, { info, hasDemo }: RunningServer): strin
     `  HTTP         ${info.url}`,
     `  HTTPS        ${info.tlsUrl}`,
     `  GSMA         ${info.url}/1.2.0/mm`,
+    `  UK           ${info.url}/open-banking/v4.0`,
+    `  Customers    ${info.url}/customer`,
     `  Credentials  ${join(data, "sandbox.json")}`,
     "",
     ...(hasDemo ? example : noDemo),

@@ -25,11 +25,15 @@ export class SandboxClock implements Clock {
     await this.#adopt("SELECT offset_ms FROM sandbox_clock");
   }
 
-  /** Moves forward by an ISO 8601 duration, whose days and months are those of the calendar. */
-  async advance(duration: string): Promise<void> {
-    await this.refresh();
-    const move = "UPDATE sandbox_clock SET offset_ms = offset_ms + $1 RETURNING offset_ms";
-    await this.#adopt(move, [this.#lengthMs(duration)]);
+  /** The instant that is an ISO 8601 duration away. Its days and months are those of the calendar. */
+  after(duration: string): Instant {
+    return this.now() + this.#lengthMs(duration);
+  }
+
+  /** Does nothing when that time has come already. */
+  async moveTo(instant: Instant): Promise<void> {
+    const move = "UPDATE sandbox_clock SET offset_ms = greatest(offset_ms, $1) RETURNING offset_ms";
+    await this.#adopt(move, [Math.ceil(instant - Date.now())]);
   }
 
   #lengthMs(duration: string): number {

@@ -2,25 +2,28 @@ import { randomBytes, X509Certificate } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Certified } from "../security/certificates.ts";
-import type { ClientCredentials } from "../security/clients.ts";
 import { newSecret } from "../security/secrets.ts";
 import { StartupError } from "../store/startup-error.ts";
+import { createIdentity } from "./client-identity.ts";
+import type { SandboxClient } from "./clients.ts";
 import { writePrivateFile } from "./private-file.ts";
 
+const FILE = "credentials.json";
 const RENEW_BEFORE_MS = 30 * 86_400_000;
 const LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "::1"];
 
 /** The secrets that the sandbox hands to its user. The database holds only their hashes. */
 export interface SandboxCredentials {
   readonly adminToken: string;
-  readonly client: ClientCredentials;
+  readonly client: SandboxClient;
+  readonly strictClient: SandboxClient;
   readonly authority: Certified;
   readonly server: Certified & { readonly host: string };
 }
 
 /** Reads the folder's credentials, and generates whichever it does not have yet. */
 export async function loadCredentials(dir: string, host: string): Promise<SandboxCredentials> {
-  const path = join(dir, "credentials.json");
+  const path = join(dir, FILE);
   const stored = await readStored(path);
   // The certificate library is slow to load, and a restart does not need it.
   const certificates = (): Promise<typeof import("../security/certificates.ts")> =>
@@ -28,13 +31,14 @@ export async function loadCredentials(dir: string, host: string): Promise<Sandbo
   const authority =
     stored.authority ?? (await (await certificates()).createAuthority("Payglot sandbox CA"));
   const hosts = [...new Set([...LOOPBACK_HOSTS, host])];
+  const [client, strictClient] = await Promise.all([
+    stored.client ?? createClient("sandbox"),
+    stored.strictClient ?? createClient("strict", authority),
+  ]);
   const credentials = {
     adminToken: stored.adminToken ?? newSecret(),
-    client: stored.client ?? {
-      clientId: `sandbox-${randomBytes(4).toString("hex")}`,
-      clientSecret: newSecret(),
-      apiKey: newSecret(),
-    },
+    client,
+    strictClient,
     authority,
     server:
       stored.server?.host === host && isFresh(stored.server)
@@ -45,6 +49,19 @@ export async function loadCredentials(dir: string, host: string): Promise<Sandbo
     await writePrivateFile(path, `${JSON.stringify(credentials, null, 2)}\n`);
   }
   return credentials;
+}
+
+export async function readAuthority(dir: string): Promise<Certified> {
+  const { authority } = await readStored(join(dir, FILE));
+  if (!authority)
+    throw new StartupError(`There is no sandbox in ${dir}: run \`payglot serve\` first`);
+  return authority;
+}
+
+async function createClient(prefix: string, authority?: Certified): Promise<SandboxClient> {
+  const clientId = `${prefix}-${randomBytes(4).toString("hex")}`;
+  const identity = await createIdentity(clientId, {}, authority);
+  return { clientId, clientSecret: newSecret(), apiKey: newSecret(), ...identity };
 }
 
 async function readStored(path: string): Promise<Partial<SandboxCredentials>> {

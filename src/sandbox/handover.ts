@@ -1,6 +1,6 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { ClientCredentials } from "../security/clients.ts";
+import type { SandboxClient } from "./clients.ts";
 import { writePrivateFile } from "./private-file.ts";
 
 const INFO_FILE = "sandbox.json";
@@ -12,7 +12,9 @@ export interface SandboxInfo {
   readonly tlsUrl: string;
   readonly caCert: string;
   readonly adminToken: string;
-  readonly client: ClientCredentials;
+  readonly issuers: Readonly<Record<string, string>>;
+  readonly client: SandboxClient;
+  readonly strictClient: SandboxClient;
 }
 
 /** Scripts wait for `sandbox.json`, so the last run's must not be there while this one starts. */

@@ -1,6 +1,7 @@
 import { Problem } from "../http/problem.ts";
 import type { Services } from "../standards/standard.ts";
 import { StartupError } from "../store/startup-error.ts";
+import { settingsFor } from "./client-identity.ts";
 import type { SandboxCredentials } from "./credentials.ts";
 import { DEMO_MERCHANT, demoData } from "./demo-data.ts";
 import { applySeed, type Seed } from "./seed.ts";
@@ -11,7 +12,7 @@ export interface Population {
   readonly wantsDemo: boolean;
 }
 
-/** Loads the user's seed, the demo data and the sandbox's own client. Returns whether the demo is in. */
+/** Loads the user's seed, the demo data and the sandbox's own clients. Returns whether the demo is in. */
 export async function populate(services: Services, population: Population): Promise<boolean> {
   const { credentials, seed, wantsDemo } = population;
   if (seed) {
@@ -21,10 +22,18 @@ export async function populate(services: Services, population: Population): Prom
   }
   const hasDemo = wantsDemo && (await applyDemo(services));
   await services.tokens.addAdminToken(credentials.adminToken);
-  await services.clients.register(credentials.client, {
+  const shared = { trustedChannel: true, customerId: hasDemo ? DEMO_MERCHANT.id : undefined };
+  const { client, strictClient } = credentials;
+  await services.clients.register(client, {
     name: "Sandbox client",
-    trustedChannel: true,
-    customerId: hasDemo ? DEMO_MERCHANT.id : undefined,
+    ...shared,
+    ...settingsFor(client),
+  });
+  await services.clients.register(strictClient, {
+    name: "Strict sandbox client",
+    strict: true,
+    ...shared,
+    ...settingsFor(strictClient),
   });
   return hasDemo;
 }

@@ -12,6 +12,7 @@ import { readDataFile } from "./data-file.ts";
 import { listen } from "./listeners.ts";
 import { createRouter } from "./router.ts";
 import type { Config } from "./settings.ts";
+import { loadTariff } from "./tariff.ts";
 import { wire } from "./wiring.ts";
 
 export interface RunningServer {
@@ -38,11 +39,13 @@ async function start(config: Config, cleanup: Cleanup): Promise<RunningServer> {
     ? { path: config.seed, data: await readDataFile(config.seed, seedSchema(standards)) }
     : undefined;
 
+  const tariff = await loadTariff(config.tariff);
+
   const lock = await lockFolder(config.data);
   cleanup.add(() => lock.release());
   await withdrawHandover(config.data);
   const credentials = await loadCredentials(config.data, config.host);
-  const { adminToken, client, authority, server } = credentials;
+  const { adminToken, client, strictClient, authority, server } = credentials;
   const listeners = await listen(config, {
     cert: server.cert,
     key: server.key,
@@ -57,7 +60,12 @@ async function start(config: Config, cleanup: Cleanup): Promise<RunningServer> {
     cleanup,
   );
   await migrate(database, migrations);
-  const { services, apis } = await wire(config, database, log, cleanup);
+  const origins = {
+    url: config.publicUrl ?? listeners.url,
+    tlsUrl: config.publicTlsUrl ?? listeners.tlsUrl,
+  };
+  const foundations = { config, database, log, origins, tariff };
+  const { services, apis } = await wire(foundations, authority, cleanup);
   const hasDemo = await populate(services, { credentials, seed, wantsDemo: config.demo });
   const router = await createRouter(apis, log);
 
@@ -66,7 +74,9 @@ async function start(config: Config, cleanup: Cleanup): Promise<RunningServer> {
     tlsUrl: listeners.tlsUrl,
     caCert: authority.cert,
     adminToken,
+    issuers: Object.fromEntries([...services.oauth.issuers].map(([name, { url }]) => [name, url])),
     client,
+    strictClient,
   };
   await writeHandover(config.data, info);
   listeners.serve(router);

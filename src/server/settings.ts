@@ -8,11 +8,15 @@ export interface Config {
   /** Undefined when the user chose none: then a taken default gives way to a free port. */
   readonly tlsPort: number | undefined;
   readonly host: string;
+  readonly publicUrl: string | undefined;
+  readonly publicTlsUrl: string | undefined;
   readonly data: string;
   readonly databaseUrl: string | undefined;
   readonly seed: string | undefined;
   readonly demo: boolean;
   readonly timeZone: string;
+  readonly tariff: string | undefined;
+  readonly rails: string;
   readonly approvalSeconds: number;
   readonly holdSeconds: number;
   readonly callbackTimeoutSeconds: number;
@@ -70,6 +74,15 @@ const onOrOff: ValueType<boolean> = {
   },
 };
 
+const origin: ValueType<string> = {
+  placeholder: "url",
+  expected: "an address without a path, such as https://bank.example",
+  parse(value) {
+    const url = /^https?:/.test(value) && URL.canParse(value) ? new URL(value) : undefined;
+    return url && url.href === `${url.origin}/` ? url.origin : undefined;
+  },
+};
+
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
 
 export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> } = {
@@ -87,6 +100,8 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     fallback: "127.0.0.1",
     help: "address to listen on",
   },
+  publicUrl: { ...origin, help: "where clients and customers reach the server, if not at --host" },
+  publicTlsUrl: { ...origin, help: "the same for requests with a client certificate" },
   data: { ...path("dir"), fallback: ".payglot", help: "folder for the database and credentials" },
   databaseUrl: {
     ...text(
@@ -102,6 +117,14 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     ...text("zone", "an IANA time zone such as Africa/Kigali", isTimeZone),
     fallback: "UTC",
     help: "where days, weeks and months begin",
+  },
+  tariff: { ...path("file"), help: "JSON or YAML file of fees and exchange rates" },
+  rails: {
+    ...text("instant|reported", "instant or reported", (rails) =>
+      /^(instant|reported)$/.test(rails),
+    ),
+    fallback: "instant",
+    help: "whether payments to other banks settle at once or when their outcome is reported",
   },
   approvalSeconds: {
     ...whole(1, YEAR_SECONDS),

@@ -1,23 +1,24 @@
-import type { Logger } from "pino";
 import { createAdminApi } from "../admin/api.ts";
 import { Courier } from "../delivery/courier.ts";
-import { Engine } from "../engine/engine.ts";
+import { type CallbackFormat, Sender } from "../delivery/sender.ts";
+import type { Job } from "../engine/events.ts";
 import type { Api } from "../http/app.ts";
+import { PROMPT_JOBS } from "../prompts/prompts.ts";
 import { SandboxClock } from "../sandbox/clock.ts";
-import { SANDBOX_CODE } from "../sandbox/demo-data.ts";
+import { findDemoSignIns } from "../sandbox/demo-data.ts";
 import { sandboxRoutes } from "../sandbox/routes.ts";
-import { ClientRegistry } from "../security/clients.ts";
-import { RateLimiter } from "../security/rate-limiter.ts";
-import { SignIn } from "../security/sign-in.ts";
-import { Tokens } from "../security/tokens.ts";
+import type { Agenda } from "../sandbox/time-travel.ts";
+import type { Certified } from "../security/certificates.ts";
+import { formatPing, PING } from "../security/oauth/ping.ts";
 import { standards } from "../standards/index.ts";
 import type { Services } from "../standards/standard.ts";
-import type { Database } from "../store/database.ts";
-import { createStorage } from "../store/storage.ts";
+import { firstJobDue } from "../store/jobs.ts";
+import { createCustomerApi } from "../web/api.ts";
+import { Sessions } from "../web/sessions.ts";
 import type { Cleanup } from "./cleanup.ts";
-import { createHealthCheck } from "./health.ts";
+import { JobRunner } from "./job-runner.ts";
 import { repeat } from "./repeat.ts";
-import type { Config } from "./settings.ts";
+import { createServices, type Foundations } from "./services.ts";
 
 const SWEEP_MS = 1000;
 const PRUNE_MS = 600_000;
@@ -30,49 +31,86 @@ export interface Wired {
 
 /** Builds the parts on an open, migrated database and starts their background work. */
 export async function wire(
-  config: Config,
-  database: Database,
-  log: Logger,
+  foundations: Foundations,
+  authority: Certified,
   cleanup: Cleanup,
 ): Promise<Wired> {
+  const { config, database, log } = foundations;
   const clock = new SandboxClock(database, config.timeZone);
   await clock.refresh();
+  const sender = new Sender();
+  cleanup.add(() => sender.close());
+  const formats = new Map<string, CallbackFormat>([[PING, formatPing]]);
   const courier = new Courier(database, log, {
     timeoutMs: config.callbackTimeoutSeconds * 1000,
     maxAttempts: config.callbackAttempts,
-    formats: new Map(standards.map(({ name, formatCallback }) => [name, formatCallback])),
+    sender,
+    formats,
   });
-  const engine = new Engine(
-    createStorage(database, () => courier.wake()),
-    clock,
-    {
-      timeZone: config.timeZone,
-      approvalWindowMs: config.approvalSeconds * 1000,
-      announce: (event, records) => standards.flatMap(({ announce }) => announce(event, records)),
-    },
-  );
-  const services: Services = {
-    engine,
-    database,
-    clients: new ClientRegistry(database),
-    tokens: new Tokens(database),
-    signIn: new SignIn(database, SANDBOX_CODE),
-    rateLimiter: new RateLimiter(),
-    holdMs: config.holdSeconds * 1000,
-    health: createHealthCheck(database, engine),
+  const jobs = new JobRunner(database, clock, log);
+  const wake = (): void => {
+    courier.wake();
+    jobs.wake();
   };
+  const services = createServices(foundations, { clock, sender, wake });
+  const { engine, prompts, oauth, tokens } = services;
 
+  const workers = new Map([[PROMPT_JOBS, (job: Job) => prompts.runJob(job)]]);
+  const standardApis = standards.map(({ name, start }) => {
+    const { api, formatCallback, runJob } = start(services);
+    if (formatCallback) formats.set(name, formatCallback);
+    if (runJob) workers.set(name, runJob);
+    return api;
+  });
+
+  const sessions = new Sessions(database);
   cleanup.add(() => courier.stop(CALLBACK_GRACE_MS));
   await courier.start();
   cleanup.add(
-    repeat("the expiry sweep", SWEEP_MS, log, () => clock.refresh().then(() => engine.sweep())),
+    jobs.start(
+      (job) =>
+        workers.get(job.owner)?.(job) ??
+        Promise.reject(new Error(`Nothing does jobs for ${job.owner}`)),
+    ),
   );
-  cleanup.add(repeat("pruning tokens", PRUNE_MS, log, () => services.tokens.prune()));
+  cleanup.add(repeat("the sweep", SWEEP_MS, log, () => clock.refresh().then(() => engine.sweep())));
+  cleanup.add(
+    repeat("pruning", PRUNE_MS, log, async () => {
+      for (const each of [tokens, oauth.records, sessions]) await each.prune();
+    }),
+  );
 
+  const agenda = createAgenda(services, jobs);
+  const pages = createCustomerApi({
+    ...services,
+    sessions,
+    describe: (consent) =>
+      standards.find(({ name }) => name === consent.standard)?.describeConsent?.(consent) ?? {},
+    demoSignIns: () => findDemoSignIns(engine.read),
+  });
   const admin = createAdminApi(services, {
     database,
     standards,
-    extend: (app) => sandboxRoutes(app, engine, clock),
+    extend: (app) => sandboxRoutes(app, services, { clock, agenda, authority, standards }),
   });
-  return { services, apis: [...standards.map(({ createApi }) => createApi(services)), admin] };
+  return { services, apis: [...standardApis, oauth.api, pages, admin] };
+}
+
+function createAgenda({ engine, database }: Services, jobs: JobRunner): Agenda {
+  return {
+    async nextDue(until) {
+      const [[record], job] = await Promise.all([
+        engine.read.overdue(until, 1),
+        firstJobDue(database),
+      ]);
+      const due = Math.min(record?.since ?? Infinity, job ?? Infinity);
+      return due <= until ? due : undefined;
+    },
+    async runDue() {
+      // Jobs go first, because one may make a payment under a consent that is about to expire.
+      await jobs.drain();
+      await engine.sweep();
+      await jobs.drain();
+    },
+  };
 }

@@ -1,4 +1,5 @@
 import { gsma } from "./gsma/index.ts";
 import type { Standard } from "./standard.ts";
+import { uk } from "./uk/index.ts";
 
-export const standards: readonly Standard[] = [gsma];
+export const standards: readonly Standard[] = [gsma, uk];

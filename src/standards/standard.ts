@@ -1,13 +1,20 @@
 import type { TObject } from "@sinclair/typebox";
 import type { CallbackFormat } from "../delivery/sender.ts";
 import type { Engine } from "../engine/engine.ts";
-import type { Announcer } from "../engine/events.ts";
+import type { Announcer, Job } from "../engine/events.ts";
+import type { Tariff } from "../engine/pricing.ts";
 import type { Api } from "../http/app.ts";
+import type { DescribeConsent } from "../prompts/facts.ts";
+import type { Prompts } from "../prompts/prompts.ts";
+import type { ClientKeys } from "../security/client-keys.ts";
 import type { ClientRegistry } from "../security/clients.ts";
+import type { KeyStore } from "../security/keys.ts";
+import type { Origins } from "../security/oauth/profile.ts";
+import type { AuthorizationServer } from "../security/oauth/server.ts";
 import type { RateLimiter } from "../security/rate-limiter.ts";
 import type { SignIn } from "../security/sign-in.ts";
 import type { Tokens } from "../security/tokens.ts";
-import type { Queryable } from "../store/database.ts";
+import type { Database } from "../store/database.ts";
 
 export type Health =
   | { readonly state: "available" | "unavailable" }
@@ -20,8 +27,16 @@ export interface Services {
   readonly tokens: Tokens;
   readonly signIn: SignIn;
   readonly rateLimiter: RateLimiter;
-  /** For the tables of the standard's own migrations, and no others. */
-  readonly database: Queryable;
+  readonly oauth: AuthorizationServer;
+  readonly prompts: Prompts;
+  readonly keys: KeyStore;
+  readonly clientKeys: ClientKeys;
+  readonly tariff: Tariff;
+  readonly origins: Origins;
+  /** For the tables of the standard's own migrations, and for queuing notices and jobs with them. */
+  readonly database: Database;
+  /** Sends queued notices and runs due jobs now, instead of at the next poll. */
+  wake(): void;
   /** How long a payment that awaits its client's confirmation holds the money. */
   readonly holdMs: number;
   health(): Promise<Health>;
@@ -34,7 +49,15 @@ export interface Standard {
   readonly migrations: readonly string[];
   /** The settings that a client may have under the standard's name. */
   readonly clientSettings: TObject;
-  readonly announce: Announcer;
-  readonly formatCallback: CallbackFormat;
-  createApi(services: Services): Api;
+  readonly announce?: Announcer;
+  readonly describeConsent?: DescribeConsent;
+  start(services: Services): StartedStandard;
+}
+
+export interface StartedStandard {
+  readonly api: Api;
+  /** Writes the notices that bear the standard's name. */
+  readonly formatCallback?: CallbackFormat;
+  /** Does the jobs that bear the standard's name. */
+  runJob?(job: Job): Promise<void>;
 }

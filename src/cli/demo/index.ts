@@ -7,8 +7,12 @@ import { startServer } from "../../server/server.ts";
 import { StartupError } from "../../store/startup-error.ts";
 import { stopRequested } from "../signals.ts";
 import { gsmaDemo } from "./gsma.ts";
+import { ukDemo } from "./uk.ts";
 
-const demos = new Map<string, (sandbox: SandboxInfo) => Promise<void>>([["gsma", gsmaDemo]]);
+const demos = new Map<string, (sandbox: SandboxInfo) => Promise<void>>([
+  ["gsma", gsmaDemo],
+  ["uk", ukDemo],
+]);
 
 export async function demo(standard: string | undefined): Promise<void> {
   const chosen = [...demos].filter(([name]) => name === (standard ?? name));

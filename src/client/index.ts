@@ -1,0 +1,3 @@
+export type { OAuthOptions, PendingAuthorization, Tokens } from "./oauth.ts";
+export { ApiError, type Connection } from "./transport.ts";
+export * from "./uk.ts";

@@ -1,0 +1,98 @@
+import { Type } from "@sinclair/typebox";
+import { renderAmounts } from "../admin/accounts.ts";
+import { renderTerms } from "../admin/consents.ts";
+import { Name } from "../admin/fields.ts";
+import type { Approval } from "../engine/approvals/approval.ts";
+import type { VoteFault } from "../engine/approvals/votes.ts";
+import { formatInstant } from "../engine/clock.ts";
+import type { Consent } from "../engine/consents/consent.ts";
+import type { App } from "../http/app.ts";
+import { Problem } from "../http/problem.ts";
+import { CLOSED } from "../http/validation.ts";
+import type { Prompt } from "../prompts/prompt.ts";
+import { listWaiting } from "../prompts/waiting.ts";
+import type { Services } from "../standards/standard.ts";
+import { answerAs, decisionFields } from "./authorize.ts";
+
+const querystring = Type.Object({ customer: Type.Optional(Name) }, CLOSED);
+const params = Type.Object({ id: Name });
+const body = Type.Object(decisionFields, CLOSED);
+
+const messageFor = {
+  not_an_approver: "The customer is not asked for this approval",
+  already_voted: "The customer has answered already",
+  not_pending: "The approval has ended",
+  terms_differ: "The terms have changed",
+} satisfies Record<VoteFault, string>;
+
+/** Lets a script play the customers who are asked on a device of their own. */
+export function approvalRoutes(app: App, services: Services): void {
+  const { engine, prompts } = services;
+
+  app.get("/sandbox/approvals", { schema: { querystring } }, async ({ query }) =>
+    (await listWaiting(engine, prompts, query.customer)).map((each) =>
+      "prompt" in each
+        ? renderPrompt(each.prompt, each.consent)
+        : renderApproval(each.approval, each.customerId),
+    ),
+  );
+
+  app.post("/sandbox/approvals/:id", { schema: { params, body } }, async (request) => {
+    const prompt = await prompts.find(request.params.id);
+    if (prompt?.isDecoupled && prompt.customerId) {
+      if (!prompts.isOpen(prompt)) throw new Problem("conflict", messageFor.not_pending);
+      const answered = await answerAs(services, prompt, prompt.customerId, request.body);
+      return renderPrompt(answered, await engine.read.find("consent", prompt.consentIds[0] ?? ""));
+    }
+    const [, id = "", seat] = /^(.*)\.(\d+)$/.exec(request.params.id) ?? [];
+    const approval = await engine.read.find("approval", id);
+    const customerId = approval?.approvers[Number(seat)];
+    if (!approval || !customerId) throw new Problem("not_found", "matches no approval", "id");
+    const { decision } = request.body;
+    const result = await engine.vote(id, { decision, customerId, termsHash: approval.termsHash });
+    if (typeof result === "string") throw new Problem("conflict", messageFor[result]);
+    return renderApproval(result, customerId);
+  });
+}
+
+function renderPrompt(prompt: Prompt, consent: Consent | undefined): object {
+  const action = prompt.revocationRound === undefined ? "grant" : "revoke";
+  return {
+    id: prompt.id,
+    customer: prompt.customerId,
+    status: prompt.outcome ?? "pending",
+    clientId: prompt.clientId,
+    subjectId: consent?.id,
+    terms: consent && {
+      action,
+      purpose: consent.purpose,
+      ...renderTerms(consent, consent.currency),
+    },
+    note: prompt.note,
+    expiresAt: formatInstant(prompt.deadline),
+  };
+}
+
+/** The id names the customer's seat too, so that a decision needs nothing more to say who made it. */
+function renderApproval(approval: Approval, customer: string): object {
+  const { status, clientId, subjectId, required, approvedBy, terms } = approval;
+  return {
+    id: `${approval.id}.${approval.approvers.indexOf(customer)}`,
+    customer,
+    status,
+    clientId,
+    subjectId,
+    terms:
+      terms.action === "pay"
+        ? renderAmounts(terms, terms.currency)
+        : {
+            action: terms.action,
+            creditorNames: terms.creditorNames,
+            suspended: terms.suspended,
+            ...renderTerms(terms.consent, terms.currency),
+          },
+    required,
+    approvedBy,
+    expiresAt: formatInstant(approval.deadline),
+  };
+}

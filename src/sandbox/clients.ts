@@ -1,0 +1,23 @@
+import { type ClientInput, newClientId, registerClient } from "../admin/clients.ts";
+import { Problem } from "../http/problem.ts";
+import type { Certified } from "../security/certificates.ts";
+import type { ClientCredentials } from "../security/clients.ts";
+import { type ClientIdentity, createIdentity, settingsFor } from "./client-identity.ts";
+
+export type SandboxClient = ClientCredentials & ClientIdentity;
+
+/** Registers a client with a new key and certificate. Its secrets are never shown again. */
+export async function addSandboxClient(
+  services: Parameters<typeof registerClient>[0],
+  authority: Certified,
+  { clientId = newClientId(), ...input }: ClientInput,
+): Promise<SandboxClient> {
+  const identity = await createIdentity(clientId, input, authority);
+  const client = await registerClient(
+    services,
+    { ...settingsFor(identity), ...input, clientId },
+    "",
+  );
+  if (!client) throw new Problem("conflict", "is taken", "clientId");
+  return { clientId, clientSecret: client.clientSecret, apiKey: client.apiKey, ...identity };
+}

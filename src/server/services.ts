@@ -1,0 +1,70 @@
+import type { Logger } from "pino";
+import type { Sender } from "../delivery/sender.ts";
+import type { Clock } from "../engine/clock.ts";
+import { Engine } from "../engine/engine.ts";
+import type { Tariff } from "../engine/pricing.ts";
+import { Prompts } from "../prompts/prompts.ts";
+import { SANDBOX_CODE } from "../sandbox/demo-data.ts";
+import { ClientKeys } from "../security/client-keys.ts";
+import { ClientRegistry } from "../security/clients.ts";
+import { KeyStore } from "../security/keys.ts";
+import type { Origins } from "../security/oauth/profile.ts";
+import { AuthorizationServer } from "../security/oauth/server.ts";
+import { RateLimiter } from "../security/rate-limiter.ts";
+import { SignIn } from "../security/sign-in.ts";
+import { Tokens } from "../security/tokens.ts";
+import { standards } from "../standards/index.ts";
+import type { Services } from "../standards/standard.ts";
+import type { Database } from "../store/database.ts";
+import { createStorage } from "../store/storage.ts";
+import { renderRefusal } from "../web/pages/message.ts";
+import { createHealthCheck } from "./health.ts";
+import type { Config } from "./settings.ts";
+
+/** What exists before the services do. */
+export interface Foundations {
+  readonly config: Config;
+  readonly database: Database;
+  readonly log: Logger;
+  readonly origins: Origins;
+  readonly tariff: Tariff;
+}
+
+export interface Runtime {
+  readonly clock: Clock;
+  readonly sender: Sender;
+  wake(): void;
+}
+
+export function createServices(
+  { config, database, log, origins, tariff }: Foundations,
+  { clock, sender, wake }: Runtime,
+): Services {
+  const engine = new Engine(createStorage(database, wake), clock, {
+    timeZone: config.timeZone,
+    approvalWindowMs: config.approvalSeconds * 1000,
+    announce: (event, records) =>
+      standards.flatMap(({ announce }) => announce?.(event, records) ?? []),
+    awaitsRails: (_payment, { kind }) => kind === "clearing" && config.rails === "reported",
+  });
+  const shared = {
+    engine,
+    database,
+    origins,
+    clients: new ClientRegistry(database),
+    clientKeys: new ClientKeys((address) => sender.download(address)),
+    keys: new KeyStore(database),
+    prompts: new Prompts(database, engine),
+  };
+  return {
+    ...shared,
+    oauth: new AuthorizationServer({ ...shared, log, renderError: renderRefusal }),
+    tokens: new Tokens(database),
+    signIn: new SignIn(database, SANDBOX_CODE),
+    rateLimiter: new RateLimiter(),
+    tariff,
+    wake,
+    holdMs: config.holdSeconds * 1000,
+    health: createHealthCheck(database, engine),
+  };
+}

@@ -1,0 +1,42 @@
+import { type Api, type App, otherMethods, parseBodies } from "../../http/app.ts";
+import type { Issuer } from "../../security/oauth/issuer.ts";
+import type { Services } from "../standard.ts";
+import type { Base } from "./call.ts";
+import { renderError, toUkError, UkError } from "./errors.ts";
+import { fundsConfirmationRoutes } from "./funds/confirmations.ts";
+import { fundsConsentRoutes } from "./funds/consents.ts";
+import { readBody, setInteractionId } from "./headers.ts";
+import { baseOf, ROOT, VERSIONS, versionAt } from "./versions.ts";
+
+const RESOURCES = [fundsConsentRoutes, fundsConfirmationRoutes];
+
+export function createApi(services: Services, issuer: Issuer): Api {
+  return {
+    owns: (path) => path === ROOT || path.startsWith(`${ROOT}/`),
+    register(app) {
+      for (const version of VERSIONS) {
+        app.register(async (scope: App) => registerBase(scope, { services, issuer, version }), {
+          prefix: baseOf(version),
+        });
+      }
+    },
+    sendError(thrown, request, reply) {
+      const allowed = otherMethods(request);
+      const error =
+        allowed.length > 0 ? new UkError(405).with("allow", allowed.join(", ")) : toUkError(thrown);
+      const body = renderError(error, versionAt(request.url), setInteractionId(request, reply));
+      reply.code(error.status).headers(error.headers).send(body);
+      return error.status;
+    },
+  };
+}
+
+function registerBase(app: App, base: Base): void {
+  parseBodies(app, readBody);
+  app.addHook("onRequest", (request, reply, done) => {
+    setInteractionId(request, reply);
+    reply.header("cache-control", "no-store");
+    done();
+  });
+  for (const routes of RESOURCES) routes(app, base);
+}

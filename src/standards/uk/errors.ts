@@ -1,0 +1,94 @@
+import { STATUS_CODES } from "node:http";
+import { type ProblemKind, toProblem } from "../../http/problem.ts";
+import { TokenRefusal } from "../../security/oauth/bearer.ts";
+import type { Version } from "./versions.ts";
+
+const MAX_TEXT = 500;
+
+/** Each error by its name in v3.1, after `UK.OBIE.`, with its code in v4.0. */
+const codeFor = {
+  UnexpectedError: "U000",
+  "Field.Invalid": "U002",
+  "Field.InvalidDate": "U003",
+  "Field.Missing": "U004",
+  "Field.Unexpected": "U005",
+  "Header.Invalid": "U006",
+  "Header.Missing": "U007",
+  "Resource.ConsentMismatch": "U008",
+  "Resource.InvalidConsentStatus": "U009",
+  "Resource.InvalidFormat": "U010",
+  "Resource.NotFound": "U011",
+  "Unsupported.AccountIdentifier": "U021",
+  "Unsupported.Currency": "U023",
+  "Unsupported.Scheme": "U027",
+} as const;
+
+type ErrorName = keyof typeof codeFor;
+
+export class UkError extends Error {
+  readonly status: number;
+  /** Absent for the statuses that the profile sends without a body. */
+  readonly errorName: ErrorName | undefined;
+  readonly path: string | undefined;
+  readonly headers: Record<string, string | number> = {};
+
+  /** With a path, the message continues a sentence begun by the path. */
+  constructor(status: number, errorName?: ErrorName, message = "", path?: string) {
+    super(path === undefined ? message : `${path} ${message}`);
+    this.status = status;
+    this.errorName = errorName;
+    this.path = path;
+  }
+
+  with(header: string, value: string | number): this {
+    this.headers[header] = value;
+    return this;
+  }
+}
+
+const answerFor = {
+  missing: [400, "Field.Missing"],
+  malformed: [400, "Field.Invalid"],
+  too_long_or_short: [400, "Field.Invalid"],
+  negative: [400, "Field.Invalid"],
+  unknown_currency: [400, "Unsupported.Currency"],
+  unknown_field: [400, "Field.Unexpected"],
+  too_large: [400, "Resource.InvalidFormat"],
+  conflict: [400, "Resource.InvalidConsentStatus"],
+  unauthenticated: [401],
+  not_found: [404, "Resource.NotFound"],
+  not_acceptable: [406],
+  unsupported_media: [415],
+  internal: [500, "UnexpectedError"],
+  unavailable: [503, "UnexpectedError"],
+} as const satisfies Record<ProblemKind, readonly [number, ErrorName?]>;
+
+export function toUkError(error: unknown): UkError {
+  if (error instanceof UkError) return error;
+  if (error instanceof TokenRefusal)
+    return new UkError(401).with("www-authenticate", error.challenge);
+  const { kind, message, field } = toProblem(error);
+  const [status, name] = answerFor[kind];
+  if (field === "body") return new UkError(status, "Resource.InvalidFormat", message);
+  const isDate = kind === "malformed" && field?.endsWith("DateTime");
+  const rest = field === undefined ? message : message.slice(field.length + 1);
+  return new UkError(status, isDate ? "Field.InvalidDate" : name, rest, field);
+}
+
+/** Read/Write Data API Profile, Error Response Structure. */
+export function renderError(error: UkError, version: Version, id: string): object | undefined {
+  const { status, errorName, path } = error;
+  if (!errorName) return undefined;
+  const Message = shorten(error.message);
+  const ErrorCode = version === "v3.1" ? `UK.OBIE.${errorName}` : codeFor[errorName];
+  return {
+    Code: `${status} ${STATUS_CODES[status]}`,
+    Id: id.slice(0, 40),
+    Message,
+    Errors: [{ ErrorCode, Message, Path: path && shorten(path) }],
+  };
+}
+
+function shorten(text: string): string {
+  return text.slice(0, MAX_TEXT).toWellFormed();
+}

@@ -1,0 +1,101 @@
+import { type Static, type TObject, type TString, Type } from "@sinclair/typebox";
+import {
+  findIdentifierFault,
+  type Identifier,
+  type IdentifierType,
+} from "../../engine/accounts/identifiers.ts";
+import { type Money, parseMoney } from "../../engine/money.ts";
+import { CLOSED, CurrencyCode, OneOf } from "../../http/validation.ts";
+import { UkError } from "./errors.ts";
+import type { Version } from "./versions.ts";
+
+export function Text(maxLength: number): TString {
+  return Type.String({ minLength: 1, maxLength });
+}
+
+export const DateTime = Type.String({ format: "date-time" });
+
+export const CurrencyAmount = Type.Object(
+  {
+    Amount: Type.String({
+      pattern: "^\\d{1,13}(\\.\\d{1,5})?$",
+      description: "a decimal string of up to 13 digits and 5 decimals",
+    }),
+    Currency: CurrencyCode,
+  },
+  CLOSED,
+);
+
+const PROXY_CODES =
+  "BIID CCPT CINC COID COTX CUST DNAM DRLC EIDN EMAL EWAL LEIC MBNO NIDN PVTX SHID SOSE TELE TOKN UBIL VIPN";
+
+const accountFields = {
+  SchemeName: Text(256),
+  Identification: Text(256),
+  Name: Type.Optional(Text(350)),
+  SecondaryIdentification: Type.Optional(Text(34)),
+};
+
+const AccountProxy = Type.Object(
+  {
+    Identification: Text(2048),
+    Code: OneOf(PROXY_CODES.split(" ")),
+    Type: Type.Optional(Text(35)),
+  },
+  CLOSED,
+);
+
+export type CashAccount = Static<TObject<typeof accountFields>>;
+
+export function CashAccount(version: Version): TObject<typeof accountFields> {
+  const fields =
+    version === "v3.1" ? accountFields : { ...accountFields, Proxy: Type.Optional(AccountProxy) };
+  return Type.Object(fields, CLOSED);
+}
+
+// Card numbers (`UK.OBIE.PAN`) are left out: Payglot keeps none.
+const v3Schemes: [string, IdentifierType][] = [
+  ["UK.OBIE.SortCodeAccountNumber", "sortCodeAccountNumber"],
+  ["UK.OBIE.IBAN", "iban"],
+  ["UK.OBIE.BBAN", "bankaccountno"],
+  ["UK.OBIE.Paym", "msisdn"],
+];
+
+const schemes: Record<Version, ReadonlyMap<string, IdentifierType>> = {
+  "v3.1": new Map(v3Schemes),
+  "v4.0": new Map([...v3Schemes, ["UK.OBIE.Wallet", "walletid"]]),
+};
+
+export function toIdentifier(
+  { SchemeName, Identification }: CashAccount,
+  version: Version,
+  path: string,
+): Identifier {
+  const type = schemes[version].get(SchemeName);
+  if (!type) {
+    const expected = `must be one of ${[...schemes[version].keys()].join(", ")}`;
+    throw new UkError(400, "Unsupported.Scheme", expected, `${path}.SchemeName`);
+  }
+  const identifier = { type, value: Identification };
+  const expected = findIdentifierFault(identifier);
+  if (expected)
+    throw new UkError(
+      400,
+      "Unsupported.AccountIdentifier",
+      `must be ${expected}`,
+      `${path}.Identification`,
+    );
+  return identifier;
+}
+
+export function toMoney({ Amount, Currency }: Static<typeof CurrencyAmount>, path: string): Money {
+  const money = parseMoney(Amount, Currency);
+  if (!money)
+    throw new UkError(
+      400,
+      "Field.Invalid",
+      `has more decimals than ${Currency} allows`,
+      `${path}.Amount`,
+    );
+  return money;
+}
