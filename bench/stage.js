@@ -34,7 +34,7 @@ export class Stage {
   async startNode(script, args, variables = {}) {
     // Without the user's settings, a benchmark never reaches the user's database.
     const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("PAYGLOT_"));
-    const child = spawn(process.execPath, [join(root, script), ...args], {
+    const child = spawn(process.execPath, [...process.execArgv, join(root, script), ...args], {
       env: { ...Object.fromEntries(inherited), ...variables },
       stdio: ["ignore", "pipe", "inherit"],
     });
