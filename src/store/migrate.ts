@@ -62,7 +62,13 @@ async function appliedVersions(
 async function createHistory(tx: Queryable): Promise<void> {
   // IF NOT EXISTS would still need the right to create schemas, which an operator may withhold.
   const schema = await tx.query("SELECT FROM pg_namespace WHERE nspname = $1", [SCHEMA]);
-  if (schema.length === 0) await tx.query(`CREATE SCHEMA ${SCHEMA}`);
+  if (schema.length === 0) {
+    await tx.query(`CREATE SCHEMA ${SCHEMA}`).catch(({ message }: Error) => {
+      throw new StartupError(
+        `Cannot create the schema ${SCHEMA} (${message}): create it, owned by Payglot's user`,
+      );
+    });
+  }
   await tx.query(`
     CREATE TABLE migrations (
       module text NOT NULL,

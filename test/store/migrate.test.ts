@@ -34,6 +34,12 @@ test("servers that start together on an empty database load the demo data once",
   }
 });
 
+test("a database that will not take the schema says what to do", async () => {
+  const { url } = await emptyDatabase();
+  const databaseUrl = `${url}?options=-c%20default_transaction_read_only%3Don`;
+  await expect(startBank({ databaseUrl })).rejects.toThrow(/Cannot create the schema payglot/);
+});
+
 test("commits are synchronous even where the database's default is not", async () => {
   const { database } = await emptyDatabase();
   expect(await database.query("SHOW synchronous_commit")).toEqual([{ synchronous_commit: "on" }]);
