@@ -73,11 +73,12 @@ test("a redirect is a failure, and is not followed", async () => {
   expect(elsewhere.received).toEqual([]);
 });
 
-test("an acknowledgement counts even if its body never ends", async () => {
+test.each([
+  ["never ends", (response) => response.writeHead(200).write("...")],
+  ["is too large to read", (response) => response.end(Buffer.alloc(1_000_000))],
+])("an acknowledgement counts even if its body %s", async (_, respond) => {
   const bank = await start({ callbackTimeoutSeconds: 2 });
-  await bank.callBack(
-    (await startReceiver((response) => response.writeHead(200).write("..."))).url,
-  );
+  await bank.callBack((await startReceiver(respond)).url);
   await expect.poll(bank.log).toMatchObject([{ status: "delivered" }]);
 });
 
