@@ -9,7 +9,7 @@ async function emptyDatabase() {
   await query(url, `ALTER DATABASE ${name} SET synchronous_commit = off`);
   const database = await openDatabase(url);
   onTestFinished(async () => void (await database.close().then(drop)));
-  return { url, database };
+  return { url, name, database };
 }
 
 test("an upgrade applies only the new steps, all or none", async () => {
@@ -35,9 +35,9 @@ test("servers that start together on an empty database load the demo data once",
 });
 
 test("a database that will not take the schema says what to do", async () => {
-  const { url } = await emptyDatabase();
-  const databaseUrl = `${url}?options=-c%20default_transaction_read_only%3Don`;
-  await expect(startBank({ databaseUrl })).rejects.toThrow(/Cannot create the schema payglot/);
+  const { url, name } = await emptyDatabase();
+  await query(url, `ALTER DATABASE ${name} SET default_transaction_read_only = on`);
+  await expect(startBank({ databaseUrl: url })).rejects.toThrow(/Cannot create the schema payglot/);
 });
 
 test("commits are synchronous even where the database's default is not", async () => {
