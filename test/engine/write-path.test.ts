@@ -18,6 +18,19 @@ const onEither = (index: number) => (index % 2 ? engine : other);
 const times = <T>(length: number, run: (index: number) => Promise<T>) =>
   Promise.all(Array.from({ length }, (_, index) => run(index)));
 
+/** Keeps both instances waiting at the accounts, so that their batches are sure to overlap. */
+async function race<T>(length: number, run: (index: number) => Promise<T>) {
+  const waiting = `SELECT FROM pg_stat_activity
+    WHERE datname = current_database() AND wait_event_type = 'Lock'`;
+  const { results } = await database.transaction(async (tx) => {
+    await tx.query("SELECT FROM accounts FOR UPDATE");
+    const results = times(length, run);
+    await expect.poll(() => database.query(waiting)).toHaveLength(2);
+    return { results };
+  });
+  return results;
+}
+
 test("commands that arrive together share one transaction, refused ones too", async () => {
   const [from, to] = [await open(10n), await open(0n)];
   const outcomes = await Promise.all([4n, 7n, 6n].map((amount) => attempt(from, to, amount)));
@@ -44,7 +57,7 @@ test.each([
 
 test("200 debits of 1 against 50, through two instances, give 50 payments", async () => {
   const [from, to] = [await open(50n), await open(0n)];
-  const results = await times(200, (index) => onEither(index).pay(asking(), order(from, to, 1n)));
+  const results = await race(200, (index) => onEither(index).pay(asking(), order(from, to, 1n)));
   expect(results.filter(({ subject }) => subject)).toHaveLength(50);
   expect([await balance(from), await balance(to)]).toEqual([0n, 50n]);
 });
@@ -52,14 +65,14 @@ test("200 debits of 1 against 50, through two instances, give 50 payments", asyn
 test("two instances cannot pass a consent's total between them", async () => {
   const [from, to] = [await open(100n), await open(0n)];
   const consentId = await grant(from, { limits: { maxValue: 21n } });
-  await times(40, (index) => onEither(index).pay(asking(), order(from, to, 2n, { consentId })));
+  await race(40, (index) => onEither(index).pay(asking(), order(from, to, 2n, { consentId })));
   expect(await balance(to)).toBe(20n);
 });
 
 test("one key makes one payment, even when the requests lock different accounts", async () => {
   const pairs = await times(20, async () => [await open(1n), await open(0n)]);
   const submission = asking({ idempotency: { key: "once", hash: "h" } });
-  const results = await times(20, (index) =>
+  const results = await race(20, (index) =>
     onEither(index).pay(submission, order(pairs[index][0], pairs[index][1], 1n)),
   );
   expect(results.filter(({ novelty }) => novelty === "new")).toHaveLength(1);
