@@ -40,6 +40,12 @@ module.exports = {
       { path: "^src/standards/", pathNot: "^src/standards/standard\\.ts$" },
     ),
     forbid(
+      "live-mode-loads-no-sandbox",
+      "Nothing that live mode is built from reaches the sandbox's code.",
+      { path: "^src/server/live\\.ts$" },
+      { path: "^src/sandbox/", reachable: true },
+    ),
+    forbid(
       "clients-stand-alone",
       "The third-party clients share no code with the server, so a mistake cannot agree with itself.",
       { path: "^src/client/" },

@@ -1,16 +1,17 @@
 import { join } from "node:path";
 import { DEMO_MERCHANT, DEMO_PAYER } from "../sandbox/demo-data.ts";
 import { CURL_FILE } from "../sandbox/handover.ts";
+import type { Running } from "../server/cleanup.ts";
 import { type Given, resolveConfig } from "../server/config.ts";
-import { type RunningServer, startServer } from "../server/server.ts";
+import type { Sandbox } from "../server/sandbox.ts";
 import type { Config } from "../server/settings.ts";
 import { stopRequested } from "./signals.ts";
 
 export async function serve(flags: Given): Promise<void> {
   const stopping = stopRequested();
   const config = await resolveConfig(flags, process.env);
-  const server = await startServer(config);
-  console.log(banner(config, server));
+  const server = await start(config);
+  console.log(server.banner);
   const crash = new Promise<never>((_, reject) => process.on("uncaughtException", reject));
   try {
     await Promise.race([stopping, crash]);
@@ -19,7 +20,17 @@ export async function serve(flags: Given): Promise<void> {
   }
 }
 
-function banner({ data, demo }: Config, { info, hasDemo }: RunningServer): string {
+/** Only the chosen mode's code is loaded. */
+async function start(config: Config): Promise<Running<{ banner: string }>> {
+  if (config.mode === "live") {
+    const { info, stop } = await (await import("../server/live.ts")).startLive(config);
+    return { banner: `Payglot is ready, in live mode, at ${info.tlsUrl}`, stop };
+  }
+  const sandbox = await (await import("../server/sandbox.ts")).startSandbox(config);
+  return { banner: banner(config, sandbox), stop: sandbox.stop };
+}
+
+function banner({ data, demo }: Config, { info, hasDemo }: Sandbox): string {
   const payment = {
     amount: "5.00",
     currency: "GBP",

@@ -1,6 +1,7 @@
 import type { JSONWebKeySet } from "jose";
 import { gatherLookups } from "../engine/write/gather.ts";
 import type { Database } from "../store/database.ts";
+import type { Mode } from "../store/mode.ts";
 import { hashSecret, matchesSecret } from "./secrets.ts";
 
 export const CLIENT_ID_PATTERN = "^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$";
@@ -61,18 +62,21 @@ export function nameOf({ id, settings }: Client): string {
 }
 
 const COLUMNS = `id, secret_hash AS "secretHash", api_key_hash AS "apiKeyHash", settings`;
+const STRICT_COLUMNS = `${COLUMNS} || '{"strict": true}' AS settings`;
 
 /** Clients are read afresh for each request, so a change holds at once on every instance. */
 export class ClientRegistry {
   readonly #database: Database;
   readonly #lookUp: (id: string) => Promise<Client | undefined>;
 
-  constructor(database: Database) {
+  /** In live mode every client is read as strict, whatever is stored. */
+  constructor(database: Database, mode: Mode = "sandbox") {
     this.#database = database;
+    const columns = mode === "live" ? STRICT_COLUMNS : COLUMNS;
     this.#lookUp = gatherLookups(
       (ids) =>
         database.query<Client>(
-          `SELECT ${COLUMNS} FROM clients WHERE id = ANY($1)`,
+          `SELECT ${columns} FROM clients WHERE id = ANY($1)`,
           [ids],
           "clients",
         ),

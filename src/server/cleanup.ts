@@ -19,3 +19,21 @@ export class Cleanup {
     if (failures.length > 0) throw failures[0];
   }
 }
+
+export type Running<T> = T & {
+  /** Finishes the requests under way, then stops everything that was started. */
+  stop(): Promise<void>;
+};
+
+/** If `start` fails, nothing is left running. */
+export async function startAllOrNothing<T extends object>(
+  start: (cleanup: Cleanup) => Promise<T>,
+): Promise<Running<T>> {
+  const cleanup = new Cleanup();
+  try {
+    return { ...(await start(cleanup)), stop: () => cleanup.run() };
+  } catch (error) {
+    await cleanup.run().catch(() => {});
+    throw error;
+  }
+}

@@ -1,16 +1,26 @@
+import { readFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { Type } from "@sinclair/typebox";
 import { CLOSED } from "../http/validation.ts";
 import { StartupError } from "../store/startup-error.ts";
-import { readDataFile } from "./data-file.ts";
-import { type Config, flagOf, type SettingName, settings, variableOf } from "./settings.ts";
+import { decodeText, readDataFile } from "./data-file.ts";
+import { type Config, flagOf, keyOf, type SettingName, settings, variableOf } from "./settings.ts";
 
-export type Given = Readonly<Partial<Record<SettingName | "config", string | number | boolean>>>;
+export type Given = Readonly<Record<string, unknown>>;
+
+interface Source {
+  readonly text: unknown;
+  readonly where: string;
+  /** What paths are relative to. */
+  readonly base?: string;
+  /** Whether `text` names a file that holds the value. */
+  readonly isPath?: boolean;
+}
 
 const NAMES = Object.keys(settings) as SettingName[];
 
 const ConfigFile = Type.Object(
-  Object.fromEntries(NAMES.map((name) => [name, Type.Optional(Type.String())])),
+  Object.fromEntries(NAMES.map((name) => [keyOf(name), Type.Optional(Type.String())])),
   CLOSED,
 );
 
@@ -19,20 +29,41 @@ export async function resolveConfig(flags: Given, env: NodeJS.ProcessEnv): Promi
   const path = flags.config?.toString() ?? (env.PAYGLOT_CONFIG || undefined);
   const file = path === undefined ? {} : await readDataFile(path, ConfigFile);
 
-  const read = (name: SettingName): unknown => {
-    const { parse, expected, fallback } = settings[name];
-    const sources = [
-      { text: flags[name], where: flagOf(name), base: "." },
-      { text: env[variableOf(name)] || undefined, where: variableOf(name), base: "." },
-      { text: file[name], where: `${name} in ${path}`, base: dirname(path ?? ".") },
-      { text: fallback, where: flagOf(name), base: "." },
+  const read = async (name: SettingName, mode?: unknown): Promise<unknown> => {
+    const { parse, expected, fallback, liveFallback, isSecret } = settings[name];
+    const [key, flag, variable] = [keyOf(name), flagOf(name), variableOf(name)];
+    const sources: Source[] = [
+      { text: flags[key], where: flag, isPath: isSecret },
+      { text: env[variable] || undefined, where: variable },
+      {
+        text: (isSecret && env[`${variable}_FILE`]) || undefined,
+        where: `${variable}_FILE`,
+        isPath: true,
+      },
+      { text: file[key], where: `${key} in ${path}`, base: dirname(path ?? "."), isPath: isSecret },
+      { text: (mode === "live" ? liveFallback : undefined) ?? fallback, where: flag },
     ];
     const source = sources.find(({ text }) => text !== undefined);
     if (!source) return undefined;
-    const value = parse(String(source.text).trim(), resolve(source.base));
+    const text = source.isPath ? await readSecret(source) : String(source.text);
+    const value = parse(text.trim(), resolve(source.base ?? "."));
     // The value is not repeated, because it may hold a password.
-    if (value === undefined) throw new StartupError(`${source.where} must be ${expected}`);
-    return value;
+    if (value !== undefined) return value;
+    throw new StartupError(
+      `${source.where} must ${source.isPath ? "name a file of" : "be"} ${expected}`,
+    );
   };
-  return Object.fromEntries(NAMES.map((name) => [name, read(name)])) as unknown as Config;
+  const config: Record<string, unknown> = { mode: await read("mode") };
+  for (const name of NAMES) config[name] = await read(name, config.mode);
+  return config as unknown as Config;
+}
+
+/** The path is not repeated either: the secret itself may have been typed in its place. */
+async function readSecret({ text, base = ".", where }: Source): Promise<string> {
+  try {
+    return decodeText(await readFile(resolve(base, String(text))));
+  } catch (error) {
+    const reason = (error as NodeJS.ErrnoException).code ?? (error as Error).message;
+    throw new StartupError(`Cannot read the file that ${where} names (${reason})`);
+  }
 }

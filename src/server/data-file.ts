@@ -11,7 +11,7 @@ const MAX_FILE_BYTES = 16 * 1024 * 1024;
 export async function readDataFile<S extends TSchema>(path: string, schema: S): Promise<Static<S>> {
   try {
     if ((await stat(path)).size > MAX_FILE_BYTES) throw new Error("it is larger than 16 MiB");
-    const value = (await parse(decode(await readFile(path)).replace(/\r\n?/g, "\n"))) ?? {};
+    const value = (await parse(decodeText(await readFile(path)).replace(/\r\n?/g, "\n"))) ?? {};
     checkValue(value);
     // Converting text lets "Infinity" through as a number, which the exact check then refuses.
     return validate(schema, validate(schema, value, "fromText", "the top level"));
@@ -21,7 +21,7 @@ export async function readDataFile<S extends TSchema>(path: string, schema: S): 
   }
 }
 
-function decode(bytes: Buffer): string {
+export function decodeText(bytes: Buffer): string {
   const mark = bytes.subarray(0, 2).toString("hex");
   const encoding = { fffe: "utf-16le", feff: "utf-16be" }[mark] ?? "utf-8";
   try {

@@ -1,9 +1,12 @@
+import type { Logger } from "pino";
 import { standards } from "../standards/index.ts";
 import { type Database, openDatabase } from "../store/database.ts";
 import { startEmbedded } from "../store/embedded/index.ts";
-import type { Migrations } from "../store/migrate.ts";
+import { type Migrations, migrate } from "../store/migrate.ts";
 import { coreMigrations } from "../store/migrations/index.ts";
+import { claimMode, type Mode, requireMode } from "../store/mode.ts";
 import type { Cleanup } from "./cleanup.ts";
+import type { Config } from "./settings.ts";
 
 export const migrations: Migrations = {
   core: coreMigrations,
@@ -21,5 +24,19 @@ export async function connect(
   cleanup.add(() => server.stop());
   const database = await openDatabase(server.url);
   cleanup.add(() => database.close());
+  return database;
+}
+
+/** Connects and migrates. A database of the other mode is refused before anything is changed. */
+export async function openForServing(
+  { data, databaseUrl }: Config,
+  mode: Mode,
+  log: Logger,
+  cleanup: Cleanup,
+): Promise<Database> {
+  const database = await connect(data, databaseUrl, (message) => log.warn(message), cleanup);
+  await requireMode(database, mode);
+  await migrate(database, migrations);
+  await claimMode(database, mode);
   return database;
 }

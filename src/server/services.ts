@@ -4,7 +4,6 @@ import type { Clock } from "../engine/clock.ts";
 import { Engine } from "../engine/engine.ts";
 import type { Tariff } from "../engine/pricing.ts";
 import { Prompts } from "../prompts/prompts.ts";
-import { SANDBOX_CODE } from "../sandbox/demo-data.ts";
 import { ClientKeys } from "../security/client-keys.ts";
 import { ClientRegistry } from "../security/clients.ts";
 import { KeyStore } from "../security/keys.ts";
@@ -16,6 +15,7 @@ import { Tokens } from "../security/tokens.ts";
 import { standards } from "../standards/index.ts";
 import type { Services } from "../standards/standard.ts";
 import type { Database } from "../store/database.ts";
+import type { Mode } from "../store/mode.ts";
 import { createStorage } from "../store/storage.ts";
 import { renderRefusal } from "../web/pages/message.ts";
 import { createHealthCheck } from "./health.ts";
@@ -30,15 +30,22 @@ export interface Foundations {
   readonly tariff: Tariff;
 }
 
-export interface Runtime {
+/** Where the services differ between the modes. */
+export interface Rules {
+  readonly mode: Mode;
   readonly clock: Clock;
+  readonly oneTimeCode: string;
+}
+
+export interface Runtime {
   readonly sender: Sender;
   wake(): void;
 }
 
 export function createServices(
   { config, database, log, origins, tariff }: Foundations,
-  { clock, sender, wake }: Runtime,
+  { mode, clock, oneTimeCode }: Rules,
+  { sender, wake }: Runtime,
 ): Services {
   const engine = new Engine(createStorage(database, wake), clock, {
     timeZone: config.timeZone,
@@ -51,16 +58,17 @@ export function createServices(
     engine,
     database,
     origins,
-    clients: new ClientRegistry(database),
+    clients: new ClientRegistry(database, mode),
     clientKeys: new ClientKeys((address) => sender.download(address)),
     keys: new KeyStore(database),
     prompts: new Prompts(database, engine),
   };
   return {
     ...shared,
+    mode,
     oauth: new AuthorizationServer({ ...shared, log, renderError: renderRefusal }),
     tokens: new Tokens(database),
-    signIn: new SignIn(database, SANDBOX_CODE),
+    signIn: new SignIn(database, oneTimeCode),
     rateLimiter: new RateLimiter(),
     tariff,
     wake,

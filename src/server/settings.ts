@@ -4,12 +4,17 @@ import { resolve } from "node:path";
 export const DEFAULT_TLS_PORT = 8443;
 
 export interface Config {
+  readonly mode: string;
   readonly port: number;
   /** Undefined when the user chose none: then a taken default gives way to a free port. */
   readonly tlsPort: number | undefined;
   readonly host: string;
   readonly publicUrl: string | undefined;
   readonly publicTlsUrl: string | undefined;
+  readonly tlsCert: string | undefined;
+  readonly tlsKey: string | undefined;
+  readonly clientCa: string | undefined;
+  readonly adminToken: string | undefined;
   readonly data: string;
   readonly databaseUrl: string | undefined;
   readonly seed: string | undefined;
@@ -37,6 +42,10 @@ interface ValueType<T> {
 interface Setting<T> extends ValueType<T> {
   readonly help: string;
   readonly fallback?: string;
+  /** Takes the place of `fallback` in live mode. */
+  readonly liveFallback?: string;
+  /** Comes from its variable or from a file, never from a flag, which the process list would show. */
+  readonly isSecret?: boolean;
 }
 
 const YEAR_SECONDS = 366 * 86_400;
@@ -83,9 +92,21 @@ const origin: ValueType<string> = {
   },
 };
 
+const secret = {
+  ...text("file", "at least 32 characters without spaces", (value) =>
+    /^[!-~]{32,512}$/.test(value),
+  ),
+  isSecret: true,
+};
+
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
 
 export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> } = {
+  mode: {
+    ...text("sandbox|live", "sandbox or live", (mode) => /^(sandbox|live)$/.test(mode)),
+    fallback: "sandbox",
+    help: "whether to play a bank or to stand in front of real accounts",
+  },
   port: { ...whole(0, 65_535, "port"), fallback: "8080", help: "HTTP port; 0 picks a free one" },
   tlsPort: {
     ...whole(0, 65_535, "port"),
@@ -102,6 +123,13 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
   },
   publicUrl: { ...origin, help: "where clients and customers reach the server, if not at --host" },
   publicTlsUrl: { ...origin, help: "the same for requests with a client certificate" },
+  tlsCert: { ...path("file"), help: "live: the server's certificate and its chain, in PEM" },
+  tlsKey: { ...path("file"), help: "live: the certificate's private key, in PEM" },
+  clientCa: {
+    ...path("file"),
+    help: "live: the authorities that issue clients' certificates, in PEM",
+  },
+  adminToken: { ...secret, help: "live: the bearer token of the admin routes" },
   data: { ...path("dir"), fallback: ".payglot", help: "folder for the database and credentials" },
   databaseUrl: {
     ...text(
@@ -124,6 +152,7 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
       /^(instant|reported)$/.test(rails),
     ),
     fallback: "instant",
+    liveFallback: "reported",
     help: "whether payments to other banks settle at once or when their outcome is reported",
   },
   approvalSeconds: {
@@ -154,8 +183,13 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
   },
 };
 
+/** The setting's key among flags and in the settings file. A secret's key names a file. */
+export function keyOf(name: SettingName): string {
+  return settings[name].isSecret ? `${name}File` : name;
+}
+
 export function flagOf(name: SettingName): string {
-  return `--${name.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
+  return `--${keyOf(name).replace(/[A-Z]/g, "-$&").toLowerCase()}`;
 }
 
 export function variableOf(name: SettingName): string {

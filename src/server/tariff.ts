@@ -2,7 +2,6 @@ import { type Static, Type } from "@sinclair/typebox";
 import { isCurrency, parseAmount } from "../engine/money.ts";
 import { parseRatio, type Tariff } from "../engine/pricing.ts";
 import { AmountText, CLOSED, CurrencyCode } from "../http/validation.ts";
-import { demoTariff } from "../sandbox/demo-tariff.ts";
 import { StartupError } from "../store/startup-error.ts";
 import { readDataFile } from "./data-file.ts";
 
@@ -36,9 +35,12 @@ const TariffFile = Type.Partial(
   CLOSED,
 );
 
-/** The operator's tariff, or the demo one when there is no file. */
-export async function loadTariff(path: string | undefined): Promise<Tariff> {
-  const input: Static<typeof TariffFile> = path ? await readDataFile(path, TariffFile) : demoTariff;
+/** The operator's tariff, or `fallback` when there is no file. */
+export async function loadTariff(
+  path: string | undefined,
+  fallback: Static<typeof TariffFile>,
+): Promise<Tariff> {
+  const input = path ? await readDataFile(path, TariffFile) : fallback;
   const rates = Object.entries<string>(input.rates ?? {});
   for (const [pair] of rates) {
     if (!/^\w+\/\w+$/.test(pair) || !pair.split("/").every(isCurrency)) {

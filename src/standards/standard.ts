@@ -15,6 +15,7 @@ import type { RateLimiter } from "../security/rate-limiter.ts";
 import type { SignIn } from "../security/sign-in.ts";
 import type { Tokens } from "../security/tokens.ts";
 import type { Database } from "../store/database.ts";
+import type { Mode } from "../store/mode.ts";
 
 export type Health =
   | { readonly state: "available" | "unavailable" }
@@ -22,6 +23,8 @@ export type Health =
 
 /** What the server lends to a standard. */
 export interface Services {
+  /** For allowances that no client has in live mode. Those of relaxed clients ask `isStrict`. */
+  readonly mode: Mode;
   readonly engine: Engine;
   readonly clients: ClientRegistry;
   readonly tokens: Tokens;

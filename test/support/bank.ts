@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
 import { type Given, resolveConfig } from "../../src/server/config.ts";
-import { startServer } from "../../src/server/server.ts";
+import { startSandbox } from "../../src/server/sandbox.ts";
 import { createDatabase, query } from "./database.ts";
 import { operator } from "./operator.ts";
 
@@ -20,7 +20,7 @@ export async function startBank(flags: Given = {}) {
     await rm(data, { recursive: true, force: true });
   };
   const server = await resolveConfig({ ...defaults, ...flags }, {})
-    .then(startServer)
+    .then(startSandbox)
     .catch((error) => discard().then(() => Promise.reject(error)));
   return {
     ...server.info,

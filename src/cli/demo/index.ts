@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
 import { resolveConfig } from "../../server/config.ts";
-import { startServer } from "../../server/server.ts";
+import { startSandbox } from "../../server/sandbox.ts";
 import { StartupError } from "../../store/startup-error.ts";
 import { stopRequested } from "../signals.ts";
 import { gsmaDemo } from "./gsma.ts";
@@ -25,7 +25,7 @@ export async function demo(standard: string | undefined): Promise<void> {
   const data = await mkdtemp(join(tmpdir(), "payglot-demo-"));
   try {
     // The environment is left out, so that a demo never reaches the user's own database.
-    const server = await startServer(
+    const server = await startSandbox(
       await resolveConfig({ data, port: 0, tlsPort: 0, logLevel: "warn" }, {}),
     );
     const play = async (): Promise<void> => {

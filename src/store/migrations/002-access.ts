@@ -1,4 +1,9 @@
 export const access = `
+CREATE TABLE installation (
+  is_the_row boolean PRIMARY KEY DEFAULT true CHECK (is_the_row),
+  mode text NOT NULL
+);
+
 CREATE TABLE clients (
   id text PRIMARY KEY,
   secret_hash text NOT NULL,

@@ -1,0 +1,101 @@
+import { SandboxClock } from "../sandbox/clock.ts";
+import { loadCredentials, type SandboxCredentials } from "../sandbox/credentials.ts";
+import { findDemoSignIns, SANDBOX_CODE } from "../sandbox/demo-data.ts";
+import { demoTariff } from "../sandbox/demo-tariff.ts";
+import { type SandboxInfo, withdrawHandover, writeHandover } from "../sandbox/handover.ts";
+import { populate } from "../sandbox/populate.ts";
+import { sandboxRoutes } from "../sandbox/routes.ts";
+import { seedSchema } from "../sandbox/seed.ts";
+import { standards } from "../standards/index.ts";
+import type { Services } from "../standards/standard.ts";
+import { lockFolder } from "../store/folder-lock.ts";
+import { createAgenda } from "./agenda.ts";
+import { type Cleanup, type Running, startAllOrNothing } from "./cleanup.ts";
+import { openForServing } from "./data.ts";
+import { readDataFile } from "./data-file.ts";
+import { type Listeners, listen } from "./listeners.ts";
+import { createLog } from "./log.ts";
+import { createRouter } from "./router.ts";
+import type { Foundations } from "./services.ts";
+import type { Config } from "./settings.ts";
+import { loadTariff } from "./tariff.ts";
+import { type Wired, wire } from "./wiring.ts";
+
+export interface Sandbox {
+  readonly info: SandboxInfo;
+  readonly hasDemo: boolean;
+}
+
+/** Everything that only the sandbox has is put together in this file. Live mode never loads it. */
+export function startSandbox(config: Config): Promise<Running<Sandbox>> {
+  return startAllOrNothing((cleanup) => start(config, cleanup));
+}
+
+async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
+  const log = createLog(config);
+  const seed = config.seed
+    ? { path: config.seed, data: await readDataFile(config.seed, seedSchema(standards)) }
+    : undefined;
+  const tariff = await loadTariff(config.tariff, demoTariff);
+
+  const lock = await lockFolder(config.data);
+  cleanup.add(() => lock.release());
+  await withdrawHandover(config.data);
+  const credentials = await loadCredentials(config.data, config.host);
+  const { cert, key } = credentials.server;
+  const listeners = await listen(config, { cert, key, ca: credentials.authority.cert });
+  cleanup.add(() => listeners.close());
+
+  const database = await openForServing(config, "sandbox", log, cleanup);
+  const origins = {
+    url: config.publicUrl ?? listeners.url,
+    tlsUrl: config.publicTlsUrl ?? listeners.tlsUrl,
+  };
+  const foundations = { config, database, log, origins, tariff };
+  const { services, apis } = await assemble(foundations, credentials, cleanup);
+  const hasDemo = await populate(services, { credentials, seed, wantsDemo: config.demo });
+  const router = await createRouter(apis, log);
+
+  const info = describe(listeners, credentials, services);
+  await writeHandover(config.data, info);
+  listeners.serve(router);
+  // Added again so that it also comes first: requests drain while the database is still there.
+  cleanup.add(() => listeners.close());
+  return { info, hasDemo };
+}
+
+async function assemble(
+  foundations: Foundations,
+  { authority }: SandboxCredentials,
+  cleanup: Cleanup,
+): Promise<Wired> {
+  const clock = new SandboxClock(foundations.database, foundations.config.timeZone);
+  await clock.refresh();
+  return wire(foundations, cleanup, {
+    mode: "sandbox",
+    clock,
+    oneTimeCode: SANDBOX_CODE,
+    beforeSweep: () => clock.refresh(),
+    pages: ({ engine }) => ({ demoSignIns: () => findDemoSignIns(engine.read) }),
+    operatorRoutes(app, { services, jobs }) {
+      const agenda = createAgenda(services, jobs);
+      sandboxRoutes(app, services, { clock, agenda, authority, standards });
+    },
+  });
+}
+
+function describe(
+  { url, tlsUrl }: Listeners,
+  { authority, adminToken, client, strictClient }: SandboxCredentials,
+  { oauth }: Services,
+): SandboxInfo {
+  return {
+    url,
+    tlsUrl,
+    caCert: authority.cert,
+    adminToken,
+    issuers: Object.fromEntries([...oauth.issuers].map(([name, issuer]) => [name, issuer.url])),
+    client,
+    strictClient,
+  };
+}
