@@ -87,8 +87,8 @@ function openBallot(
 
   const chosenId = consent.accountId ?? accountId;
   if (!chosenId) {
-    if (decision === "approve" || consent.accountChoices) return "account_needed";
-    // The consent names no account, so whoever was asked may turn it down.
+    if (decision === "approve" || consent.accountChoices?.length) return "account_needed";
+    // The consent names no account that is kept here, so whoever was asked may turn it down.
     moveConsent(work, consent, "rejected");
     return undefined;
   }

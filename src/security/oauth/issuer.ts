@@ -28,6 +28,7 @@ const library = (): Promise<typeof import("./provider.ts")> => import("./provide
 export class Issuer {
   readonly url: string;
   readonly path: string;
+  readonly rootRoutes: readonly string[];
   readonly #context: IssuerContext;
   #built: Built | undefined;
 
@@ -35,6 +36,7 @@ export class Issuer {
     const { profile, prompts, origins } = context;
     this.#context = context;
     this.path = profile.path;
+    this.rootRoutes = profile.rootRoutes ?? [];
     this.url = origins.url + profile.path;
     const handlers = { redirect: "concludeRedirect", backchannel: "concludeBackchannel" } as const;
     for (const [flow, handler] of Object.entries(handlers)) {
@@ -54,10 +56,9 @@ export class Issuer {
     const { handler } = await this.#build();
     return (request, response) => {
       this.#pinOrigin(request);
-      Object.assign(request, {
-        originalUrl: request.url,
-        url: request.url?.slice(this.path.length),
-      });
+      const { url: asked = "" } = request;
+      const url = asked.startsWith(this.path) ? asked.slice(this.path.length) : asked;
+      Object.assign(request, { originalUrl: this.path + url, url });
       return handler(request, response);
     };
   }

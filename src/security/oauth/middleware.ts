@@ -2,7 +2,7 @@ import type Provider from "oidc-provider";
 import type { KoaContextWithOIDC } from "oidc-provider";
 import { StorageError } from "../../engine/storage.ts";
 import { clientIn } from "./client-metadata.ts";
-import { type IssuerContext, ROUTES } from "./context.ts";
+import { consentIdOf, type IssuerContext, ROUTES } from "./context.ts";
 import { bindingIn } from "./requests.ts";
 
 const ENDPOINTS_WITH_CERTIFICATE = {
@@ -27,6 +27,7 @@ export function addMiddleware(provider: Provider, context: IssuerContext): void 
     const route = ctx.oidc?.route;
     if (failures.has(ctx)) reportFailure(context, ctx, failures.get(ctx));
     else if (route === "discovery") addAliases(context, ctx.body as Body);
+    else if (route === "token" && ctx.status === 200) await addGrantDetails(context, ctx);
     else if (route === "pushed_authorization_request" && ctx.status === 201)
       await rememberPush(context, ctx);
   });
@@ -54,6 +55,12 @@ function addAliases({ origins, profile }: IssuerContext, metadata: Body): void {
     .filter(([name]) => name in metadata)
     .map(([name, route]) => [name, origins.tlsUrl + profile.path + route]);
   metadata.mtls_endpoint_aliases = Object.fromEntries(aliases);
+}
+
+async function addGrantDetails({ profile }: IssuerContext, ctx: KoaContextWithOIDC): Promise<void> {
+  const grantId = ctx.oidc.entities.Grant?.jti;
+  if (!grantId || !profile.describeGrant) return;
+  (ctx.body as Body).authorization_details = await profile.describeGrant(consentIdOf(grantId));
 }
 
 /** Lets a bank with screens of its own find a pushed request by its consent. */

@@ -27,6 +27,8 @@ export interface Profile {
   readonly name: string;
   /** The path of the issuer. */
   readonly path: string;
+  /** Endpoints that are also served at the server's root, such as `/token`. */
+  readonly rootRoutes?: readonly string[];
   /** Without it, plain OAuth 2.0 with PKCE, and request objects are optional. */
   readonly fapi?: "1.0 Final" | "2.0";
   /** Each scope, and the role that a client needs for it. */
@@ -35,6 +37,10 @@ export interface Profile {
   readonly acrValues: readonly string[];
   /** The ID token claim that holds the consent's id. */
   readonly consentClaim?: string;
+  /** Lets a client that is not strict ask for `code id_token` without a nonce. */
+  readonly toleratesNoNonce?: boolean;
+  /** The `authorization_details` of a token response (RFC 9396, 7). */
+  describeGrant?(consentId: string): Promise<readonly object[]>;
   /** Gives the issuer CIBA, and reads from a login hint token who is meant. */
   identifyCustomer?(hint: Details): Promise<string | undefined>;
   /** Finds or stages the consent. It refuses with an `OAuthRefusal` or a `Problem`. */

@@ -1,6 +1,7 @@
 import Provider, {
   type Account,
   type Configuration,
+  errors,
   interactionPolicy,
   type KoaContextWithOIDC,
 } from "oidc-provider";
@@ -12,7 +13,7 @@ import { COOKIES, consentIdOf, type IssuerContext, ROUTES } from "./context.ts";
 import { featuresOf } from "./features.ts";
 import { addMiddleware } from "./middleware.ts";
 import { beginRedirect, PROMPT_SECONDS } from "./redirect.ts";
-import { BINDING, bindToConsent } from "./requests.ts";
+import { BINDING, bindToConsent, NO_NONCE } from "./requests.ts";
 
 export { concludeBackchannel } from "./backchannel.ts";
 export { concludeRedirect } from "./redirect.ts";
@@ -30,6 +31,8 @@ export function createProvider(context: IssuerContext, keys: KeySet): Provider {
   provider.proxy = true;
   allowLoopbackRedirects(provider);
   allowRelaxedCodeFlow(provider);
+  allowScopeParameters(provider);
+  if (context.profile.toleratesNoNonce) allowMissingNonce(provider);
   addMiddleware(provider, context);
   return provider;
 }
@@ -60,6 +63,12 @@ function configure(context: IssuerContext, keys: KeySet): Configuration {
       idTokenSigningAlgValues: ["PS256"],
       authorizationSigningAlgValues: ["PS256"],
       requestObjectEncryptionAlgValues: ["RSA-OAEP-256"],
+    },
+    // FAPI 2.0, 5.3.2.1. Other clients may name the endpoint instead, as RFC 7523 allows.
+    async assertJwtClientAuthClaimsAndHeader(ctx, { aud }) {
+      if (profile.fapi === "2.0" && isStrict(clientIn(ctx)) && aud !== ctx.oidc.issuer) {
+        throw new errors.InvalidClientAuth("aud must be the issuer");
+      }
     },
     allowOmittingSingleRegisteredRedirectUri: false,
     clientBasedCORS: () => false,
@@ -150,5 +159,26 @@ function allowRelaxedCodeFlow({ Client: { prototype } }: Provider): void {
   prototype.responseModeAllowed = function (...request) {
     const isRelaxed = Provider.ctx !== undefined && !isStrict(clientIn(Provider.ctx));
     return isRelaxed || responseModeAllowed.apply(this, request);
+  };
+}
+
+/** The library drops scopes that are not in its list, and `bindToConsent` has chosen these. */
+function allowScopeParameters(provider: Provider): void {
+  Object.defineProperty(provider.OIDCContext.prototype, "requestParamOIDCScopes", {
+    get(this: KoaContextWithOIDC["oidc"]) {
+      return this.requestParamScopes;
+    },
+  });
+}
+
+/** This is the library's last hook before it asks for a nonce. `bindToConsent` removes the stand-in. */
+function allowMissingNonce({ Client: { prototype } }: Provider): void {
+  const { responseTypeAllowed } = prototype;
+  prototype.responseTypeAllowed = function (type) {
+    const { ctx } = Provider;
+    if (ctx?.oidc.params && type.includes("id_token") && !isStrict(clientIn(ctx))) {
+      ctx.oidc.params.nonce ??= NO_NONCE;
+    }
+    return responseTypeAllowed.call(this, type);
   };
 }

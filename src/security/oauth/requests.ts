@@ -14,6 +14,9 @@ const MAX_REQUEST_OBJECT_SECONDS = 3600;
 /** A parameter of our own, which carries the outcome of `bindToConsent` with the request. */
 export const BINDING = "payglot_binding";
 
+/** Stands in for a nonce that a client may leave out. No request can hold a symbol. */
+export const NO_NONCE = Symbol("no nonce");
+
 export type Binding = {
   readonly consentId: string;
   readonly scopes: readonly string[];
@@ -48,6 +51,7 @@ export async function bindToConsent(
 ): Promise<void> {
   const { profile, engine } = context;
   const params = ctx.oidc.params ?? {};
+  if (params.nonce === NO_NONCE) params.nonce = undefined;
   const client = clientIn(ctx);
   const asked = String(params.scope ?? "")
     .split(" ")

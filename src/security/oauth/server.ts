@@ -29,7 +29,9 @@ export class AuthorizationServer {
   }
 
   issuerAt(path: string): Issuer | undefined {
-    return [...this.issuers.values()].find((issuer) => path.startsWith(`${issuer.path}/`));
+    return [...this.issuers.values()].find(
+      (issuer) => path.startsWith(`${issuer.path}/`) || issuer.rootRoutes.includes(path),
+    );
   }
 
   get api(): Api {
@@ -52,10 +54,12 @@ export class AuthorizationServer {
     app.removeAllContentTypeParsers();
     app.addContentTypeParser("*", (_request, _body, done) => done(null));
     for (const issuer of this.issuers.values()) {
-      app.all(`${issuer.path}/*`, async (request, reply) => {
-        const handle = await issuer.prepare();
-        await handle(request.raw, reply.hijack().raw);
-      });
+      for (const route of [`${issuer.path}/*`, ...issuer.rootRoutes]) {
+        app.all(route, async (request, reply) => {
+          const handle = await issuer.prepare();
+          await handle(request.raw, reply.hijack().raw);
+        });
+      }
       // RFC 8414, 3.1, puts the issuer's path last.
       const metadata = "/.well-known/oauth-authorization-server";
       app.get(metadata + issuer.path, async (request, reply) => {

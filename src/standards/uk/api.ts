@@ -1,11 +1,12 @@
 import { type Api, type App, otherMethods, parseBodies } from "../../http/app.ts";
+import { setInteractionId } from "../../http/fapi.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import type { Services } from "../standard.ts";
 import type { Base } from "./call.ts";
 import { renderError, toUkError, UkError } from "./errors.ts";
 import { fundsConfirmationRoutes } from "./funds/confirmations.ts";
 import { fundsConsentRoutes } from "./funds/consents.ts";
-import { readBody, setInteractionId } from "./headers.ts";
+import { readBody } from "./headers.ts";
 import { baseOf, ROOT, VERSIONS, versionAt } from "./versions.ts";
 
 const RESOURCES = [fundsConsentRoutes, fundsConfirmationRoutes];
