@@ -51,15 +51,14 @@ export function accountRoutes(app: App, engine: Engine): void {
 
   app.get(PATH, { schema: { params, querystring } }, async (request) => {
     const account = await engine.read.find("account", await idOf(request.params, request.query));
-    return account && renderBalance(account);
+    return account && renderBalance(await engine.withBalance(account));
   });
 
   app.patch(PATH, { schema: { params, querystring, body: AccountChange } }, async (request) => {
     const { state, limits } = request.body;
     const change = { state, limits: limits && toLimits(limits) };
-    return renderAccount(
-      await engine.changeAccount(await idOf(request.params, request.query), change),
-    );
+    const account = await engine.changeAccount(await idOf(request.params, request.query), change);
+    return renderAccount(await engine.withBalance(account));
   });
 }
 

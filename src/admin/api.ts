@@ -8,6 +8,7 @@ import { accountRoutes } from "./accounts.ts";
 import { billRoutes } from "./bills.ts";
 import { clientRoutes } from "./clients.ts";
 import { consentRoutes } from "./consents.ts";
+import { coreRoutes } from "./core.ts";
 import { customerRoutes } from "./customers.ts";
 import { keyRoutes } from "./keys.ts";
 import { railsRoutes } from "./rails.ts";
@@ -77,6 +78,7 @@ function operatorRoutes(app: App, services: Services, options: AdminOptions): vo
   consentRoutes(app, engine);
   recordRoutes(app, engine, options.database);
   railsRoutes(app, engine);
+  coreRoutes(app, engine.read);
   keyRoutes(
     app,
     services.keys,

@@ -65,7 +65,11 @@ export function customerRoutes(app: App, { engine, clients, tokens }: Services):
 
   app.get("/admin/customers/:id", { schema: { params } }, async ({ params: { id } }) => ({
     ...(await requireCustomer(id)),
-    accounts: (await engine.read.accountsOf(id)).map(renderAccount),
+    accounts: await Promise.all(
+      (await engine.read.accountsOf(id)).map((each) =>
+        engine.withBalance(each).then(renderAccount),
+      ),
+    ),
   }));
 
   // For a provider that has signed the customer in by its own means.
@@ -103,6 +107,12 @@ export function describeConflict(conflict: OpeningConflict): Problem {
   const customer = `Customer ${conflict.customerId}`;
   if (conflict.reason === "customer_exists")
     return new Problem("conflict", `${customer} exists already`);
+  if (conflict.reason === "accounts_in_core") {
+    return new Problem(
+      "conflict",
+      `${customer} cannot be given accounts here: the core holds them`,
+    );
+  }
   if (conflict.reason === "unknown_signatory") {
     return new Problem(
       "malformed",

@@ -1,4 +1,4 @@
-import { Type } from "@sinclair/typebox";
+import { type Static, Type } from "@sinclair/typebox";
 import { findAccounts, inCurrency } from "../engine/accounts/directory.ts";
 import {
   type AccountRef,
@@ -7,7 +7,7 @@ import {
   type Identifier,
 } from "../engine/accounts/identifiers.ts";
 import { type Amount, parseAmount } from "../engine/money.ts";
-import type { Reader } from "../engine/storage.ts";
+import type { Paging, Reader } from "../engine/storage.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
 
@@ -22,6 +22,15 @@ export const Identifiers = Type.Object(
   Object.fromEntries(IDENTIFIER_TYPES.map((type) => [type, Type.Optional(Name)])),
   { ...CLOSED, minProperties: 1 },
 );
+
+export const OffsetQuery = Type.Object(
+  { offset: Type.Optional(Type.Integer({ minimum: 0, maximum: 1e9 })) },
+  CLOSED,
+);
+
+export function pageAt({ offset = 0 }: Static<typeof OffsetQuery>): Paging {
+  return { limit: 1000, offset };
+}
 
 export function optionalAmount(text: string | undefined): Amount | undefined {
   return text === undefined ? undefined : parseAmount(text);

@@ -7,20 +7,16 @@ import { type Payment, SETTLEMENTS } from "../engine/payments/payment.ts";
 import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED, OneOf } from "../http/validation.ts";
-import { Name } from "./fields.ts";
+import { Name, OffsetQuery, pageAt } from "./fields.ts";
 
 const params = Type.Object({ id: Name });
 const body = Type.Object({ outcome: OneOf([...SETTLEMENTS, "rejected"]) }, CLOSED);
-const querystring = Type.Object(
-  { offset: Type.Optional(Type.Integer({ minimum: 0, maximum: 1e9 })) },
-  CLOSED,
-);
 
 /** Payments that wait for the payment rails, and the reports that end them. */
 export function railsRoutes(app: App, engine: Engine): void {
-  app.get("/admin/rails/payments", { schema: { querystring } }, async ({ query }) => {
-    const paging = { limit: 1000, offset: query.offset ?? 0 };
-    return (await engine.read.payments({ statuses: ["sent"] }, paging)).items.map(renderPayment);
+  app.get("/admin/rails/payments", { schema: { querystring: OffsetQuery } }, async ({ query }) => {
+    const { items } = await engine.read.payments({ statuses: ["sent"] }, pageAt(query));
+    return items.map(renderPayment);
   });
 
   app.post("/admin/rails/payments/:id", { schema: { params, body } }, async (request) => {

@@ -46,6 +46,13 @@ withSettings(program.command("client").description("manage third parties").comma
   .option("--out <dir>", "folder for its files (default: clients/ID in the data folder)")
   .action(async (flags) => (await import("./client.ts")).addClient(flags));
 
+withSettings(program.command("check-core"), ["coreToken", "coreTimeoutSeconds"])
+  .description("test a provider's core against the contract; it moves a small amount and back")
+  .argument("<url>", "the core's address")
+  .option("--payer <type:value>", "a test account with money, such as msisdn:+447700900001")
+  .option("--payee <type:value>", "another test account in the same currency")
+  .action(async (url, flags) => (await import("./check-core.ts")).checkCore(url, flags));
+
 program
   .command("demo")
   .argument("[standard]", "the standard to show; all of them when left out")

@@ -1,5 +1,6 @@
 import type { Dispatcher } from "undici";
 import type { Notice } from "../engine/events.ts";
+import { unlessAborted } from "../http/abort.ts";
 
 const MAX_RESPONSE_BYTES = 64 * 1024;
 const DOWNLOAD_TIMEOUT_MS = 3000;
@@ -51,11 +52,7 @@ export class Sender {
       path: pathname + search,
       signal,
     });
-    // A request that is still connecting does not notice its signal.
-    const aborted = new Promise<never>((_, reject) => {
-      signal.addEventListener("abort", () => reject(signal.reason), { once: true });
-    });
-    return Promise.race([response, aborted]);
+    return unlessAborted(response, signal);
   }
 
   async close(): Promise<void> {

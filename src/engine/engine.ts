@@ -20,6 +20,9 @@ import {
   type ConsentDraft,
   stageConsent,
 } from "./consents/staging.ts";
+import type { Core } from "./core/core.ts";
+import { CoreDriver } from "./core/driver.ts";
+import { mirrorReader } from "./core/mirror.ts";
 import type { Details } from "./details.ts";
 import { runDuePayment } from "./payments/execution.ts";
 import {
@@ -75,16 +78,34 @@ export class Engine {
   readonly clock: Clock;
   readonly timeZone: string;
   readonly #write: Write;
+  readonly #core: Core | undefined;
+  readonly #driver: CoreDriver | undefined;
 
   constructor(storage: Storage, clock: Clock, policy: Policy) {
-    this.read = storage.read;
+    const { core } = policy;
     this.clock = clock;
     this.timeZone = policy.timeZone;
     this.#write = createWriter(storage, clock, policy);
+    this.read = core ? mirrorReader(storage.read, this.#write, core) : storage.read;
+    this.#core = core;
+    this.#driver = core && new CoreDriver(core, storage.read, this.#write);
+  }
+
+  /** The account with the balance and state that it has wherever it is held. */
+  async withBalance(account: Account): Promise<Account> {
+    if (!this.#core || account.coreId === undefined) return account;
+    const { state, balance, available } = await this.#core.balance(account.coreId);
+    const strictest = account.state === "active" ? state : account.state;
+    return { ...account, state: strictest, balance, held: balance - available, incoming: 0n };
+  }
+
+  /** Finishes what a payment owes the core, or fails and leaves it for the next attempt. */
+  async reconcile(paymentId: string): Promise<void> {
+    await this.#driver?.drive(paymentId);
   }
 
   pay(submission: Submission, order: PaymentOrder): Promise<Result<Payment>> {
-    return this.#submit("payment", submission, paymentNeeds(order), (work, asking) =>
+    return this.#submitPayment(submission, paymentNeeds(order), (work, asking) =>
       requestPayment(work, asking, order),
     );
   }
@@ -94,7 +115,7 @@ export class Engine {
     original: Payment,
     order: ReversalOrder,
   ): Promise<Result<Payment>> {
-    return this.#submit("payment", submission, paymentNeeds(original), (work, asking) =>
+    return this.#submitPayment(submission, paymentNeeds(original), (work, asking) =>
       requestPayment(work, asking, reversalOf(work.get("payment", original.id), order)),
     );
   }
@@ -106,7 +127,7 @@ export class Engine {
   ): Promise<Result<Payment>> {
     const needs = await needsOf(this.read, "payment", paymentId);
     const decide = decision === "confirm" ? confirmPayment : cancelPayment;
-    return this.#submit("payment", submission, needs, (work, { actor }) =>
+    return this.#submitPayment(submission, needs, (work, { actor }) =>
       decide(work, actor, paymentId),
     );
   }
@@ -114,7 +135,10 @@ export class Engine {
   /** Ends a payment that waits for the rails. Any other is returned as it is. */
   async reportOutcome(id: string, outcome: Settlement | "rejected"): Promise<Payment> {
     const needs = await needsOf(this.read, "payment", id);
-    return this.#write(needs, (work) => reportOutcome(work, id, outcome));
+    const payment = await this.#write(needs, (work) => reportOutcome(work, id, outcome));
+    if (!this.#driver) return payment;
+    await this.#awaitCore(id);
+    return (await this.read.find("payment", id)) ?? payment;
   }
 
   stageConsent(submission: Submission, draft: ConsentDraft): Promise<Result<Consent>> {
@@ -172,7 +196,10 @@ export class Engine {
 
   async vote(approvalId: string, vote: Vote): Promise<Approval | VoteFault> {
     const needs = await needsOf(this.read, "approval", approvalId);
-    return this.#write(needs, (work) => castVote(work, approvalId, vote));
+    const result = await this.#write(needs, (work) => castVote(work, approvalId, vote));
+    const isPaying = typeof result !== "string" && result.terms.action === "pay";
+    if (isPaying) await this.#awaitCore(result.subjectId);
+    return result;
   }
 
   openCustomers(customers: readonly NewCustomer[]): Promise<Account[] | OpeningConflict> {
@@ -201,7 +228,8 @@ export class Engine {
   /** The request as it stands now, even if the sweep has not yet seen its deadline pass. */
   async currentRequest(id: string): Promise<Request | undefined> {
     const request = await this.read.find("request", id);
-    if (request?.status !== "pending" || (request.deadline ?? 0) > this.clock.now()) return request;
+    const deadline = request?.status === "pending" ? request.deadline : undefined;
+    if (deadline === undefined || deadline > this.clock.now()) return request;
     await this.sweep();
     return this.read.find("request", id);
   }
@@ -219,6 +247,27 @@ export class Engine {
       );
       if (overdue.length < SWEEP_BATCH) return;
     }
+  }
+
+  /**
+   * Gives the core one chance to answer before the caller does. A core that does not answer is no
+   * failure: the payment's job goes on asking.
+   */
+  async #awaitCore(paymentId: string, isNew = false): Promise<void> {
+    await this.#driver?.drive(paymentId, isNew).catch(() => {});
+  }
+
+  async #submitPayment(
+    submission: Submission,
+    needs: Needs,
+    decide: (work: Workspace, asking: Asking) => Outcome,
+  ): Promise<Result<Payment>> {
+    const result = await this.#submit("payment", submission, needs, decide);
+    if (!this.#driver || !result.subject) return result;
+    await this.#awaitCore(result.subject.id, result.subject.status === "reserving");
+    // In this order, so that a request that has ended never comes with a payment that still waits.
+    const request = (await this.read.find("request", result.request.id)) ?? result.request;
+    return { ...result, request, subject: await this.read.find("payment", result.subject.id) };
   }
 
   #submit<K extends "payment" | "consent">(

@@ -53,7 +53,8 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
   };
   const foundations = { config, database, log, origins, tariff };
   const { services, apis } = await assemble(foundations, credentials, cleanup);
-  const hasDemo = await populate(services, { credentials, seed, wantsDemo: config.demo });
+  const wantsDemo = config.demo && config.coreUrl === undefined;
+  const hasDemo = await populate(services, { credentials, seed, wantsDemo });
   const router = await createRouter(apis, log);
 
   const info = describe(listeners, credentials, services);

@@ -1,6 +1,8 @@
 import type { Logger } from "pino";
 import type { Sender } from "../delivery/sender.ts";
 import type { Clock } from "../engine/clock.ts";
+import type { Core } from "../engine/core/core.ts";
+import { announceToCore } from "../engine/core/steps.ts";
 import { Engine } from "../engine/engine.ts";
 import type { Tariff } from "../engine/pricing.ts";
 import { Prompts } from "../prompts/prompts.ts";
@@ -39,19 +41,21 @@ export interface Rules {
 
 export interface Runtime {
   readonly sender: Sender;
+  readonly core: Core | undefined;
   wake(): void;
 }
 
 export function createServices(
   { config, database, log, origins, tariff }: Foundations,
   { mode, clock, oneTimeCode }: Rules,
-  { sender, wake }: Runtime,
+  { sender, core, wake }: Runtime,
 ): Services {
+  const announcers = [...standards.map(({ announce }) => announce), core && announceToCore];
   const engine = new Engine(createStorage(database, wake), clock, {
     timeZone: config.timeZone,
     approvalWindowMs: config.approvalSeconds * 1000,
-    announce: (event, records) =>
-      standards.flatMap(({ announce }) => announce?.(event, records) ?? []),
+    announce: (event, records) => announcers.flatMap((each) => each?.(event, records) ?? []),
+    core,
     awaitsRails: (_payment, { kind }) => kind === "clearing" && config.rails === "reported",
   });
   const shared = {

@@ -22,6 +22,9 @@ export interface Config {
   readonly timeZone: string;
   readonly tariff: string | undefined;
   readonly rails: string;
+  readonly coreUrl: string | undefined;
+  readonly coreToken: string | undefined;
+  readonly coreTimeoutSeconds: number;
   readonly approvalSeconds: number;
   readonly holdSeconds: number;
   readonly callbackTimeoutSeconds: number;
@@ -155,6 +158,12 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     liveFallback: "reported",
     help: "whether payments to other banks settle at once or when their outcome is reported",
   },
+  coreUrl: {
+    ...text("url", "an https address, or an http one on this machine", isCoreUrl),
+    help: "the provider's core, which then holds the accounts",
+  },
+  coreToken: { ...secret, help: "the bearer token that the core expects" },
+  coreTimeoutSeconds: { ...whole(1, 20), fallback: "5", help: "how long the core has to answer" },
   approvalSeconds: {
     ...whole(1, YEAR_SECONDS),
     fallback: "900",
@@ -207,4 +216,9 @@ function isTimeZone(timeZone: string): boolean {
 /** The host may be left out, as it is for a socket: `postgres://user@/bank?host=/run/postgresql`. */
 function isDatabaseUrl(url: string): boolean {
   return /^postgres(ql)?:\/\/[^#]*$/.test(url) && URL.canParse(url.replace("@/", "@localhost/"));
+}
+
+function isCoreUrl(url: string): boolean {
+  const start = /^(https:\/\/[^/@]+|http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?)(\/|$)/;
+  return start.test(url) && !/[?#]/.test(url) && URL.canParse(url);
 }

@@ -1,6 +1,7 @@
 import { createAdminApi } from "../admin/api.ts";
 import { Courier } from "../delivery/courier.ts";
 import { type CallbackFormat, Sender } from "../delivery/sender.ts";
+import { CORE_JOBS } from "../engine/core/steps.ts";
 import type { Job } from "../engine/events.ts";
 import type { Api, App } from "../http/app.ts";
 import { PROMPT_JOBS } from "../prompts/prompts.ts";
@@ -11,6 +12,7 @@ import { createCustomerApi } from "../web/api.ts";
 import type { WebServices } from "../web/context.ts";
 import { Sessions } from "../web/sessions.ts";
 import type { Cleanup } from "./cleanup.ts";
+import { connectCore } from "./core.ts";
 import { JobRunner } from "./job-runner.ts";
 import { repeat } from "./repeat.ts";
 import { createServices, type Foundations, type Rules } from "./services.ts";
@@ -45,6 +47,7 @@ export async function wire(
   mode: ModeParts,
 ): Promise<Wired> {
   const { config, database, log } = foundations;
+  const core = await connectCore(config, database, cleanup);
   const sender = new Sender();
   cleanup.add(() => sender.close());
   const formats = new Map<string, CallbackFormat>([[PING, formatPing]]);
@@ -59,10 +62,13 @@ export async function wire(
     courier.wake();
     jobs.wake();
   };
-  const services = createServices(foundations, mode, { sender, wake });
+  const services = createServices(foundations, mode, { sender, core, wake });
   const { engine, prompts, oauth, tokens } = services;
 
-  const workers = new Map([[PROMPT_JOBS, (job: Job) => prompts.runJob(job)]]);
+  const workers = new Map([
+    [PROMPT_JOBS, (job: Job) => prompts.runJob(job)],
+    [CORE_JOBS, ({ task }: Job) => engine.reconcile(task.paymentId as string)],
+  ]);
   const standardApis = standards.map(({ name, start }) => {
     const { api, formatCallback, runJob } = start(services);
     if (formatCallback) formats.set(name, formatCallback);

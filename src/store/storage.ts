@@ -1,3 +1,4 @@
+import { COUNTED_STATUSES } from "../engine/payments/payment.ts";
 import type { Storage } from "../engine/storage.ts";
 import {
   type Changes,
@@ -50,7 +51,7 @@ async function load(tx: Queryable, needs: Needs): Promise<Loaded> {
     select(
       "consentHistory",
       tables.payment,
-      "consent_id = ANY($1) AND status IN ('scheduled', 'held', 'sent', 'completed')",
+      `consent_id = ANY($1) AND status IN ('${COUNTED_STATUSES.join("', '")}')`,
     ),
   ]);
   return { records: Object.fromEntries(records), keyedRequests, history };

@@ -7,8 +7,8 @@ export interface Verification {
   readonly problems: readonly string[];
 }
 
-const HELD = "status IN ('held', 'sent')";
-const LIVE = "status IN ('held', 'sent', 'completed')";
+const HELD = "status IN ('reserving', 'held', 'sent', 'posting')";
+const LIVE = `(${HELD} OR status = 'completed')`;
 const CREDITED = "coalesce((credited->'amount'->>'$amount')::numeric, payments.amount)";
 
 /** Where allowances are stored, and which payments each one counts from when. */

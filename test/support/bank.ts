@@ -10,7 +10,7 @@ import { operator } from "./operator.ts";
 export type Bank = Awaited<ReturnType<typeof startBank>>;
 
 /** A server in this process, on free ports. It gets a new database unless `flags` names one. */
-export async function startBank(flags: Given = {}) {
+export async function startBank(flags: Given = {}, env: NodeJS.ProcessEnv = {}) {
   const data = await mkdtemp(join(tmpdir(), "payglot-test-"));
   const database = flags.databaseUrl ? undefined : await createDatabase();
   const databaseUrl = `${flags.databaseUrl ?? database?.url}`;
@@ -19,7 +19,7 @@ export async function startBank(flags: Given = {}) {
     await database?.drop();
     await rm(data, { recursive: true, force: true });
   };
-  const server = await resolveConfig({ ...defaults, ...flags }, {})
+  const server = await resolveConfig({ ...defaults, ...flags }, env)
     .then(startSandbox)
     .catch((error) => discard().then(() => Promise.reject(error)));
   return {

@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Ajv } from "ajv";
 import addFormats from "ajv-formats";
@@ -18,7 +19,7 @@ export function specPath(file: string) {
 
 /** A published OpenAPI file as an oracle. `repair` may mend a known fault of the file itself. */
 export function loadSpec(file: string, repair: (document: Document) => void = () => {}) {
-  const document = yaml.load(readFileSync(specPath(file), "utf8"), {
+  const document = yaml.load(readFileSync(resolve(folder, file), "utf8"), {
     schema: yaml.JSON_SCHEMA,
   }) as Document;
   repair(document);

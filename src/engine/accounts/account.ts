@@ -34,6 +34,11 @@ export interface Account {
   readonly id: string;
   readonly kind: "customer" | SystemAccountKind;
   readonly customerId?: string;
+  /**
+   * The account's id in the provider's core, if that holds it. The balance and holds below are then
+   * only those of Payglot's own payments: `Engine.withBalance` gives the real ones.
+   */
+  readonly coreId?: string;
   readonly name: string;
   readonly currency: string;
   readonly identifiers: Identifiers;

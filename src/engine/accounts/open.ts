@@ -31,6 +31,7 @@ export interface NewCustomer {
 
 export type OpeningConflict = { readonly customerId: string } & (
   | { readonly reason: "customer_exists" }
+  | { readonly reason: "accounts_in_core" }
   | { readonly reason: "identifier_taken"; readonly identifier: Identifier }
   | { readonly reason: "unknown_signatory"; readonly signatory: string }
 );
@@ -74,6 +75,7 @@ function findConflict(
       return { reason: "customer_exists", customerId };
     }
     seenIds.add(customerId);
+    if (work.policy.core && accounts.length > 0) return { reason: "accounts_in_core", customerId };
     for (const account of accounts) {
       const signatory = account.signatories?.find(
         (id) => !newIds.has(id) && !work.find("customer", id),

@@ -93,6 +93,8 @@ export function closeApproval(
 ): void {
   work.put("approval", { ...approval, status });
   work.emit("approval", approval, status);
+  // The request now waits for the core instead.
+  if (work.find("payment", approval.subjectId)?.status === "reserving") return;
   if (approval.requestId) concludeRequest(work, approval.requestId, refusal);
 }
 

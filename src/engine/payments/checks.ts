@@ -105,12 +105,14 @@ function accountLimits(work: Workspace, order: PaymentOrder): Refusal | undefine
 }
 
 function funds(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  const isCovered = available(work.get("account", order.debtorId)) >= totalDebit(order);
+  const debtor = work.get("account", order.debtorId);
+  // The core judges its own accounts' balances, here and below, when it is asked for the hold.
+  const isCovered = debtor.coreId !== undefined || available(debtor) >= totalDebit(order);
   return isCovered ? undefined : "insufficient_funds";
 }
 
 function maxBalance(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  const { kind, balance, incoming, limits } = work.get("account", order.creditorId);
+  const { kind, coreId, balance, incoming, limits } = work.get("account", order.creditorId);
   const overflows = balance + incoming + credit(order).amount > (limits.maxBalance ?? MAX_AMOUNT);
-  return kind === "customer" && overflows ? "max_balance_exceeded" : undefined;
+  return kind === "customer" && !coreId && overflows ? "max_balance_exceeded" : undefined;
 }

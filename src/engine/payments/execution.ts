@@ -4,7 +4,7 @@ import type { Refusal } from "../refusals.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { addToBill, useAccountAllowance, useConsentAllowance } from "./allowances.ts";
 import { chargeTime, findExecutionRefusal } from "./checks.ts";
-import { movePayment, type NewPayment, type Payment } from "./payment.ts";
+import { isInCore, movePayment, type NewPayment, type Payment } from "./payment.ts";
 
 /** Schedules an authorised payment or takes its money, or changes nothing and says why not. */
 export function executePayment(work: Workspace, payment: NewPayment): Refusal | undefined {
@@ -35,6 +35,16 @@ export function dispatch(work: Workspace, payment: NewPayment): void {
     placeHold(work, payment);
     movePayment(work, payment, "sent");
   } else {
+    deliver(work, payment);
+  }
+}
+
+/** Books a payment that nothing can stop any more, or has the core book it. */
+export function deliver(work: Workspace, payment: NewPayment): void {
+  if (isInCore(work, payment)) {
+    placeHold(work, payment);
+    movePayment(work, payment, "posting");
+  } else {
     complete(work, payment);
   }
 }
@@ -49,7 +59,7 @@ export function complete(work: Workspace, payment: NewPayment): void {
   if (payment.consentId) countCompletedPayment(work, payment.consentId);
 }
 
-/** Ends a scheduled, held or sent payment, and gives back everything that it took. */
+/** Ends a payment that is scheduled or has money set aside, and gives back everything that it took. */
 export function abandon(
   work: Workspace,
   payment: Payment,
@@ -68,6 +78,16 @@ export function abandon(
 function takeMoney(work: Workspace, order: NewPayment): void {
   const payment = { ...order, chargedAt: chargeTime(work, order.debtorId) };
   useAccountAllowance(work, payment, payment.chargedAt, "take");
+  if (isInCore(work, payment)) {
+    placeHold(work, payment);
+    movePayment(work, payment, "reserving");
+  } else {
+    proceed(work, payment);
+  }
+}
+
+/** Goes on with a payment whose money is known to be there. */
+export function proceed(work: Workspace, payment: NewPayment): void {
   if (payment.holdMs === undefined) {
     dispatch(work, payment);
   } else {

@@ -7,8 +7,9 @@ import { credit, openSystemAccount, releaseHold } from "../ledger.ts";
 import { type Asking, completed, type Outcome, refused } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { accountStates, findAuthorityRefusal, findOrderRefusal } from "./checks.ts";
-import { abandon, complete, dispatch, executePayment, runDuePayment } from "./execution.ts";
+import { abandon, deliver, dispatch, executePayment, runDuePayment } from "./execution.ts";
 import {
+  isInCore,
   movePayment,
   type NewPayment,
   type Payment,
@@ -33,6 +34,7 @@ export function requestPayment(work: Workspace, asking: Asking, order: PaymentOr
     id: newId(),
     clientId: actor.clientId,
     standard,
+    requestId: isInCore(work, order) ? asking.requestId : undefined,
     reversed: 0n,
     createdAt: work.now,
   };
@@ -52,7 +54,10 @@ export function requestPayment(work: Workspace, asking: Asking, order: PaymentOr
     return { status: "pending", subjectId: payment.id, deadline };
   }
   const refusal = executePayment(work, payment);
-  if (!refusal) return completed(payment.id);
+  if (!refusal) {
+    const isDecided = work.get("payment", payment.id).status !== "reserving";
+    return isDecided ? completed(payment.id) : { status: "pending", subjectId: payment.id };
+  }
   if (!order.keepsRejection) return refused(refusal);
   movePayment(work, payment, "rejected", refusal);
   return refused(refusal, payment.id);
@@ -98,7 +103,7 @@ export function reportOutcome(
     abandon(work, payment, "rejected", "rails_rejected");
   } else {
     releaseHold(work, payment);
-    complete(work, { ...payment, settlement: outcome });
+    deliver(work, { ...payment, settlement: outcome });
   }
   return work.get("payment", id);
 }

@@ -3,22 +3,29 @@ import type { Details } from "../details.ts";
 import { accountsTouched, type Transfer } from "../ledger.ts";
 import type { Amount } from "../money.ts";
 import type { Refusal } from "../refusals.ts";
-import type { Needs, Workspace } from "../write/workspace.ts";
+import type { Needs, RecordView, Workspace } from "../write/workspace.ts";
 
 export type PaymentStatus =
   | "awaiting_approval"
   /** Waits for its date. It has its consent's allowance, and no money yet. */
   | "scheduled"
+  /** It has its allowances, and the provider's core has yet to say whether the money is there. */
+  | "reserving"
   /** The money is set aside until the client confirms. */
   | "held"
   /** The money is set aside until the payment rails report the outcome. */
   | "sent"
+  /** It can no longer fail, and the provider's core has yet to say that it is booked. */
+  | "posting"
   | "completed"
   | "rejected"
   | "cancelled"
   | "expired";
 
-const TAKEN = ["held", "sent", "completed"] as const;
+/** The statuses in which a payment's money is set aside in the ledger. */
+export const HOLDING_STATUSES = ["reserving", "held", "sent", "posting"] as const;
+
+const TAKEN = [...HOLDING_STATUSES, "completed"] as const;
 
 /** The statuses of a payment that counts against its consent. */
 export const COUNTED_STATUSES: readonly PaymentStatus[] = ["scheduled", ...TAKEN];
@@ -32,8 +39,10 @@ export const PAYMENT_TRANSITIONS: Record<PaymentStatus | "new", readonly Payment
   new: ["awaiting_approval", "scheduled", ...TAKEN, "rejected"],
   awaiting_approval: ["scheduled", ...TAKEN, "rejected", "cancelled", "expired"],
   scheduled: [...TAKEN, "rejected", "cancelled"],
-  held: ["sent", "completed", "cancelled", "expired"],
-  sent: ["completed", "rejected"],
+  reserving: ["held", "sent", "posting", "rejected"],
+  held: ["sent", "posting", "completed", "cancelled", "expired"],
+  sent: ["posting", "completed", "rejected"],
+  posting: ["completed"],
   completed: [],
   rejected: [],
   cancelled: [],
@@ -74,6 +83,8 @@ export interface NewPayment extends PaymentOrder {
   readonly clientId: string;
   readonly standard: string;
   readonly approvalId?: string;
+  /** The request that waits for the core's answer. The built-in ledger answers at once. */
+  readonly requestId?: string;
   /** When the payment took its account's allowance, and its consent's unless it was scheduled. */
   readonly chargedAt?: Instant;
   readonly scheduledAt?: Instant;
@@ -91,13 +102,19 @@ export interface Payment extends NewPayment {
 }
 
 /** Everything that a decision about the payment can touch. */
-export function paymentNeeds(payment: PaymentOrder & { readonly id?: string }): Needs {
+export function paymentNeeds(payment: PaymentOrder & Partial<NewPayment>): Needs {
   return {
+    request: [payment.requestId],
     payment: [payment.id, payment.originalId],
     consent: [payment.consentId],
     bill: [payment.billId],
     account: accountsTouched(payment),
   };
+}
+
+/** Whether the provider's core holds either account, and so has the last word on the money. */
+export function isInCore(records: RecordView, { debtorId, creditorId }: Transfer): boolean {
+  return [debtorId, creditorId].some((id) => records.get("account", id).coreId !== undefined);
 }
 
 /** The only way that a payment's status changes. */

@@ -4,6 +4,7 @@ import type { Approval } from "../approvals/approval.ts";
 import type { Bill } from "../bills.ts";
 import type { Instant } from "../clock.ts";
 import type { Consent } from "../consents/consent.ts";
+import type { Core } from "../core/core.ts";
 import type { Details } from "../details.ts";
 import type { Announcer, Event, Job, Notice } from "../events.ts";
 import type { Entry } from "../ledger.ts";
@@ -68,6 +69,8 @@ export interface Policy {
   readonly timeZone: string;
   readonly approvalWindowMs: number;
   readonly announce: Announcer;
+  /** Holds the accounts, in place of the built-in ledger. No decision calls it. */
+  readonly core?: Core;
   /** Whether the payment stays pending until its outcome is reported. */
   awaitsRails(payment: NewPayment, creditor: Account): boolean;
 }

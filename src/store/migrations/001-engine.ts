@@ -18,6 +18,7 @@ CREATE TABLE accounts (
   id uuid PRIMARY KEY,
   kind text NOT NULL,
   customer_id text REFERENCES customers,
+  core_id text,
   name text NOT NULL,
   currency text NOT NULL,
   identifiers json NOT NULL,
@@ -31,7 +32,7 @@ CREATE TABLE accounts (
   usage json NOT NULL,
   last_charged_at timestamptz,
   created_at timestamptz NOT NULL,
-  CONSTRAINT never_overdrawn CHECK (kind <> 'customer' OR balance >= held)
+  CONSTRAINT never_overdrawn CHECK (kind <> 'customer' OR core_id IS NOT NULL OR balance >= held)
 ) WITH (fillfactor = 60);
 CREATE INDEX ON accounts (customer_id);
 CREATE INDEX ON accounts USING gin (signatories) WITH (fastupdate = off);
@@ -118,6 +119,7 @@ CREATE TABLE payments (
   consent_id uuid,
   part text,
   approval_id uuid,
+  request_id uuid,
   bill_id uuid,
   settles_bill boolean,
   original_id uuid,
@@ -140,7 +142,7 @@ CREATE INDEX ON payments (consent_id) WHERE consent_id IS NOT NULL;
 CREATE INDEX ON payments (bill_id) WHERE bill_id IS NOT NULL;
 CREATE INDEX ON payments (held_until) WHERE status = 'held';
 CREATE INDEX ON payments (execute_at) WHERE status = 'scheduled';
-CREATE INDEX ON payments (created_at) WHERE status = 'sent';
+CREATE INDEX ON payments (created_at) WHERE status IN ('reserving', 'sent', 'posting');
 
 CREATE TABLE approvals (
   id uuid PRIMARY KEY,

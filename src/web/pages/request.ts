@@ -109,7 +109,7 @@ async function consentPage(
   const [only] = choices.length === 1 ? choices : [];
   const approvals =
     question === "funds_check" || question === "renew" ? 1 : (only?.approvalsRequired ?? 1);
-  const form = html`${choices.length > 1 && accountChooser(visit, choices)}${decisionButtons(visit)}`;
+  const form = html`${choices.length > 1 && (await accountChooser(visit, choices))}${decisionButtons(visit)}`;
   const body = html`<p>${text.asksTo[question](client)}</p>
     ${prompt.note && html`<p class="notice">${text.compareNote(quoted(prompt.note))}</p>`}
     ${summaries}
@@ -127,9 +127,13 @@ export function questionOf(
   return items.every(({ consent }) => consent.purpose === "funds_check") ? "funds_check" : "grant";
 }
 
-function accountChooser({ language }: Visit, accounts: readonly Account[]): Content {
+async function accountChooser(
+  { language, services }: Visit,
+  accounts: readonly Account[],
+): Promise<Content> {
   const { text } = language;
-  const choices = accounts.map((account) => {
+  const current = await Promise.all(accounts.map((each) => services.engine.withBalance(each)));
+  const choices = current.map((account) => {
     const { id, currency, approvalsRequired } = account;
     return html`<label class="choice"><input type="radio" name="account" value="${id}" required>
       <span>${showAccount(account)}

@@ -45,7 +45,7 @@ export function accountRoutes(app: App): void {
             query.currency,
             disclosure,
           );
-          return render(account);
+          return render(await callOf(request).services.engine.withBalance(account));
         },
       );
     }
@@ -56,7 +56,8 @@ export function accountRoutes(app: App): void {
     if (accounts.length === 0)
       throw new Problem("not_found", "The client has no account of its own");
     await actorOn(callOf(request), accounts[0]?.id);
-    return renderBalance(chooseAccount(accounts, request.query.currency, "The client"));
+    const account = chooseAccount(accounts, request.query.currency, "The client");
+    return renderBalance(await callOf(request).services.engine.withBalance(account));
   });
 
   for (const path of accountPaths("/transactions")) {
@@ -72,7 +73,10 @@ export function accountRoutes(app: App): void {
     app.get(path, { schema }, ({ params, query }, reply) => {
       const { statuses, categories } = toFilter(query.transactionStatus, query.displayType);
       // Unless it asks for others, a statement shows what has taken or reserved money.
-      const filter = { statuses: statuses ?? (["completed", "held", "sent"] as const), categories };
+      const filter = {
+        statuses: statuses ?? (["completed", "held", "sent", "posting"] as const),
+        categories,
+      };
       return listPayments(reply, params, query, filter, renderStatementEntry);
     });
   }

@@ -16,7 +16,8 @@ export function announce(event: Event, records: RecordView): Notice[] {
   const request = records.get("request", event.resourceId);
   if (request.standard !== STANDARD) return [];
   const { callbackUrl, correlationId, isSynchronous } = detailsOf(request);
-  const wasAnsweredInFull = isSynchronous && request.deadline === undefined;
+  const waitedForCore = records.find("payment", request.subjectId ?? "")?.requestId === request.id;
+  const wasAnsweredInFull = isSynchronous && request.deadline === undefined && !waitedForCore;
   if (!callbackUrl || wasAnsweredInFull) return [];
   const message: Message = { correlationId, body: finalBody(request, event, records) };
   const resourceId = request.subjectId ?? request.id;

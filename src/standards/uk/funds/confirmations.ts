@@ -53,7 +53,7 @@ export function fundsConfirmationRoutes(app: App, base: Base): void {
     const answer = {
       FundsConfirmationId: id,
       CreationDateTime: formatInstant(engine.clock.now()),
-      FundsAvailable: covers(account, amount),
+      FundsAvailable: covers(await engine.withBalance(account), amount),
       ...asked,
     };
     reply.code(201);

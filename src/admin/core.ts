@@ -1,0 +1,18 @@
+import { formatInstant } from "../engine/clock.ts";
+import { callOwed } from "../engine/core/steps.ts";
+import type { Reader } from "../engine/storage.ts";
+import type { App } from "../http/app.ts";
+import { OffsetQuery, pageAt } from "./fields.ts";
+
+/** Payments whose outcome in the provider's core is not known yet. */
+export function coreRoutes(app: App, read: Reader): void {
+  app.get("/admin/core/payments", { schema: { querystring: OffsetQuery } }, async ({ query }) => {
+    const { items } = await read.payments({ statuses: ["reserving", "posting"] }, pageAt(query));
+    return items.map((payment) => ({
+      id: payment.id,
+      standard: payment.standard,
+      awaits: callOwed(payment),
+      since: formatInstant(payment.updatedAt),
+    }));
+  });
+}

@@ -1,0 +1,36 @@
+import { Type } from "@sinclair/typebox";
+import { CustomerId, Identifiers, Name } from "../admin/fields.ts";
+import { ACCOUNT_STATES } from "../engine/accounts/account.ts";
+import { CORE_REFUSALS } from "../engine/core/core.ts";
+import { CurrencyCode, OneOf } from "../http/validation.ts";
+
+// What is believed of the core's answers. docs/core-openapi.yaml is the whole contract.
+
+const Person = Type.Object({ id: CustomerId, name: Name });
+const SignedAmount = Type.String({ pattern: "^-?(0|[1-9][0-9]{0,17})(\\.[0-9]{1,4})?$" });
+
+export const AccountsAnswer = Type.Object({
+  accounts: Type.Array(
+    Type.Object({
+      id: Name,
+      currency: CurrencyCode,
+      identifiers: Identifiers,
+      holder: Person,
+      signatories: Type.Optional(Type.Array(Person, { minItems: 1, maxItems: 20 })),
+      approvalsRequired: Type.Optional(Type.Integer({ minimum: 1, maximum: 20 })),
+    }),
+    { maxItems: 1000 },
+  ),
+});
+
+export const BalanceAnswer = Type.Object({
+  state: OneOf(ACCOUNT_STATES),
+  balance: SignedAmount,
+  available: SignedAmount,
+});
+
+export const MovementAnswer = Type.Object({
+  key: Type.String(),
+  state: OneOf(["held", "posted", "voided", "refused"]),
+  reason: Type.Optional(OneOf(CORE_REFUSALS)),
+});

@@ -1,0 +1,108 @@
+import type { Static, TSchema } from "@sinclair/typebox";
+import type {
+  AccountQuery,
+  Core,
+  CoreAccount,
+  CoreBalance,
+  Movement,
+  MovementSide,
+  MovementState,
+} from "../engine/core/core.ts";
+import { type Amount, formatMoney, parseAmount } from "../engine/money.ts";
+import { StorageError } from "../engine/storage.ts";
+import { validate } from "../http/validation.ts";
+import { AccountsAnswer, BalanceAnswer, MovementAnswer } from "./answers.ts";
+import type { CoreConnection, CoreResponse } from "./connection.ts";
+
+/** The provider's core, reached by the contract in docs/core-openapi.yaml. */
+export class HttpCore implements Core {
+  readonly #connection: CoreConnection;
+
+  constructor(connection: CoreConnection) {
+    this.#connection = connection;
+  }
+
+  findAccounts(query: AccountQuery): Promise<readonly CoreAccount[]> {
+    return attempt("a look-up", async () => {
+      // In a body, so that no account number reaches the access logs on the way.
+      const response = await this.#connection.send("POST", "/lookups", renderQuery(query));
+      return read(AccountsAnswer, response).accounts;
+    });
+  }
+
+  balance(accountId: string): Promise<CoreBalance> {
+    return attempt("a balance", async () => {
+      const path = `/accounts/${encodeURIComponent(accountId)}/balance`;
+      const answer = read(BalanceAnswer, await this.#connection.send("GET", path));
+      const { state, balance, available } = answer;
+      return { state, balance: parseSigned(balance), available: parseSigned(available) };
+    });
+  }
+
+  hold(key: string, movement: Movement): Promise<MovementState> {
+    return attempt(`holding ${key}`, async () =>
+      stateOf(key, await this.#connection.send("PUT", pathOf(key), renderMovement(movement))),
+    );
+  }
+
+  post(key: string): Promise<MovementState> {
+    return attempt(`posting ${key}`, async () =>
+      stateOf(key, await this.#connection.send("POST", `${pathOf(key)}/post`)),
+    );
+  }
+
+  void(key: string): Promise<MovementState> {
+    return attempt(`voiding ${key}`, async () =>
+      stateOf(key, await this.#connection.send("POST", `${pathOf(key)}/void`)),
+    );
+  }
+
+  status(key: string): Promise<MovementState | undefined> {
+    return attempt(`the status of ${key}`, async () => {
+      const response = await this.#connection.send("GET", pathOf(key));
+      return response.status === 404 ? undefined : stateOf(key, response);
+    });
+  }
+}
+
+export function pathOf(key: string): string {
+  return `/movements/${key}`;
+}
+
+export function renderMovement({ debit, credit, fee, ...rest }: Movement): object {
+  const side = (each: MovementSide): object => ({ ...each, amount: formatMoney(each) });
+  const feeText = formatMoney({ amount: fee, currency: debit.currency });
+  return { debit: side(debit), credit: side(credit), fee: feeText, ...rest };
+}
+
+function renderQuery(query: AccountQuery): object {
+  if ("customer" in query) return query;
+  const [type, ...value] = query.identifier.split(":");
+  return { identifier: { type, value: value.join(":") } };
+}
+
+/** Whatever went wrong, the outcome is unknown: only a well-formed 200 is an answer. */
+async function attempt<T>(subject: string, call: () => Promise<T>): Promise<T> {
+  try {
+    return await call();
+  } catch (error) {
+    const { message, code } = error as NodeJS.ErrnoException;
+    const reason = `The core gave no usable answer about ${subject}: ${message || code}`;
+    throw new StorageError("unavailable", reason);
+  }
+}
+
+function read<S extends TSchema>(schema: S, { status, body }: CoreResponse): Static<S> {
+  if (status !== 200) throw new Error(`its status was ${status}`);
+  return validate(schema, body);
+}
+
+function stateOf(wanted: string, response: CoreResponse): MovementState {
+  const { key, state, reason = "not_permitted" } = read(MovementAnswer, response);
+  if (key !== wanted) throw new Error("it is about another key");
+  return state === "refused" ? { state, reason } : { state };
+}
+
+function parseSigned(text: string): Amount {
+  return text.startsWith("-") ? -parseAmount(text.slice(1)) : parseAmount(text);
+}
