@@ -6,6 +6,10 @@ export interface Clock {
   now(): Instant;
 }
 
+// A batch of payments writes one moment hundreds of times.
+let latest = { instant: Number.NaN, text: "" };
+
 export function formatInstant(instant: Instant): string {
-  return new Date(instant).toISOString();
+  if (instant !== latest.instant) latest = { instant, text: new Date(instant).toISOString() };
+  return latest.text;
 }

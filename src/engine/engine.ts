@@ -278,10 +278,10 @@ export class Engine {
   ): Promise<Result<Records[K]>> {
     const { actor, standard, idempotency } = submission;
     const key = idempotency && requestKey(actor.clientId, standard, idempotency.key);
-    return this.#write({ ...needs, requestKey: [key] }, (work) => {
+    return this.#write({ requestKey: [key], ...needs }, (work) => {
       const submitted = decideOnce(work, actor, submission, (asking) => decide(work, asking));
       const subjectId = submitted.novelty === "new" ? submitted.request.subjectId : undefined;
-      return { ...submitted, subject: subjectId ? work.get(subjectKind, subjectId) : undefined };
+      return { subject: subjectId ? work.get(subjectKind, subjectId) : undefined, ...submitted };
     });
   }
 }

@@ -91,8 +91,12 @@ export function addCharge(limits: Limits, usage: Usage, charge: Charge): Usage {
   const { part = "" } = charge;
   const own = limits.parts?.[part];
   const parts = own && { ...usage.parts, [part]: addCharge(own, usageOfPart(usage, part), charge) };
-  const counted = { ...plus(usage, 1, charge.amount), periods };
-  return { ...counted, ...(scheduled && { scheduled }), ...(parts && { parts }) };
+  return {
+    ...plus(usage, 1, charge.amount),
+    periods,
+    ...(scheduled && { scheduled }),
+    ...(parts && { parts }),
+  };
 }
 
 /** Gives back what a charge used. A period that has since ended has nothing to give back. */

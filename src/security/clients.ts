@@ -75,7 +75,7 @@ export class ClientRegistry {
     const columns = mode === "live" ? STRICT_COLUMNS : COLUMNS;
     this.#lookUp = gatherLookups(
       (ids) =>
-        database.query<Client>(
+        database.byKey.query<Client>(
           `SELECT ${columns} FROM clients WHERE id = ANY($1)`,
           [ids],
           "clients",

@@ -1,5 +1,5 @@
 import type { Notice } from "../engine/events.ts";
-import type { Queryable } from "./database.ts";
+import type { Queryable, Statement } from "./database.ts";
 
 export const DELIVERY_STATUSES = ["pending", "delivered", "failed"] as const;
 export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
@@ -55,18 +55,21 @@ const ORIGINS = `RECURSIVE origins (name) AS (
   FROM origins WHERE name IS NOT NULL)`;
 
 export async function enqueueDeliveries(tx: Queryable, notices: readonly Notice[]): Promise<void> {
-  if (notices.length === 0) return;
+  for (const { text, values, name } of deliveryStatements(notices)) {
+    await tx.query(text, values, name);
+  }
+}
+
+export function deliveryStatements(notices: readonly Notice[]): Statement[] {
+  if (notices.length === 0) return [];
   const rows = notices.map((notice) => {
     const { origin, pathname } = new URL(notice.address);
     return { ...notice, origin, endpoint: origin + pathname };
   });
-  await tx.query(
-    `INSERT INTO deliveries (standard, client_id, resource_id, address, origin, endpoint, message)
+  const text = `INSERT INTO deliveries (standard, client_id, resource_id, address, origin, endpoint, message)
      SELECT * FROM json_to_recordset($1) AS notice (standard text, "clientId" text,
-       "resourceId" uuid, address text, origin text, endpoint text, message json)`,
-    [JSON.stringify(rows)],
-    "enqueue deliveries",
-  );
+       "resourceId" uuid, address text, origin text, endpoint text, message json)`;
+  return [{ text, values: [JSON.stringify(rows)], name: "enqueue deliveries" }];
 }
 
 export function claimDeliveries(db: Queryable, claim: Claim): Promise<Delivery[]> {

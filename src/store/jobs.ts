@@ -1,6 +1,6 @@
 import type { Instant } from "../engine/clock.ts";
 import type { Job } from "../engine/events.ts";
-import type { Queryable } from "./database.ts";
+import type { Queryable, Statement } from "./database.ts";
 
 export interface ClaimedJob extends Job {
   readonly id: string;
@@ -12,14 +12,15 @@ const at = (milliseconds: string): string =>
   `'epoch'::timestamptz + ${milliseconds}::bigint * interval '1 ms'`;
 const DUE_MS = "extract(epoch FROM due_at)::float8 * 1000";
 
+export function jobStatements(jobs: readonly Job[]): Statement[] {
+  if (jobs.length === 0) return [];
+  const text = `INSERT INTO jobs (owner, task, due_at) SELECT owner, task, ${at('"dueAt"')}
+    FROM json_to_recordset($1) AS job (owner text, task json, "dueAt" bigint)`;
+  return [{ text, values: [JSON.stringify(jobs)], name: "enqueue jobs" }];
+}
+
 export async function enqueueJobs(tx: Queryable, jobs: readonly Job[]): Promise<void> {
-  if (jobs.length === 0) return;
-  await tx.query(
-    `INSERT INTO jobs (owner, task, due_at) SELECT owner, task, ${at('"dueAt"')}
-     FROM json_to_recordset($1) AS job (owner text, task json, "dueAt" bigint)`,
-    [JSON.stringify(jobs)],
-    "enqueue jobs",
-  );
+  for (const { text, values, name } of jobStatements(jobs)) await tx.query(text, values, name);
 }
 
 export function claimJobs(

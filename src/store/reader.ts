@@ -3,7 +3,7 @@ import { isId } from "../engine/ids.ts";
 import type { Overdue, Page, Paging, Reader } from "../engine/storage.ts";
 import { gatherLookups } from "../engine/write/gather.ts";
 import { type Kind, LOCK_ORDER, type Records } from "../engine/write/workspace.ts";
-import type { Queryable } from "./database.ts";
+import type { Database, Queryable } from "./database.ts";
 import type { Table } from "./table.ts";
 import { events, tables } from "./tables.ts";
 
@@ -13,16 +13,15 @@ const KINDS_WITH_TEXT_IDS: readonly Kind[] = ["customer", "directoryEntry"];
 /** SQL in which `?` stands for the value. It applies only when there is a value. */
 type Condition = readonly [sql: string, value: unknown];
 
-export function createReader(db: Queryable): Reader {
+export function createReader(db: Database): Reader {
   const select = async <T>(table: Table<T>, rest: string, ...values: unknown[]): Promise<T[]> =>
     table.decode(await db.query(`${table.select} WHERE ${rest}`, values));
-  const byId = <K extends Kind>(kind: K): [K, (id: string) => Promise<unknown>] => [
-    kind,
-    gatherLookups(
-      (ids) => select(tables[kind], "id = ANY($1)", ids),
-      ({ id }) => id,
-    ),
-  ];
+  const byId = <K extends Kind>(kind: K): [K, (id: string) => Promise<unknown>] => {
+    const text = `${tables[kind].select} WHERE id = ANY($1)`;
+    const load = async (ids: string[]): Promise<Records[K][]> =>
+      tables[kind].decode(await db.byKey.query(text, [ids], `find ${kind}`));
+    return [kind, gatherLookups(load, ({ id }) => id)];
+  };
   const finders = new Map(LOCK_ORDER.map(byId));
 
   return {

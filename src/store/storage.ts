@@ -7,29 +7,52 @@ import {
   type Loaded,
   type Needs,
 } from "../engine/write/workspace.ts";
-import type { Database, Queryable } from "./database.ts";
-import { enqueueDeliveries } from "./deliveries.ts";
-import { enqueueJobs } from "./jobs.ts";
+import { BulkWriter, type ColumnTypes, readColumnTypes } from "./bulk.ts";
+import type { Database, Queryable, Statement } from "./database.ts";
+import { deliveryStatements } from "./deliveries.ts";
+import { jobStatements } from "./jobs.ts";
 import { createReader } from "./reader.ts";
 import type { Table } from "./table.ts";
 import { entries, events, tables } from "./tables.ts";
 
-// These statements are planned once, often while the tables are still empty. Every one of them
-// looks rows up by key, and must go on doing so as the tables grow.
-const BEGIN =
-  "BEGIN; SET LOCAL enable_seqscan = off; SET LOCAL plan_cache_mode = force_generic_plan";
-
 /** The engine's storage on PostgreSQL. `onQueued` is told when a commit has queued callbacks or jobs. */
 export function createStorage(database: Database, onQueued: () => void): Storage {
+  let types: ColumnTypes | undefined;
+  const writers = new Map<Table<unknown>, BulkWriter<unknown>>();
+  function writerOf<T>(table: Table<T>): BulkWriter<T> {
+    const writer = writers.get(table) ?? new BulkWriter(table, types ?? new Map());
+    writers.set(table, writer);
+    return writer;
+  }
+
+  function save({ records }: Loaded, changes: Changes): Statement[] {
+    const saveKind = <K extends Kind>(kind: K): Statement[] => [
+      ...writerOf(tables[kind]).insert(changes.created[kind] ?? []),
+      ...writerOf(tables[kind]).update(changes.updated[kind] ?? [], records[kind] ?? []),
+    ];
+    return [
+      ...LOCK_ORDER.flatMap(saveKind),
+      ...writerOf(entries).insert(changes.entries),
+      ...writerOf(events).insert(changes.events),
+      ...deliveryStatements(changes.notices),
+      ...jobStatements(changes.jobs),
+    ];
+  }
+
   return {
     read: createReader(database),
     async transact(needs, decide) {
-      const { notices, jobs } = await database.transaction(async (tx) => {
-        const changes = decide(await load(tx, needs));
-        await save(tx, changes);
-        return changes;
-      }, BEGIN);
-      if (notices.length + jobs.length > 0) onQueued();
+      types ??= await readColumnTypes(database);
+      let queued = 0;
+      await database.byKey.readThenWrite(
+        (tx) => load(tx, needs),
+        (loaded) => {
+          const changes = decide(loaded);
+          queued = changes.notices.length + changes.jobs.length;
+          return save(loaded, changes);
+        },
+      );
+      if (queued > 0) onQueued();
     },
   };
 }
@@ -55,29 +78,4 @@ async function load(tx: Queryable, needs: Needs): Promise<Loaded> {
     ),
   ]);
   return { records: Object.fromEntries(records), keyedRequests, history };
-}
-
-async function save(tx: Queryable, changes: Changes): Promise<void> {
-  const write = async <T>(
-    table: Table<T>,
-    how: "insert" | "replace",
-    records: readonly T[] = [],
-  ): Promise<void> => {
-    if (records.length === 0) return;
-    await tx.query(table[how], [table.encode(records)], `${how} ${table.name}`);
-  };
-  const writeKind = <K extends Kind>(kind: K): Promise<void>[] => [
-    write(tables[kind], "insert", changes.created[kind]),
-    write(tables[kind], "replace", changes.updated[kind]),
-  ];
-  const results = await Promise.allSettled([
-    ...LOCK_ORDER.flatMap(writeKind),
-    write(entries, "insert", changes.entries),
-    write(events, "insert", changes.events),
-    enqueueDeliveries(tx, changes.notices),
-    enqueueJobs(tx, changes.jobs),
-  ]);
-  // The statements after a failed one fail only because of it.
-  const failure = results.find((result) => result.status === "rejected");
-  if (failure) throw failure.reason;
 }

@@ -10,6 +10,12 @@ interface Codec {
   decode(value: unknown): unknown;
 }
 
+export interface Field {
+  readonly field: string;
+  readonly column: string;
+  readonly codec: Codec;
+}
+
 const AMOUNT_TAG = "$amount";
 
 const amount: Codec = {
@@ -23,7 +29,10 @@ const codecs: Record<Encoding, Codec> = {
   amount,
   instant: {
     // PostgreSQL reads years after 9999 without the sign and padding that JavaScript gives them.
-    encode: (value) => formatInstant(value as number).replace(/^\+0*/, ""),
+    encode(value) {
+      const text = formatInstant(value as number);
+      return text.startsWith("+") ? text.replace(/^\+0*/, "") : text;
+    },
     decode: (value) => (value as Date).getTime(),
   },
   terms: { encode: tagAmounts, decode: untagAmounts },
@@ -34,16 +43,19 @@ export class Table<T> {
   readonly name: string;
   /** The column list, for SELECT and INSERT. */
   readonly columns: string;
-  readonly #fields: { field: string; column: string; codec: Codec }[];
+  readonly fields: readonly Field[];
+  /** Records start as copies of this, which gives them all one shape that V8 reads quickly. */
+  readonly #blank: Row;
 
   constructor(name: string, encodings: Record<keyof NoInfer<T>, Encoding>) {
     this.name = name;
-    this.#fields = Object.entries<Encoding>(encodings).map(([field, encoding]) => ({
+    this.fields = Object.entries<Encoding>(encodings).map(([field, encoding]) => ({
       field,
       column: field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
       codec: codecs[encoding],
     }));
-    this.columns = this.#fields.map(({ column }) => column).join(", ");
+    this.columns = this.fields.map(({ column }) => column).join(", ");
+    this.#blank = { ...Object.fromEntries(this.fields.map(({ field }) => [field, undefined])) };
   }
 
   get select(): string {
@@ -58,7 +70,7 @@ export class Table<T> {
 
   /** Replaces existing records. Unlike a join, this always finds them by primary key. */
   get replace(): string {
-    const assignments = this.#fields
+    const assignments = this.fields
       .filter(({ column }) => column !== "id")
       .map(({ column }) => `${column} = excluded.${column}`);
     return `${this.insert} ON CONFLICT (id) DO UPDATE SET ${assignments.join(", ")}`;
@@ -68,7 +80,7 @@ export class Table<T> {
     return JSON.stringify(
       records.map((record) => {
         const row: Row = {};
-        for (const { field, column, codec } of this.#fields) {
+        for (const { field, column, codec } of this.fields) {
           const value = (record as Row)[field];
           if (value !== undefined) row[column] = codec.encode(value);
         }
@@ -79,9 +91,10 @@ export class Table<T> {
 
   decode(rows: readonly Row[]): T[] {
     return rows.map((row) => {
-      const record: Row = {};
-      for (const { field, column, codec } of this.#fields) {
-        record[field] = row[column] === null ? undefined : codec.decode(row[column]);
+      const record = { ...this.#blank };
+      for (const { field, column, codec } of this.fields) {
+        const value = row[column];
+        if (value !== null) record[field] = codec.decode(value);
       }
       return record as T;
     });

@@ -1,4 +1,5 @@
 import { countCompletedPayment } from "../consents/lifecycle.ts";
+import { extend } from "../extend.ts";
 import { placeHold, post, releaseHold } from "../ledger.ts";
 import type { Refusal } from "../refusals.ts";
 import type { Workspace } from "../write/workspace.ts";
@@ -55,7 +56,7 @@ export function complete(work: Workspace, payment: NewPayment): void {
   if (payment.billId && payment.originalId) addToBill(work, payment.billId, -payment.amount);
   const isLocal = work.get("account", payment.creditorId).kind === "customer";
   const { settlement = isLocal ? "creditor_credited" : "debtor_settled" } = payment;
-  movePayment(work, { ...payment, settlement }, "completed");
+  movePayment(work, extend(payment, { settlement }), "completed");
   if (payment.consentId) countCompletedPayment(work, payment.consentId);
 }
 
@@ -76,7 +77,7 @@ export function abandon(
 }
 
 function takeMoney(work: Workspace, order: NewPayment): void {
-  const payment = { ...order, chargedAt: chargeTime(work, order.debtorId) };
+  const payment = extend(order, { chargedAt: chargeTime(work, order.debtorId) });
   useAccountAllowance(work, payment, payment.chargedAt, "take");
   if (isInCore(work, payment)) {
     placeHold(work, payment);
@@ -92,7 +93,7 @@ export function proceed(work: Workspace, payment: NewPayment): void {
     dispatch(work, payment);
   } else {
     placeHold(work, payment);
-    movePayment(work, { ...payment, heldUntil: work.now + payment.holdMs }, "held");
+    movePayment(work, extend(payment, { heldUntil: work.now + payment.holdMs }), "held");
   }
 }
 

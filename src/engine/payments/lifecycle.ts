@@ -2,6 +2,7 @@ import { systemAccountId } from "../accounts/account.ts";
 import { closeApproval, openApproval } from "../approvals/approval.ts";
 import { type Actor, mayActAlone } from "../authority.ts";
 import { mayUseConsent } from "../consents/consent.ts";
+import { extend } from "../extend.ts";
 import { newId } from "../ids.ts";
 import { credit, openSystemAccount, releaseHold } from "../ledger.ts";
 import { type Asking, completed, type Outcome, refused } from "../requests.ts";
@@ -29,15 +30,14 @@ export function requestPayment(work: Workspace, asking: Asking, order: PaymentOr
   const { actor, standard } = asking;
   const debtor = work.get("account", order.debtorId);
   const creditor = work.get("account", order.creditorId);
-  const payment: NewPayment = {
-    ...order,
+  const payment: NewPayment = extend(order, {
     id: newId(),
     clientId: actor.clientId,
     standard,
     requestId: isInCore(work, order) ? asking.requestId : undefined,
     reversed: 0n,
     createdAt: work.now,
-  };
+  });
 
   if (order.consentId) {
     const consent = work.get("consent", order.consentId);

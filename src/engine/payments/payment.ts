@@ -1,5 +1,6 @@
 import type { Instant } from "../clock.ts";
 import type { Details } from "../details.ts";
+import { extend } from "../extend.ts";
 import { accountsTouched, type Transfer } from "../ledger.ts";
 import type { Amount } from "../money.ts";
 import type { Refusal } from "../refusals.ts";
@@ -128,6 +129,6 @@ export function movePayment(
   if (!PAYMENT_TRANSITIONS[from].includes(status)) {
     throw new Error(`A payment cannot go from ${from} to ${status}`);
   }
-  work.put("payment", { ...payment, status, refusal, updatedAt: work.now });
+  work.put("payment", extend(payment, { status, refusal, updatedAt: work.now }));
   work.emit("payment", payment, status, refusal && { refusal });
 }

@@ -47,8 +47,8 @@ export async function beginCall(
   limitRate(services, client, reply);
   checkStandardHeaders(request);
   calls.set(request, {
-    ...readCustomHeaders(request),
     services,
+    ...readCustomHeaders(request),
     settings,
     casing: casingOf(request),
     actor: await identifyActor(services, client, header(request, "x-user-bearer")),

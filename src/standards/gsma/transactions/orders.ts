@@ -1,4 +1,5 @@
 import { systemAccountId } from "../../../engine/accounts/account.ts";
+import { extend } from "../../../engine/extend.ts";
 import { parseAmount } from "../../../engine/money.ts";
 import type { Payment, PaymentOrder } from "../../../engine/payments/payment.ts";
 import type { ReversalOrder } from "../../../engine/payments/reversal.ts";
@@ -35,7 +36,10 @@ export async function toPaymentOrder(
     findSide(call, type, body, "debitParty"),
     findSide(call, type, body, "creditParty"),
   ]).then((sides) => [settled(sides[0]), settled(sides[1])] as const);
-  const details: PaymentDetails = { ...rest, debitParty: debit.party, creditParty: credit.party };
+  const details: PaymentDetails = extend(rest, {
+    debitParty: debit.party,
+    creditParty: credit.party,
+  });
   return {
     amount: parseAmount(body.amount),
     currency,

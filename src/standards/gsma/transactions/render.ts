@@ -44,8 +44,8 @@ export function statusesOf(transactionStatus: string): PaymentStatus[] {
 export function renderTransaction(payment: Payment): object {
   const { billPayment: _, ...details } = paymentDetails(payment);
   return {
-    ...renderFacts(payment),
     type: payment.category,
+    ...renderFacts(payment),
     ...details,
     originalTransactionReference: payment.originalId ?? details.originalTransactionReference,
   };

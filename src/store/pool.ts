@@ -1,0 +1,131 @@
+import pg from "pg";
+import { StorageError } from "../engine/storage.ts";
+
+const CONNECT_TIMEOUT_MS = 5000;
+
+export type Row = Record<string, unknown>;
+
+export interface Queryable {
+  /** Giving a name prepares the statement once per connection. */
+  query<R = Row>(text: string, values?: readonly unknown[], name?: string): Promise<R[]>;
+}
+
+/** Its values are text already, so the driver cannot fail to send it. A name has one text. */
+export interface Statement {
+  readonly text: string;
+  readonly values: readonly string[];
+  readonly name?: string;
+}
+
+/** A connection pool whose every failure is a `StorageError`. */
+export class Pool implements Queryable {
+  readonly #pool: pg.Pool;
+
+  constructor(url: string, sessionSetup: string, size: number) {
+    this.#pool = new pg.Pool({
+      connectionString: url,
+      application_name: "payglot",
+      max: size,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      keepAlive: true,
+      pipeline: true,
+      onConnect: (client) => {
+        // A lost connection also fails its queries, and that is where it is handled.
+        client.on("error", () => {});
+        return client.query(sessionSetup);
+      },
+    });
+    this.#pool.on("error", () => {});
+  }
+
+  query<R = Row>(text: string, values?: readonly unknown[], name?: string): Promise<R[]> {
+    return run(this.#pool, text, values, name);
+  }
+
+  /** Queries that `body` starts together are sent together and run in that order. */
+  transaction<T>(body: (tx: Queryable) => Promise<T>, begin = "BEGIN"): Promise<T> {
+    return this.#withClient(async (tx, client) => {
+      await tx.query(begin);
+      const result = await body(tx);
+      await commit(client);
+      return result;
+    });
+  }
+
+  /**
+   * A transaction in two round trips: BEGIN goes with the reads, and COMMIT with the writes.
+   * `read` must change nothing, because it runs before BEGIN is known to have worked.
+   */
+  readThenWrite<T>(
+    read: (tx: Queryable) => Promise<T>,
+    write: (found: T) => readonly Statement[],
+  ): Promise<void> {
+    return this.#withClient(async (tx, client) => {
+      const [, found] = await Promise.all([tx.query("BEGIN"), read(tx)]);
+      const sent = write(found).map(({ text, values, name }) => tx.query(text, values, name));
+      const results = await Promise.allSettled([...sent, commit(client)]);
+      // The statements after a failed one fail only because of it.
+      const failure = results.find((result) => result.status === "rejected");
+      if (failure) throw failure.reason;
+    });
+  }
+
+  async #withClient<T>(use: (tx: Queryable, client: pg.PoolClient) => Promise<T>): Promise<T> {
+    const client = await this.#pool.connect().catch(translate);
+    const tx: Queryable = {
+      query: (text, values, name) => run(corked(client), text, values, name),
+    };
+    let isBroken = false;
+    try {
+      return await use(tx, client);
+    } catch (error) {
+      await client.query("ROLLBACK").catch(() => {
+        isBroken = true;
+      });
+      throw error;
+    } finally {
+      client.release(isBroken);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#pool.end();
+  }
+}
+
+async function commit(client: pg.PoolClient): Promise<void> {
+  // PostgreSQL answers COMMIT with ROLLBACK when a statement failed unnoticed.
+  const { command } = await client.query("COMMIT").catch(translate);
+  if (command !== "COMMIT") throw new StorageError("rejected", "The transaction was aborted");
+}
+
+/** Lets the queries that start in one turn leave in one system call. */
+function corked(client: pg.PoolClient): pg.PoolClient {
+  const { stream } = (client as unknown as pg.Client).connection;
+  stream.cork();
+  process.nextTick(() => stream.uncork());
+  return client;
+}
+
+async function run<R>(
+  client: pg.Pool | pg.PoolClient,
+  text: string,
+  values: readonly unknown[] | undefined,
+  name: string | undefined,
+): Promise<R[]> {
+  const result = await client.query({ text, values: values as unknown[], name }).catch(translate);
+  return result.rows;
+}
+
+/** Keeps the message alone: the rest of a driver error can quote the row, and so reach a log. */
+function translate(error: Error & { code?: string }): never {
+  const message = error.message || error.code || "no answer";
+  if (!(error instanceof pg.DatabaseError)) throw new StorageError("unavailable", message);
+  const code = error.code ?? "";
+  // Unique violation, serialisation failure, deadlock.
+  if (["23505", "40001", "40P01"].includes(code)) throw new StorageError("conflict", message);
+  // Connection, read-only standby, authorisation, no such database, resources, closed to
+  // connections, shutdown or timeout, input and output.
+  const isOutage = /^(08|25006|25P03|28|3D|53|55|57|58)/.test(code);
+  throw new StorageError(isOutage ? "unavailable" : "rejected", message);
+}
