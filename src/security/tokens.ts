@@ -1,5 +1,5 @@
 import { gatherLookups } from "../engine/write/gather.ts";
-import type { Queryable } from "../store/database.ts";
+import type { Database, Queryable } from "../store/database.ts";
 import { hashSecret, newSecret } from "./secrets.ts";
 
 export const DEFAULT_TOKEN_SECONDS = 3600;
@@ -15,14 +15,15 @@ export class Tokens {
   readonly #db: Queryable;
   readonly #lookUp: (hash: string) => Promise<Bearer | undefined>;
 
-  constructor(db: Queryable) {
+  constructor(db: Database) {
     this.#db = db;
     this.#lookUp = gatherLookups(
       (hashes) =>
-        db.query<Bearer & { hash: string }>(
+        db.byKey.query<Bearer & { hash: string }>(
           `SELECT hash, client_id AS "clientId", customer_id AS "customerId" FROM access_tokens
            WHERE hash = ANY($1) AND expires_at > now()`,
           [hashes],
+          "access tokens",
         ),
       ({ hash }) => hash,
     );

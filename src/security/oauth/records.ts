@@ -1,5 +1,6 @@
+import { extend } from "../../engine/extend.ts";
 import { gatherLookups } from "../../engine/write/gather.ts";
-import type { Queryable } from "../../store/database.ts";
+import type { Database, Queryable } from "../../store/database.ts";
 import { hashSecret } from "../secrets.ts";
 
 // Kept a while after expiry, so that a late client hears "expired" instead of "unknown".
@@ -28,11 +29,11 @@ export class OAuthRecords {
   readonly #db: Queryable;
   readonly #lookUp: (hash: string) => Promise<Stored | undefined>;
 
-  constructor(db: Queryable) {
+  constructor(db: Database) {
     this.#db = db;
     this.#lookUp = gatherLookups(
       (hashes) =>
-        db.query<Stored>(
+        db.byKey.query<Stored>(
           `SELECT hash, payload, is_consumed AS "isConsumed" FROM oauth_records WHERE hash = ANY($1)`,
           [hashes],
           "oauth records",
@@ -45,7 +46,7 @@ export class OAuthRecords {
     const stored = await this.#lookUp(hashOf(key));
     if (!stored || ![ANY_ACCESS_TOKEN, stored.payload.kind ?? key.kind].includes(key.kind))
       return undefined;
-    return { ...stored.payload, jti: key.id, consumed: stored.isConsumed || undefined };
+    return extend(stored.payload, { jti: key.id, consumed: stored.isConsumed || undefined });
   }
 
   async save(key: RecordKey, payload: Payload, seconds: number): Promise<void> {
