@@ -1,8 +1,8 @@
 /** @typedef {import("./load.js").Sample} Sample */
-/** @typedef {(count: number) => Promise<Sample>} Side Does about `count` operations, and checks them. */
+/** @typedef {(count: number, connections?: number) => Promise<Sample>} Side Does about `count` operations, and checks them. */
 
 const ROUNDS = 3;
-const WARM_UP_COUNT = 3000;
+const WARM_UP_COUNT = 5000;
 
 /**
  * Runs the sides in turn, so that a change in the machine's speed touches both.

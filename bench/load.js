@@ -3,7 +3,10 @@ import { percentile } from "./compare.js";
 
 const CONNECTIONS = 64;
 
-/** @typedef {{ count: number, rate: number, p50: number, p99: number }} Sample Latency is in ms. */
+/**
+ * Latency is in ms, and `startedAt` is by `performance.now()`.
+ * @typedef {{ count: number, rate: number, p50: number, p99: number, startedAt: number }} Sample
+ */
 
 /**
  * @typedef {object} Target
@@ -18,27 +21,33 @@ const CONNECTIONS = 64;
  * answers could not be matched exactly with what was stored.
  * @param {Target} target
  * @param {number} wanted
+ * @param {number} [connections]
  * @returns {Promise<Sample>}
  */
-export async function load({ url, nextRequest, status, countStored }, wanted) {
-  const each = Math.max(2, Math.ceil(wanted / CONNECTIONS));
-  const count = each * CONNECTIONS;
+export async function load(
+  { url, nextRequest, status, countStored },
+  wanted,
+  connections = CONNECTIONS,
+) {
+  const each = Math.max(2, Math.ceil(wanted / connections));
+  const count = each * connections;
   const storedBefore = await countStored?.();
   const run = autocannon({
     url,
-    connections: CONNECTIONS,
+    connections,
     amount: count,
     timeout: 60,
     bailout: 1,
     setupClient: (client) => client.setRequests(Array.from({ length: each }, nextRequest)),
   });
-  const { successes, latencies, seconds } = await watch(run, status);
+  const { successes, latencies, startedAt, endedAt } = await watch(run, status);
   if (successes !== count) throw new Error(`${successes} of ${count} requests got ${status}`);
   const stored = countStored ? (await countStored()) - storedBefore : count;
   if (stored !== count) throw new Error(`${count} requests succeeded, but ${stored} were stored`);
   return {
     count,
-    rate: count / seconds,
+    startedAt,
+    rate: (count / (endedAt - startedAt)) * 1000,
     p50: percentile(latencies, 0.5),
     p99: percentile(latencies, 0.99),
   };
@@ -47,7 +56,7 @@ export async function load({ url, nextRequest, status, countStored }, wanted) {
 /**
  * @param {ReturnType<typeof autocannon>} run
  * @param {number} status
- * @returns {Promise<{ successes: number, latencies: number[], seconds: number }>}
+ * @returns {Promise<{ successes: number, latencies: number[], startedAt: number, endedAt: number }>}
  */
 async function watch(run, status) {
   const latencies = [];
@@ -66,5 +75,5 @@ async function watch(run, status) {
     connected.add(client);
   });
   await run;
-  return { successes, latencies, seconds: (endedAt - startedAt) / 1000 };
+  return { successes, latencies, startedAt, endedAt };
 }

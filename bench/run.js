@@ -5,6 +5,7 @@ import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { exitWith } from "../scripts/step.js";
 import { compare } from "./compare.js";
+import { measureFootprint } from "./footprint.js";
 import { withStage } from "./stage.js";
 import { measureStartUp } from "./start-up.js";
 
@@ -36,19 +37,33 @@ function describe({ rate, p50, p99 }) {
 }
 
 /** @returns {Promise<void>} */
+async function reportCosts() {
+  const megabytes = (bytes) => Math.round(bytes / 1e6);
+  const { firstMs, restartMs, idleBytes } = await withStage(measureStartUp);
+  console.log(`\nfirst start     ${(firstMs / 1000).toFixed(2)} s`);
+  console.log(`restart         ${(restartMs / 1000).toFixed(2)} s`);
+  console.log(`idle memory     ${megabytes(idleBytes)} MB`);
+  const { payments, memory, bytesPerPayment, alone } = await withStage(measureFootprint);
+  console.log(`under load      ${memory.map(megabytes).join(", ")} MB over ${payments} payments`);
+  console.log(`stored          ${Math.round(bytesPerPayment)} bytes a payment`);
+  console.log(
+    `one connection  ${describe(alone.work)}\n  baseline      ${describe(alone.baseline)}`,
+  );
+}
+
+/** @returns {Promise<void>} */
 async function main() {
   const { json, only, seconds } = readOptions();
   console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}`);
-  if (!only) {
-    const { firstMs, restartMs, idleBytes } = await withStage(measureStartUp);
-    console.log(`\nfirst start  ${(firstMs / 1000).toFixed(2)} s`);
-    console.log(`restart      ${(restartMs / 1000).toFixed(2)} s`);
-    console.log(`idle memory  ${Math.round(idleBytes / 1e6)} MB`);
-  }
+  if (!only) await reportCosts();
   const results = {};
   for (const key of only ? [only] : KEYS) {
-    const { title, prepare } = await import(`./cases/${key}.js`);
+    const { title, obstacle, prepare } = await import(`./cases/${key}.js`);
     console.log(`\n${key}: ${title}`);
+    if (obstacle) {
+      console.log(`  skipped: ${obstacle}`);
+      continue;
+    }
     const { work, baseline } = await withStage(async (stage) =>
       compare(await prepare(stage), seconds),
     );

@@ -60,14 +60,16 @@ export class Stage {
   /** A new server with default settings: its `sandbox.json`, admin routes and database. */
   async startPayglot() {
     const data = await this.folder();
-    await this.serve(data);
+    const { pid } = await this.serve(data);
     const info = JSON.parse(await readFile(join(data, "sandbox.json"), "utf8"));
     const databaseUrl = await findRunningEmbedded(data);
     const database = await openDatabase(databaseUrl);
     this.cleanup.add(() => database.close());
     return {
       ...info,
+      pid,
       databaseUrl,
+      database,
       admin: sender(info.url, { authorization: `Bearer ${info.adminToken}` }),
       /** @type {(rows: string) => Promise<number>} Counts what `SELECT FROM rows` finds. */
       count: async (rows) => (await database.query(`SELECT count(*)::int FROM ${rows}`))[0].count,

@@ -36,7 +36,7 @@ export async function measureStartUp(stage) {
  * @param {number} pid
  * @returns {number}
  */
-function residentBytes(pid) {
+export function residentBytes(pid) {
   const kibibytes =
     process.platform === "linux"
       ? /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]

@@ -15,5 +15,6 @@ export async function insertBaseline(stage, payglot, nextRequest) {
     variables,
   );
   const countStored = () => payglot.count("public.baseline");
-  return (count) => load({ url, nextRequest, status: 201, countStored }, count);
+  return (count, connections) =>
+    load({ url, nextRequest, status: 201, countStored }, count, connections);
 }

@@ -1,8 +1,5 @@
-import { randomInt } from "node:crypto";
 import { insertBaseline } from "../baselines/insert.js";
-import { gsmaPayments, openAccounts } from "../gsma.js";
-
-const PAYERS = 1000;
+import { gsmaPayments, openAccounts, toOneMerchant } from "../gsma.js";
 
 export const title = "GSMA payments from many payers to one merchant, against one bare INSERT";
 
@@ -12,10 +9,9 @@ export const title = "GSMA payments from many payers to one merchant, against on
  */
 export async function prepare(stage) {
   const payglot = await stage.startPayglot();
-  const [merchant, ...payers] = await openAccounts(payglot, PAYERS + 1);
-  const { nextRequest, work } = await gsmaPayments(payglot, () => [
-    payers[randomInt(PAYERS)],
-    merchant,
-  ]);
+  const { nextRequest, work } = await gsmaPayments(
+    payglot,
+    toOneMerchant(await openAccounts(payglot)),
+  );
   return { work, baseline: await insertBaseline(stage, payglot, nextRequest) };
 }
