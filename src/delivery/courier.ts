@@ -8,7 +8,7 @@ import {
   hastenDeliveries,
   recordAttempts,
 } from "../store/deliveries.ts";
-import type { CallbackFormat, Sender } from "./sender.ts";
+import type { Answer, CallbackFormat, OutboundRequest, Sender } from "./sender.ts";
 
 // A receiver that hangs fills its own places and no more: the claim passes over it.
 const MAX_IN_FLIGHT = 1024;
@@ -23,11 +23,18 @@ const LONGEST_RETRY_MS = 3_600_000;
 /** Being cut off by us is not the receiver's fault, so it never ends a delivery. */
 const SHUTDOWN = new Error("the server shut down");
 
+/** Is told of an attempt as it begins, and through its result of how the attempt ended. */
+export type Watcher = (
+  delivery: Delivery,
+  request: OutboundRequest,
+) => (answer: Answer | Error) => void;
+
 export interface CourierOptions {
   readonly timeoutMs: number;
   readonly maxAttempts: number;
   readonly sender: Sender;
   readonly formats: ReadonlyMap<string, CallbackFormat>;
+  readonly watch?: Watcher;
 }
 
 /** Doubles with each attempt, and varies by a fifth so that retries do not arrive together. */
@@ -141,17 +148,22 @@ export class Courier {
     delivery: Delivery,
     abort: AbortController,
   ): Promise<Pick<AttemptResult, "responseStatus" | "error">> {
-    const { timeoutMs, formats, sender } = this.#options;
+    const { timeoutMs, formats, sender, watch } = this.#options;
     const timeout = setTimeout(
       () => abort.abort(new Error(`no answer in ${timeoutMs} ms`)),
       timeoutMs,
     );
+    let report: ReturnType<Watcher> | undefined;
     try {
       const format = formats.get(delivery.standard);
       if (!format) throw new Error(`no callback format for ${delivery.standard}`);
       const request = await format(delivery);
-      return { responseStatus: await sender.send(delivery.address, request, abort.signal) };
+      report = watch?.(delivery, request);
+      const answer = await sender.send(delivery.address, request, abort.signal);
+      report?.(answer);
+      return { responseStatus: answer.status };
     } catch (error) {
+      report?.(error as Error);
       const { message, code } = error as NodeJS.ErrnoException;
       return {
         error: (message || code || "failed").replaceAll("\0", "").slice(0, 200).toWellFormed(),

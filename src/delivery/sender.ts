@@ -11,6 +11,12 @@ export interface OutboundRequest {
   readonly body?: string;
 }
 
+export interface Answer {
+  readonly status: number;
+  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  readonly body: string;
+}
+
 /** Writes a notice in its standard's format. It runs for each attempt, so dates can be fresh. */
 export type CallbackFormat = (notice: Notice) => OutboundRequest | Promise<OutboundRequest>;
 
@@ -18,11 +24,11 @@ export type CallbackFormat = (notice: Notice) => OutboundRequest | Promise<Outbo
 export class Sender {
   #agent: Promise<Dispatcher> | undefined;
 
-  /** Returns the receiver's status code, or throws when there is none. */
-  async send(address: string, request: OutboundRequest, signal: AbortSignal): Promise<number> {
-    const { statusCode, body } = await this.#request(address, request, signal);
-    await body.dump({ limit: MAX_RESPONSE_BYTES, signal }).catch(() => {});
-    return statusCode;
+  /** Returns the receiver's answer, or throws when there is none. */
+  async send(address: string, request: OutboundRequest, signal: AbortSignal): Promise<Answer> {
+    const { statusCode, headers, body } = await this.#request(address, request, signal);
+    // The status is the answer. A body that is too long or never ends does not change it.
+    return { status: statusCode, headers, body: await body.text().catch(() => "") };
   }
 
   /** Reads a small JSON document, such as a client's keys. */

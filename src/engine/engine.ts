@@ -25,6 +25,7 @@ import { CoreDriver } from "./core/driver.ts";
 import { mirrorReader } from "./core/mirror.ts";
 import type { Details } from "./details.ts";
 import { runDuePayment } from "./payments/execution.ts";
+import { type Grounds, groundsOf } from "./payments/grounds.ts";
 import {
   cancelPayment,
   confirmPayment,
@@ -65,6 +66,8 @@ const runDue = { approval: expireApproval, payment: runDuePayment, consent: expi
 /** The request as stored and, when it is new, its subject as it then stood. */
 export interface Result<Subject> extends Submitted {
   readonly subject?: Subject;
+  /** Set when a new payment was refused. */
+  readonly grounds?: Grounds;
 }
 
 /** Who asks, and how the request is to be remembered. */
@@ -105,9 +108,7 @@ export class Engine {
   }
 
   pay(submission: Submission, order: PaymentOrder): Promise<Result<Payment>> {
-    return this.#submitPayment(submission, paymentNeeds(order), (work, asking) =>
-      requestPayment(work, asking, order),
-    );
+    return this.#submitOrder(submission, paymentNeeds(order), () => order);
   }
 
   reverse(
@@ -115,8 +116,8 @@ export class Engine {
     original: Payment,
     order: ReversalOrder,
   ): Promise<Result<Payment>> {
-    return this.#submitPayment(submission, paymentNeeds(original), (work, asking) =>
-      requestPayment(work, asking, reversalOf(work.get("payment", original.id), order)),
+    return this.#submitOrder(submission, paymentNeeds(original), (work) =>
+      reversalOf(work.get("payment", original.id), order),
     );
   }
 
@@ -257,12 +258,26 @@ export class Engine {
     await this.#driver?.drive(paymentId, isNew).catch(() => {});
   }
 
+  #submitOrder(
+    submission: Submission,
+    needs: Needs,
+    orderIn: (work: Workspace) => PaymentOrder,
+  ): Promise<Result<Payment>> {
+    return this.#submitPayment(
+      submission,
+      needs,
+      (work, asking) => requestPayment(work, asking, orderIn(work)),
+      (work) => groundsOf(work, orderIn(work)),
+    );
+  }
+
   async #submitPayment(
     submission: Submission,
     needs: Needs,
     decide: (work: Workspace, asking: Asking) => Outcome,
+    findGrounds?: (work: Workspace) => Grounds,
   ): Promise<Result<Payment>> {
-    const result = await this.#submit("payment", submission, needs, decide);
+    const result = await this.#submit("payment", submission, needs, decide, findGrounds);
     if (!this.#driver || !result.subject) return result;
     await this.#awaitCore(result.subject.id, result.subject.status === "reserving");
     // In this order, so that a request that has ended never comes with a payment that still waits.
@@ -275,13 +290,16 @@ export class Engine {
     submission: Submission,
     needs: Needs,
     decide: (work: Workspace, asking: Asking) => Outcome,
+    findGrounds?: (work: Workspace) => Grounds,
   ): Promise<Result<Records[K]>> {
     const { actor, standard, idempotency } = submission;
     const key = idempotency && requestKey(actor.clientId, standard, idempotency.key);
     return this.#write({ requestKey: [key], ...needs }, (work) => {
       const submitted = decideOnce(work, actor, submission, (asking) => decide(work, asking));
-      const subjectId = submitted.novelty === "new" ? submitted.request.subjectId : undefined;
-      return { subject: subjectId ? work.get(subjectKind, subjectId) : undefined, ...submitted };
+      const { subjectId, refusal } = submitted.request;
+      if (submitted.novelty !== "new") return submitted;
+      const subject = subjectId ? work.get(subjectKind, subjectId) : undefined;
+      return { subject, grounds: refusal && findGrounds?.(work), ...submitted };
     });
   }
 }

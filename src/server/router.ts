@@ -1,6 +1,7 @@
 import type { RequestListener } from "node:http";
 import Fastify, { type FastifyBaseLogger, type FastifyReply, type FastifyRequest } from "fastify";
 import { type Api, type App, compileValidator } from "../http/app.ts";
+import { noteFailure } from "../http/explain.ts";
 import { MAX_BODY_BYTES, Problem } from "../http/problem.ts";
 
 const MAX_PATH_SEGMENT = 2500;
@@ -11,6 +12,7 @@ export async function createRouter(
   log: FastifyBaseLogger,
 ): Promise<RequestListener> {
   function sendError(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+    noteFailure(request, error);
     const [path = ""] = request.url.split("?");
     const status = apis.find((api) => api.owns(path))?.sendError(error, request, reply);
     // The route's pattern is logged, never the path: paths hold account numbers.

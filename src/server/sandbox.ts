@@ -9,6 +9,8 @@ import { seedSchema } from "../sandbox/seed.ts";
 import { standards } from "../standards/index.ts";
 import type { Services } from "../standards/standard.ts";
 import { lockFolder } from "../store/folder-lock.ts";
+import { TrafficLog } from "../traffic/log.ts";
+import { recordRequests } from "../traffic/recorder.ts";
 import { createAgenda } from "./agenda.ts";
 import { type Cleanup, type Running, startAllOrNothing } from "./cleanup.ts";
 import { openForServing } from "./data.ts";
@@ -51,7 +53,8 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
     url: config.publicUrl ?? listeners.url,
     tlsUrl: config.publicTlsUrl ?? listeners.tlsUrl,
   };
-  const foundations = { config, database, log, origins, tariff };
+  const traffic = config.trafficLog ? new TrafficLog() : undefined;
+  const foundations = { config, database, log, origins, tariff, traffic };
   const { services, apis } = await assemble(foundations, credentials, cleanup);
   const wantsDemo = config.demo && config.coreUrl === undefined;
   const hasDemo = await populate(services, { credentials, seed, wantsDemo });
@@ -59,7 +62,7 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
 
   const info = describe(listeners, credentials, services);
   await writeHandover(config.data, info);
-  listeners.serve(router);
+  listeners.serve(traffic ? recordRequests(traffic, router) : router);
   // Added again so that it also comes first: requests drain while the database is still there.
   cleanup.add(() => listeners.close());
   return { info, hasDemo };

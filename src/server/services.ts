@@ -19,6 +19,7 @@ import type { Services } from "../standards/standard.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
 import { createStorage } from "../store/storage.ts";
+import type { TrafficLog } from "../traffic/log.ts";
 import { renderRefusal } from "../web/pages/message.ts";
 import { createHealthCheck } from "./health.ts";
 import type { Config } from "./settings.ts";
@@ -30,6 +31,8 @@ export interface Foundations {
   readonly log: Logger;
   readonly origins: Origins;
   readonly tariff: Tariff;
+  /** Only a sandbox has one. */
+  readonly traffic?: TrafficLog;
 }
 
 /** Where the services differ between the modes. */

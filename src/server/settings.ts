@@ -19,6 +19,7 @@ export interface Config {
   readonly databaseUrl: string | undefined;
   readonly seed: string | undefined;
   readonly demo: boolean;
+  readonly trafficLog: boolean;
   readonly timeZone: string;
   readonly tariff: string | undefined;
   readonly rails: string;
@@ -144,6 +145,11 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
   },
   seed: { ...path("file"), help: "JSON or YAML file of customers, bills and clients to add" },
   demo: { ...onOrOff, fallback: "true", help: "whether to add the demo customers" },
+  trafficLog: {
+    ...onOrOff,
+    fallback: "true",
+    help: "sandbox: whether to keep the latest messages for the console",
+  },
   timeZone: {
     ...text("zone", "an IANA time zone such as Africa/Kigali", isTimeZone),
     fallback: "UTC",

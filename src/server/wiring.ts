@@ -8,6 +8,7 @@ import { PROMPT_JOBS } from "../prompts/prompts.ts";
 import { formatPing, PING } from "../security/oauth/ping.ts";
 import { standards } from "../standards/index.ts";
 import type { Services } from "../standards/standard.ts";
+import { recordCallbacks } from "../traffic/recorder.ts";
 import { createCustomerApi } from "../web/api.ts";
 import type { WebServices } from "../web/context.ts";
 import { Sessions } from "../web/sessions.ts";
@@ -56,6 +57,7 @@ export async function wire(
     maxAttempts: config.callbackAttempts,
     sender,
     formats,
+    watch: foundations.traffic && recordCallbacks(foundations.traffic),
   });
   const jobs = new JobRunner(database, mode.clock, log);
   const wake = (): void => {

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from "fastify";
 import { type Consent, hasLapsed } from "../../engine/consents/consent.ts";
+import { explain, noteClient, noteRecords } from "../../http/explain.ts";
 import { credentials } from "../../http/headers.ts";
 import { type Client, hasRole, isStrict } from "../clients.ts";
 import { peerCertificate, thumbprintOf } from "../peer.ts";
@@ -22,6 +23,14 @@ const descriptionFor = {
   expired: "The token has expired",
   certificate: "The token needs the certificate that it was issued with",
   consent_ended: "The token's consent has ended",
+};
+
+const expectationFor: typeof descriptionFor = {
+  missing: "Authorization: Bearer, with an access token",
+  unknown: "An access token from this standard's token endpoint, for an enabled client",
+  expired: "A token that is still valid by wall time, which the sandbox's clock does not move",
+  certificate: "Mutual TLS with the certificate that got the token (x5t#S256, RFC 8705)",
+  consent_ended: "A token whose consent is in force",
 };
 
 export class TokenRefusal extends Error {
@@ -56,25 +65,46 @@ export async function authenticateBearer(
   { profile, records, clients, engine }: IssuerContext,
   request: FastifyRequest,
 ): Promise<Access> {
+  const refuse = (reason: TokenRefusal["reason"], arrived: string, clientId?: string): Error => {
+    explain(request, { check: "Access token", expected: expectationFor[reason], arrived });
+    return new TokenRefusal(reason, clientId);
+  };
   const id = credentials(request, "bearer");
-  if (!id) throw new TokenRefusal("missing");
+  if (!id)
+    throw refuse(
+      "missing",
+      request.headers.authorization ? "Another scheme" : "No Authorization header",
+    );
   const key = { issuer: profile.name, kind: ANY_ACCESS_TOKEN, id };
   const token = (await records.find(key)) as StoredToken | undefined;
-  if (!token) throw new TokenRefusal("unknown");
-  if (token.exp * 1000 <= Date.now()) throw new TokenRefusal("expired", token.clientId);
+  if (!token)
+    throw refuse(
+      "unknown",
+      `A token that the ${profile.name} issuer did not issue, or has revoked`,
+    );
+  noteClient(request, token.clientId);
+  if (token.grantId) noteRecords(request, consentIdOf(token.grantId));
+  if (token.exp * 1000 <= Date.now()) {
+    const arrived = `A token that expired at ${new Date(token.exp * 1000).toISOString()}`;
+    throw refuse("expired", arrived, token.clientId);
+  }
 
   const [client, consent] = await Promise.all([
     clients.findEnabled(token.clientId),
     token.grantId ? engine.read.find("consent", consentIdOf(token.grantId)) : undefined,
   ]);
-  if (!client) throw new TokenRefusal("unknown");
+  if (!client) throw refuse("unknown", `A token of ${token.clientId}, which is disabled`);
   if (token["x5t#S256"] || isStrict(client)) {
     const certificate = peerCertificate(request.raw);
-    const isBound = certificate && thumbprintOf(certificate) === token["x5t#S256"];
-    if (!isBound) throw new TokenRefusal("certificate", client.id);
+    const thumbprint = certificate && thumbprintOf(certificate);
+    if (!thumbprint || thumbprint !== token["x5t#S256"]) {
+      const arrived = `The token is bound to: ${token["x5t#S256"] ?? "no certificate"}\nThe connection has: ${thumbprint ?? "no certificate"}`;
+      throw refuse("certificate", arrived, client.id);
+    }
   }
   if (token.grantId && (!consent || hasLapsed(consent, engine.clock.now()))) {
-    throw new TokenRefusal("consent_ended", client.id);
+    const state = consent?.status === "active" ? "past its end" : (consent?.status ?? "gone");
+    throw refuse("consent_ended", `A token whose consent is ${state}`, client.id);
   }
   const scopes = (token.scope?.split(" ") ?? []).filter((scope) =>
     mayHaveScope(profile, client, scope),

@@ -10,6 +10,7 @@ import { type KeySet, SIGNING_ALGORITHMS } from "../keys.ts";
 import { createAdapter } from "./adapter.ts";
 import { clientIn } from "./client-metadata.ts";
 import { COOKIES, consentIdOf, type IssuerContext, ROUTES } from "./context.ts";
+import { explainErrors } from "./explanations.ts";
 import { featuresOf } from "./features.ts";
 import { addMiddleware } from "./middleware.ts";
 import { beginRedirect, PROMPT_SECONDS } from "./redirect.ts";
@@ -33,6 +34,7 @@ export function createProvider(context: IssuerContext, keys: KeySet): Provider {
   allowRelaxedCodeFlow(provider);
   allowScopeParameters(provider);
   if (context.profile.toleratesNoNonce) allowMissingNonce(provider);
+  explainErrors(provider);
   addMiddleware(provider, context);
   return provider;
 }

@@ -3,6 +3,7 @@ import type { FastifyReply } from "fastify";
 import type { Actor } from "../../../engine/authority.ts";
 import type { Result, Submission } from "../../../engine/engine.ts";
 import { type Request, requestKey } from "../../../engine/requests.ts";
+import { noteResult } from "../../../http/explain.ts";
 import { type Call, callOf } from "../call.ts";
 import { businessRule, GsmaError, refusalError, toGsmaError } from "../errors.ts";
 import { DEFAULT_POLL_LIMIT, STANDARD } from "../settings.ts";
@@ -37,13 +38,15 @@ export async function runFlow(
     : undefined;
   const notify = call.callbackUrl !== undefined;
 
-  const { novelty, request, subject } = await perform(call, (actor) => ({
+  const result = await perform(call, (actor) => ({
     actor,
     standard: STANDARD,
     idempotency,
     notify,
     details,
   })).catch((error: unknown) => explainFailure(call, error));
+  noteResult(reply.request, result);
+  const { novelty, request, subject } = result;
   if (novelty !== "new") throw duplicate(request);
 
   // 201 would tell a synchronous client that it has been paid, so a wait for approval is a 202.

@@ -1,0 +1,82 @@
+import type { IncomingMessage } from "node:http";
+import type { Grounds } from "../engine/payments/grounds.ts";
+import type { Refusal } from "../engine/refusals.ts";
+import type { Submitted } from "../engine/requests.ts";
+
+/** Why a check failed, for the operator's eyes and never the client's. It must hold no secret. */
+export interface Finding {
+  /** What was checked, such as "Digest". */
+  readonly check: string;
+  readonly expected: string;
+  readonly arrived: string;
+}
+
+/** What the server learnt about a request while answering it. */
+export interface Notes {
+  clientId?: string;
+  /** The records that the request concerns, whether or not its messages name them. */
+  ids?: (string | undefined)[];
+  findings?: Finding[];
+  failure?: string;
+  refusal?: Refusal;
+  grounds?: Grounds;
+}
+
+const NOTES = Symbol("notes");
+const findingsOfErrors = new WeakMap<object, Finding>();
+
+type Noted = IncomingMessage & { [NOTES]?: Notes };
+type AnyRequest = IncomingMessage | { readonly raw: IncomingMessage };
+
+/** Only the traffic log calls this. Without it, everything else here does nothing. */
+export function takeNotes(request: Noted): Notes {
+  request[NOTES] = {};
+  return request[NOTES];
+}
+
+export function explain(request: AnyRequest, finding: Finding): void {
+  const notes = notesOf(request);
+  if (notes) notes.findings = [...(notes.findings ?? []), finding];
+}
+
+/** For a check that cannot see the request: `throw explained(error, finding)`. */
+export function explained<E extends object>(error: E, finding: Finding): E {
+  findingsOfErrors.set(error, finding);
+  return error;
+}
+
+export function noteFailure(request: AnyRequest, error: unknown): void {
+  const notes = notesOf(request);
+  if (!notes || !(error instanceof Error)) return;
+  notes.failure = error.message;
+  const finding = findingsOfErrors.get(error) ?? findingsOfErrors.get(error.cause as object);
+  if (finding) explain(request, finding);
+}
+
+export function noteClient(request: AnyRequest, clientId: string): void {
+  const notes = notesOf(request);
+  if (notes) notes.clientId = clientId;
+}
+
+/** Puts the request into the diagram of each payment or consent, where its messages do not name it. */
+export function noteRecords(request: AnyRequest, ...ids: (string | undefined)[]): void {
+  const notes = notesOf(request);
+  if (notes) notes.ids = notes.ids ? notes.ids.concat(ids) : ids;
+}
+
+/** Ties the request to what the engine made of it. A refusal brings its limits and their usage. */
+export function noteResult(
+  request: AnyRequest,
+  { request: stored, grounds }: Submitted & { readonly grounds?: Grounds },
+): void {
+  const notes = notesOf(request);
+  if (!notes) return;
+  noteRecords(request, stored.id, stored.subjectId, grounds?.consent?.id);
+  notes.clientId = stored.clientId;
+  notes.refusal = stored.refusal;
+  notes.grounds = grounds;
+}
+
+function notesOf(request: AnyRequest): Notes | undefined {
+  return (("raw" in request ? request.raw : request) as Noted)[NOTES];
+}

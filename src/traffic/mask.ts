@@ -1,0 +1,73 @@
+import { createHmac, randomBytes } from "node:crypto";
+
+export const MASK = "••••";
+
+const SECRET_HEADER =
+  /authori[sz]ation$|cookie|api-?key|secret|password|credential|bearer|token|otp/i;
+const ADDRESS_HEADER = /^location$|^referer$|ur[il]$/i;
+
+const SECRET_NAME =
+  "[\\w-]{0,40}(?:password|passcode|secret|token|assertion|verifier|api_?key|one_?time_?code|AuthenticationData|authenticationValue|csrf)|otp|pin|auth_req_id";
+// These may hold a JWT with a secret among its claims.
+const CARRIERS = "request|response";
+const PARAMETER = new RegExp(
+  `((?:^|[?&#]|\\\\u0026)(${SECRET_NAME}|${CARRIERS}|code)=)([^&#"\\\\\\s]+)`,
+  "gi",
+);
+// Standards use `code` for errors too. Those are written in capitals, or are short.
+const PROPERTY = new RegExp(
+  `("(${SECRET_NAME}|code)"\\s*:\\s*)(?:"((?:[^"\\\\]|\\\\.)*)"?|(\\d+))`,
+  "gi",
+);
+// Most messages hold none of these, and one pass over them is all that they cost.
+const SUSPECT =
+  /pass(?:word|code)|secret|token|assertion|verifier|api_?key|code["=]|authentication|csrf|otp["=]|pin["=]|auth_req|request=|response=|\\u00/i;
+
+/** Secrets that tie two messages together. Equal ones get equal tags, under a key that is never shown. */
+const TAGGED = ["code", "auth_req_id"];
+const TAG_KEY = randomBytes(32);
+const LONG_SECRET = /^(?=.*[a-z])[\w-]{32,}$/;
+
+/** Takes names and values in turn. */
+export function maskHeaders(headers: readonly string[]): string[] {
+  const masked = [...headers];
+  for (let index = 1; index < masked.length; index += 2) {
+    const name = masked[index - 1] as string;
+    const value = masked[index] as string;
+    if (SECRET_HEADER.test(name))
+      masked[index] = `${/^(basic|bearer) /i.exec(value)?.[0] ?? ""}${MASK}`;
+    else if (ADDRESS_HEADER.test(name)) masked[index] = maskText(value);
+  }
+  return masked;
+}
+
+/** Masks JSON, a form or an address. It need not be well formed: refused messages often are not. */
+export function maskText(text: string, depth = 0): string {
+  if (!SUSPECT.test(text)) return text;
+  const masked = text
+    .replace(/(?<!\\)\\u00([46][1-9a-f]|[57][0-9a]|5f)/gi, (_, hex: string) =>
+      String.fromCharCode(Number.parseInt(hex, 16)),
+    )
+    .replace(PROPERTY, (whole, start: string, name: string, value = "") =>
+      name.toLowerCase() === "code" && !LONG_SECRET.test(value)
+        ? whole
+        : `${start}"${maskValue(name, value, depth)}"`,
+    )
+    .replace(
+      PARAMETER,
+      (_, start: string, name: string, value: string) => start + maskValue(name, value, depth),
+    );
+  // A copy, because the engine may build the result from slices that keep the original alive.
+  return Buffer.from(masked).toString();
+}
+
+/** A JWT keeps its claims and loses its signature, without which it grants nothing. */
+function maskValue(name: string, value: string, depth: number): string {
+  const [, header, payload] = /^(eyJ[\w-]+)\.([\w-]+)\.[\w-]*$/.exec(value) ?? [];
+  if (payload && depth < 2 && !/password|secret/i.test(name)) {
+    const claims = maskText(Buffer.from(payload, "base64url").toString(), depth + 1);
+    return `${header}.${Buffer.from(claims).toString("base64url")}.${MASK}`;
+  }
+  if (!TAGGED.includes(name) || !LONG_SECRET.test(value)) return MASK;
+  return MASK + createHmac("sha256", TAG_KEY).update(value).digest("hex").slice(0, 10);
+}

@@ -1,0 +1,88 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
+import type { Watcher } from "../delivery/courier.ts";
+import { takeNotes } from "../http/explain.ts";
+import type { TrafficLog } from "./log.ts";
+import { maskText } from "./mask.ts";
+import { MAX_KEPT_BODY_BYTES, Message } from "./message.ts";
+
+export const REQUEST_ID_HEADER = "Payglot-Request-Id";
+
+/** The operator's own traffic. What it does in a customer's or the rails' place is recorded. */
+const UNRECORDED = /^\/(\?|$|(console|docs|health|admin|sandbox)([/?]|$)|favicon\.ico|.*\.css$)/;
+const STAND_INS = /^\/(sandbox\/(authorize|approvals)|admin\/rails)/;
+
+/** Watches at the level of Node's streams, so it also sees routes that leave the framework. */
+export function recordRequests(log: TrafficLog, handler: RequestListener): RequestListener {
+  return (request, response) => {
+    const { method, url = "" } = request;
+    const isRecorded = !UNRECORDED.test(url) || (method === "POST" && STAND_INS.test(url));
+    if (isRecorded) record(log, request, response);
+    handler(request, response);
+  };
+}
+
+export function recordCallbacks(log: TrafficLog): Watcher {
+  return ({ id: deliveryId, attempt, address, clientId, resourceId }, request) => {
+    const { id, sequence, startedAt } = log.begin();
+    return (answer) => {
+      const hasFailed = answer instanceof Error;
+      log.add({
+        id,
+        sequence,
+        startedAt,
+        durationMs: Date.now() - startedAt,
+        method: request.method,
+        url: maskText(address),
+        request: new Message(request.headers, request.body),
+        status: hasFailed ? undefined : answer.status,
+        response: hasFailed ? undefined : new Message(answer.headers, answer.body),
+        notes: { clientId, ids: [resourceId], failure: hasFailed ? answer.message : undefined },
+        delivery: { id: deliveryId, attempt },
+      });
+    };
+  };
+}
+
+function record(log: TrafficLog, request: IncomingMessage, response: ServerResponse): void {
+  const { id, sequence, startedAt } = log.begin();
+  const { method = "", url = "" } = request;
+  const notes = takeNotes(request);
+  const chunks: Buffer[] = [];
+  let received = 0;
+  let sent: unknown;
+
+  const { push } = request;
+  request.push = (chunk: Buffer | null, encoding) => {
+    if (chunk && received <= MAX_KEPT_BODY_BYTES) chunks.push(chunk);
+    received += chunk?.length ?? 0;
+    return push.call(request, chunk, encoding);
+  };
+  const { end } = response;
+  response.end = ((...given: Parameters<typeof end>) => {
+    [sent] = given;
+    return end.apply(response, given);
+  }) as typeof end;
+  response.setHeader(REQUEST_ID_HEADER, id);
+
+  response.on("close", () => {
+    const isAnswered = response.headersSent && response.writableEnded;
+    // A page holds its form's token, and nothing that a developer needs.
+    const isPage = `${response.getHeader("content-type")}`.startsWith("text/html");
+    log.add({
+      id,
+      sequence,
+      startedAt,
+      durationMs: Date.now() - startedAt,
+      method,
+      url: url.includes("?") ? maskText(url) : url,
+      request: new Message(
+        request.rawHeaders,
+        chunks.length > 1 ? Buffer.concat(chunks) : chunks[0],
+      ),
+      status: isAnswered ? response.statusCode : undefined,
+      response: isAnswered ? new Message(response.getHeaders(), !isPage && sent) : undefined,
+      notes,
+      delivery: undefined,
+    });
+  });
+}
