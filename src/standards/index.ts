@@ -1,5 +1,6 @@
 import { gsma } from "./gsma/index.ts";
 import type { Standard } from "./standard.ts";
+import { uae } from "./uae/index.ts";
 import { uk } from "./uk/index.ts";
 
-export const standards: readonly Standard[] = [gsma, uk];
+export const standards: readonly Standard[] = [gsma, uk, uae];

@@ -1,0 +1,36 @@
+import { admit } from "../call.ts";
+import { renderErrors } from "../errors.ts";
+import { paymentByKey } from "../payments/routes.ts";
+import { pathOf, type Version } from "../version.ts";
+import { renderConsent, renderPayment } from "./render.ts";
+import { readChange, readConsent, readPayment } from "./requests.ts";
+import { type ConsentData, DETAIL_TYPE, NAMESPACE } from "./schemas.ts";
+
+export const draft: Version = {
+  name: "2024.03.11-draft1",
+  requiresPkce: false,
+  maxKeyLength: 128,
+  statusFor: { keyReused: 400, unknownTarget: 404 },
+  marker: ["Type", DETAIL_TYPE],
+  readConsent,
+  consentIdIn: ({ Data }) => (Data as ConsentData).ConsentId,
+  readChange,
+  readPayment,
+  renderConsent,
+  renderPayment,
+  renderGrant: ({ Data }) => ({ type: DETAIL_TYPE, Type: DETAIL_TYPE, Data }),
+  renderEvent: (resource, meta) => ({
+    ...resource,
+    EventMeta: { ...meta, EventType: NAMESPACE + meta.EventType },
+  }),
+  renderError: (error) => renderErrors(error, NAMESPACE),
+  link: (_origin, path) => path,
+  routes(app, base) {
+    const path = `${pathOf(base.version)}/payments`;
+    // Bank Service Initiation, 4.4.
+    app.head(path, { onRequest: admit(base) }, async (request, reply) => {
+      const { id } = await paymentByKey(base, request);
+      reply.code(204).header("location", `${path}/${id}`);
+    });
+  },
+};

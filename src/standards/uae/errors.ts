@@ -1,0 +1,77 @@
+import { type ProblemKind, toProblem } from "../../http/problem.ts";
+import { TokenRefusal } from "../../security/oauth/bearer.ts";
+
+const MAX_TEXT = 500;
+
+export type ErrorCode =
+  | `AccessToken.${"Unauthorized" | "InvalidScope"}`
+  | `Consent.${"Invalid" | "BusinessRuleViolation" | "FailsControlParameters"}`
+  | `JWS.${"InvalidSignature" | "Malformed" | "InvalidClaim" | "InvalidHeader"}`
+  | `JWE.${"DecryptionError" | "InvalidHeader"}`
+  | `Resource.${"InvalidResourceId" | "InvalidFormat"}`
+  | "Body.InvalidFormat"
+  | "GenericRecoverableError"
+  | "GenericError";
+
+export class UaeError extends Error {
+  readonly status: number;
+  readonly code: ErrorCode;
+  readonly path: string | undefined;
+  readonly headers: Record<string, string | number> = {};
+
+  constructor(status: number, code: ErrorCode, message: string, path?: string) {
+    super(message);
+    this.status = status;
+    this.code = code;
+    this.path = path;
+  }
+
+  with(header: string, value: string | number): this {
+    this.headers[header] = value;
+    return this;
+  }
+}
+
+/** The message continues a sentence begun by the path. */
+export function faultIn(path: string, status: number, code: ErrorCode, message: string): UaeError {
+  return new UaeError(status, code, `${path} ${message}`, path);
+}
+
+const BAD_BODY = [400, "Body.InvalidFormat"] as const;
+
+const answerFor = {
+  missing: BAD_BODY,
+  malformed: BAD_BODY,
+  too_long_or_short: BAD_BODY,
+  negative: BAD_BODY,
+  unknown_currency: BAD_BODY,
+  unknown_field: BAD_BODY,
+  too_large: BAD_BODY,
+  conflict: [400, "Consent.Invalid"],
+  unauthenticated: [401, "AccessToken.Unauthorized"],
+  not_found: [404, "Resource.InvalidResourceId"],
+  not_acceptable: [406, "GenericError"],
+  unsupported_media: [415, "GenericError"],
+  internal: [500, "GenericError"],
+  unavailable: [503, "GenericRecoverableError"],
+} as const satisfies Record<ProblemKind, readonly [number, ErrorCode]>;
+
+export function toUaeError(error: unknown): UaeError {
+  if (error instanceof UaeError) return error;
+  if (error instanceof TokenRefusal) {
+    // Bank Service Initiation, 4.1.2, gives these words.
+    const text = error.reason === "expired" ? "max_age_exceeded: Token has expired" : error.message;
+    const refusal = new UaeError(401, "AccessToken.Unauthorized", text, "Authorization");
+    return refusal.with("www-authenticate", error.challenge);
+  }
+  const { kind, message, field } = toProblem(error);
+  const [status, code] = answerFor[kind];
+  return new UaeError(status, code, message, field);
+}
+
+export function renderErrors({ code, message, path }: UaeError, namespace = ""): object {
+  const shorten = (text: string): string => text.slice(0, MAX_TEXT).toWellFormed();
+  return {
+    Errors: [{ Code: namespace + code, Message: shorten(message), Path: path && shorten(path) }],
+  };
+}

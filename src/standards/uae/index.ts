@@ -1,0 +1,24 @@
+import type { Standard } from "../standard.ts";
+import { createApi } from "./api.ts";
+import { describeConsent } from "./consents/facts.ts";
+import { Closed } from "./fields.ts";
+import { createProfile } from "./oauth.ts";
+import { type Platform, STANDARD } from "./version.ts";
+import { announce, formatWebhook } from "./webhooks.ts";
+
+/** UAE Open Finance, Bank Service Initiation. Payglot plays both the platform and the bank. */
+export const uae: Standard = {
+  name: STANDARD,
+  migrations: [],
+  clientSettings: Closed({}),
+  announce,
+  describeConsent,
+  start(services) {
+    const issuer = services.oauth.addIssuer(createProfile(() => platform));
+    const platform: Platform = { services, issuer };
+    return {
+      api: createApi(platform),
+      formatCallback: (notice) => formatWebhook(platform, notice),
+    };
+  },
+};

@@ -1,0 +1,80 @@
+import type { Instant } from "../../engine/clock.ts";
+import type { Consent } from "../../engine/consents/consent.ts";
+import type { Details } from "../../engine/details.ts";
+import type { Payment } from "../../engine/payments/payment.ts";
+import type { App } from "../../http/app.ts";
+import type { Client } from "../../security/clients.ts";
+import type { Issuer } from "../../security/oauth/issuer.ts";
+import type { Services } from "../standard.ts";
+import type { Plan } from "./consents/plan.ts";
+import type { Webhook } from "./consents/record.ts";
+import type { UaeError } from "./errors.ts";
+import type { Instruction } from "./payments/order.ts";
+
+export const STANDARD = "uae";
+export const SCOPE = "payments";
+export const TIME_ZONE = "Asia/Dubai";
+export const CURRENCY = "AED";
+
+/** What the flow is built on. */
+export interface Platform {
+  readonly services: Services;
+  readonly issuer: Issuer;
+}
+
+/** What a version's routes are built on. */
+export interface Base extends Platform {
+  readonly version: Version;
+}
+
+/** Whose message is being read, and when. */
+export interface Sender extends Platform {
+  readonly client: Client;
+  readonly now: Instant;
+}
+
+/** What a client may change on a consent. */
+export interface Change {
+  readonly webhook?: Partial<Webhook>;
+  /** Revokes the consent, in this party's name. */
+  readonly revokedBy?: string;
+}
+
+export interface EventMeta {
+  readonly EventDateTime: string;
+  readonly EventResource: string;
+  readonly EventType: string;
+  readonly ConsentId: string;
+}
+
+/** The shapes of one version. The flow is the same for all. Readers refuse with a `Problem`. */
+export interface Version {
+  /** The last segment of the base path. It is stored with each consent. */
+  readonly name: string;
+  readonly requiresPkce: boolean;
+  readonly maxKeyLength: number;
+  /** The statuses on which the versions' descriptions differ. */
+  readonly statusFor: { readonly keyReused: number; readonly unknownTarget: number };
+  /** The property of an authorization detail that marks it as this version's, and its value. */
+  readonly marker: readonly [property: string, value: string];
+  readConsent(detail: Details, sender: Sender): Promise<Plan>;
+  /** The ConsentId of a detail that `readConsent` has accepted. */
+  consentIdIn(detail: Details): string;
+  readChange(message: unknown): Change;
+  readPayment(message: unknown, consent: Consent, sender: Sender): Promise<Instruction>;
+  renderConsent(consent: Consent, now: Instant): object;
+  renderPayment(payment: Payment): object;
+  /** The authorization detail of a token response, from the consent's resource. */
+  renderGrant(resource: { readonly Data: object }): object;
+  renderEvent(resource: { readonly Data: object; readonly Links: object }, meta: EventMeta): object;
+  /** Undefined for a status that has no body. */
+  renderError(error: UaeError): object | undefined;
+  /** How `Links` writes a path under the base. */
+  link(origin: string, path: string): string;
+  /** Adds the routes that this version alone has. */
+  routes(app: App, base: Base): void;
+}
+
+export function pathOf({ name }: Pick<Version, "name">): string {
+  return `/open-finance/payment/${name}`;
+}
