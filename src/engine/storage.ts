@@ -57,7 +57,8 @@ export interface Reader {
   accountsSignedBy(customerId: string): Promise<Account[]>;
   /** The newest consents that were ever put to the signatories of these accounts. */
   consentsOf(accountIds: readonly string[]): Promise<Consent[]>;
-  consentsOn(accountIds: readonly string[], clientId: string): Promise<Consent[]>;
+  /** Active consents, oldest first: all of them, or those that the client asked for. */
+  consentsOn(accountIds: readonly string[], clientId?: string): Promise<Consent[]>;
   /** Pending approvals, oldest first: all of them, or those that name the customer. */
   pendingApprovals(now: Instant, customerId: string | undefined): Promise<Approval[]>;
   payments(filter: PaymentFilter, paging: Paging): Promise<Page<Payment>>;

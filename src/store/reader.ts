@@ -47,7 +47,8 @@ export function createReader(db: Database): Reader {
     consentsOn: (accountIds, clientId) =>
       select(
         tables.consent,
-        `account_id = ANY($1) AND client_id = $2 AND status = 'active' LIMIT ${MAX_LISTED}`,
+        `account_id = ANY($1) AND ($2::text IS NULL OR client_id = $2) AND status = 'active'
+         ORDER BY id LIMIT ${MAX_LISTED}`,
         accountIds,
         clientId,
       ),

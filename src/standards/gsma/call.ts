@@ -20,6 +20,8 @@ export interface Call extends CustomHeaders {
   readonly actor: Actor;
   /** They name no user, so they are checked once the account is known. */
   readonly userCredentials?: SignInAttempt;
+  /** Such a call has that user's authority, and none from what the client did for other users. */
+  readonly namesUser: boolean;
 }
 
 const casings = new WeakMap<FastifyRequest, Casing>();
@@ -46,13 +48,16 @@ export async function beginCall(
   if (settings.casing) casings.set(request, settings.casing);
   limitRate(services, client, reply);
   checkStandardHeaders(request);
+  const userToken = header(request, "x-user-bearer");
+  const userCredentials = readUserCredentials(client, request);
   calls.set(request, {
     services,
     ...readCustomHeaders(request),
     settings,
     casing: casingOf(request),
-    actor: await identifyActor(services, client, header(request, "x-user-bearer")),
-    userCredentials: readUserCredentials(client, request),
+    actor: await identifyActor(services, client, userToken),
+    userCredentials,
+    namesUser: userToken !== undefined || userCredentials !== undefined,
   });
 }
 
@@ -118,7 +123,6 @@ async function identifyActor(
   if (!bearer?.customerId || bearer.clientId !== clientId) {
     throw new GsmaError(notAllowed("The user's token is not valid"), { property: "X-User-Bearer" });
   }
-  // A call that names its user has that user's authority and no more.
   return { clientId, trusted: false, customerId: bearer.customerId };
 }
 

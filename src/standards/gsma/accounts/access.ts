@@ -6,6 +6,7 @@ import { actorOn, type Call } from "../call.ts";
 import { GsmaError, notAllowed } from "../errors.ts";
 import type { Party } from "../fields.ts";
 import { chooseAccount, resolveParty } from "../parties.ts";
+import { STANDARD } from "../settings.ts";
 import { type AccountParams, fieldInPath, partyInPath } from "./path.ts";
 
 /** A mandate lets its payee see who pays and whether it can, but no balance or history. */
@@ -26,8 +27,8 @@ export async function readableAccounts(
   const party = await resolveParty(call, partyInPath(params), field);
   const actor = await actorOn(call, party.accounts[0]?.id);
   const found = await Promise.all(party.accounts.map(({ id }) => read.find("account", id)));
-  const mandated =
-    disclosure === "identity" && !actor.trusted ? await mandatedAccounts(call, found) : [];
+  const mayRelyOnMandate = disclosure === "identity" && !actor.trusted && !call.namesUser;
+  const mandated = mayRelyOnMandate ? await mandatedAccounts(call, found) : [];
   const readable = found
     .filter((account) => account !== undefined)
     .filter((account) => mayRead(actor, account) || mandated.includes(account.id));
@@ -44,9 +45,19 @@ export async function ownAccounts({ actor, services }: Call): Promise<Account[]>
 }
 
 /** Names an account that the client did not name itself. */
-export function partyOf(account: Account): Party {
+export function partyOf(account: Pick<Account, "id" | "identifiers">): Party {
   const [identifier] = listIdentifiers(account.identifiers);
   return [{ key: identifier?.type ?? "accountid", value: identifier?.value ?? account.id }];
+}
+
+export async function partiesOf(
+  { services }: Call,
+  { debtorId, creditorId }: { readonly debtorId: string; readonly creditorId: string },
+): Promise<{ debitParty: Party; creditParty: Party }> {
+  const name = async (id: string): Promise<Party> =>
+    partyOf((await services.engine.read.find("account", id)) ?? { id, identifiers: {} });
+  const [debitParty, creditParty] = await Promise.all([name(debtorId), name(creditorId)]);
+  return { debitParty, creditParty };
 }
 
 async function mandatedAccounts(
@@ -56,6 +67,7 @@ async function mandatedAccounts(
   const { read, clock } = services.engine;
   const ids = accounts.flatMap((account) => account?.id ?? []);
   return (await read.consentsOn(ids, actor.clientId))
+    .filter(({ standard }) => standard === STANDARD)
     .filter((consent) => consentStatusAt(consent, clock.now()) === "active")
     .flatMap(({ accountId }) => accountId ?? []);
 }

@@ -11,6 +11,7 @@ import { actorOn, callOf } from "../call.ts";
 import { OptionalText } from "../fields.ts";
 import { type ListQuery, listParameters, renderPage, toPaging } from "../paging.ts";
 import { chooseAccount } from "../parties.ts";
+import { inGsmaTerms } from "../transactions/foreign.ts";
 import { renderStatementEntry, renderTransaction, statusesOf } from "../transactions/render.ts";
 import { TransactionType } from "../transactions/schemas.ts";
 import { type Disclosure, ownAccounts, readableAccounts } from "./access.ts";
@@ -93,11 +94,12 @@ async function listPayments(
   const paging = toPaging(query);
   const accounts = await readableAccounts(call, params, query.currency, "finances");
   const accountIds = accounts.map(({ id }) => id);
-  return renderPage(
-    reply,
-    await call.services.engine.read.payments({ ...filter, accountIds }, paging),
-    render,
+  const { items, total } = await call.services.engine.read.payments(
+    { ...filter, accountIds },
+    paging,
   );
+  const translated = await Promise.all(items.map((payment) => inGsmaTerms(call, payment)));
+  return renderPage(reply, { items: translated, total }, render);
 }
 
 function toFilter(status: string | undefined, type: string | undefined): PaymentFilter {

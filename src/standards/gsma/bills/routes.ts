@@ -1,9 +1,10 @@
 import { parseAmount } from "../../../engine/money.ts";
 import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
-import { partyOf, readableAccounts } from "../accounts/access.ts";
+import { partiesOf, readableAccounts } from "../accounts/access.ts";
 import { AccountParams, accountPaths } from "../accounts/path.ts";
 import { actorOn, callOf } from "../call.ts";
+import { underMandate } from "../mandates/access.ts";
 import { renderPage, toPaging } from "../paging.ts";
 import { type Perform, runFlow } from "../requests/flows.ts";
 import { holdMsOf } from "../transactions/orders.ts";
@@ -62,26 +63,18 @@ export function billRoutes(app: App): void {
 }
 
 function pay(params: BillParams, body: BillPaymentBody): Perform {
-  const amount = parseAmount(body.amountPaid);
-  if (body.paidAmount !== undefined && parseAmount(body.paidAmount) !== amount) {
-    throw new Problem("malformed", "differs from amountPaid", "paidAmount");
-  }
   return async (call, submission) => {
     const { engine } = call.services;
-    const { id, debtorId, creditorId, description } = await findBillToPay(
-      call,
-      params,
-      body.currency,
-    );
-    const [debitParty, creditParty] = await Promise.all(
-      [debtorId, creditorId].map(async (accountId) => {
-        const account = await engine.read.find("account", accountId);
-        return account && partyOf(account);
-      }),
-    );
-    return engine.pay(submission(await actorOn(call, debtorId)), {
+    const { amountPaid, paidAmount = amountPaid, currency } = body;
+    const amount = parseAmount(amountPaid);
+    if (parseAmount(paidAmount) !== amount) {
+      throw new Problem("malformed", "differs from amountPaid", "paidAmount");
+    }
+    const { id, debtorId, creditorId, description } = await findBillToPay(call, params, currency);
+    const parties = await partiesOf(call, { debtorId, creditorId });
+    const order = {
       amount,
-      currency: body.currency,
+      currency,
       debtorId,
       creditorId,
       billId: id,
@@ -89,7 +82,9 @@ function pay(params: BillParams, body: BillPaymentBody): Perform {
       holdMs: holdMsOf(call),
       category: "billpay",
       description,
-      details: { amount: body.amountPaid, debitParty, creditParty, billPayment: body },
-    });
+      details: { amount: amountPaid, ...parties, billPayment: body },
+    };
+    const actor = await actorOn(call, debtorId);
+    return engine.pay(submission(actor), await underMandate(call, actor, order));
   };
 }

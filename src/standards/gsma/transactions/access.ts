@@ -1,4 +1,4 @@
-import { mayRead } from "../../../engine/authority.ts";
+import { type Actor, mayRead } from "../../../engine/authority.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import { Problem } from "../../../http/problem.ts";
 import { actorOn, type Call } from "../call.ts";
@@ -12,14 +12,14 @@ export async function requireTransaction(
   reference: string,
   field: string,
   user: "debtorId" | "creditorId" = "debtorId",
-): Promise<Payment> {
+): Promise<{ payment: Payment; actor: Actor }> {
   const { read } = call.services.engine;
   const payment = await read.find("payment", reference);
-  if (payment?.clientId === call.actor.clientId && !call.userCredentials) return payment;
   const actor = await actorOn(call, payment?.[user]);
+  if (payment?.clientId === actor.clientId && !call.namesUser) return { payment, actor };
   for (const id of payment ? [payment.debtorId, payment.creditorId] : []) {
     const account = await read.find("account", id);
-    if (payment && account && mayRead(actor, account)) return payment;
+    if (payment && account && mayRead(actor, account)) return { payment, actor };
   }
   throw new Problem("not_found", "matches no transaction", field);
 }

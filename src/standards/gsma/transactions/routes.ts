@@ -3,9 +3,11 @@ import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
 import { actorOn, callOf } from "../call.ts";
+import { underMandate } from "../mandates/access.ts";
 import { applyPatch, Patch } from "../patch.ts";
 import { type Perform, runFlow } from "../requests/flows.ts";
 import { requireTransaction } from "./access.ts";
+import { inGsmaTerms, refuseForeign } from "./foreign.ts";
 import { toPaymentOrder, toReversalOrder } from "./orders.ts";
 import { renderStatementEntry, renderTransaction } from "./render.ts";
 import {
@@ -50,47 +52,49 @@ export function transactionRoutes(app: App): void {
 
   const views = { transactions: renderTransaction, statemententries: renderStatementEntry };
   for (const [path, render] of Object.entries(views)) {
-    app.get(
-      `/${path}/:transactionReference`,
-      { schema: { params: ReferenceParams } },
-      async (request) =>
-        render(
-          await requireTransaction(callOf(request), request.params.transactionReference, REFERENCE),
-        ),
-    );
+    const schema = { params: ReferenceParams };
+    app.get(`/${path}/:transactionReference`, { schema }, async (request) => {
+      const call = callOf(request);
+      const reference = request.params.transactionReference;
+      const { payment } = await requireTransaction(call, reference, REFERENCE);
+      return render(await inGsmaTerms(call, payment));
+    });
   }
 }
 
 function create(type: TransactionType, body: TransactionBody): Perform {
   const { originalTransactionReference: original, oneTimeCode: _, ...rest } = body;
   const field = "originalTransactionReference";
-  if ((body.type ?? type) !== type)
-    throw new Problem("malformed", "differs from the path's", "type");
-  if (type === "reversal" && !original) throw new Problem("missing", "is required", field);
-  if (original && (type === "reversal" || type === "adjustment")) {
-    return reverse(original, field, { ...rest, type });
-  }
   return async (call, submission) => {
+    if ((body.type ?? type) !== type) {
+      throw new Problem("malformed", "differs from the path's", "type");
+    }
+    if (type === "reversal" && !original) throw new Problem("missing", "is required", field);
+    if (original && (type === "reversal" || type === "adjustment")) {
+      return reverse(original, field, { ...rest, type })(call, submission);
+    }
     const order = await toPaymentOrder(call, type, body);
-    return call.services.engine.pay(submission(await actorOn(call, order.debtorId)), order);
+    const actor = await actorOn(call, order.debtorId);
+    return call.services.engine.pay(submission(actor), await underMandate(call, actor, order));
   };
 }
 
 function reverse(reference: string, field: string, body: ReversalBody): Perform {
   return async (call, submission) => {
-    const original = await requireTransaction(call, reference, field, "creditorId");
-    const order = await toReversalOrder(call, original, body);
-    const actor = await actorOn(call, original.creditorId);
-    return call.services.engine.reverse(submission(actor), original, order);
+    const { payment, actor } = await requireTransaction(call, reference, field, "creditorId");
+    refuseForeign(payment);
+    const order = await toReversalOrder(call, payment, body);
+    return call.services.engine.reverse(submission(actor), payment, order);
   };
 }
 
 function update(reference: string, patch: Patch): Perform {
   return async (call, submission) => {
-    const payment = await requireTransaction(call, reference, REFERENCE);
+    const { payment, actor } = await requireTransaction(call, reference, REFERENCE);
+    refuseForeign(payment);
     const changes = applyPatch(renderTransaction(payment), patch, ["transactionStatus"]);
     const { transactionStatus } = validate(StatusChange, changes);
     const decision = transactionStatus === "completed" ? "confirm" : "cancel";
-    return call.services.engine.settle(submission(call.actor), payment.id, decision);
+    return call.services.engine.settle(submission(actor), payment.id, decision);
   };
 }

@@ -1,0 +1,21 @@
+import type { Payment } from "../../../engine/payments/payment.ts";
+import { partiesOf } from "../accounts/access.ts";
+import type { Call } from "../call.ts";
+import { businessRule, GsmaError } from "../errors.ts";
+import { STANDARD } from "../settings.ts";
+
+/** A payment made through another standard shows as a transfer, without that standard's details. */
+export async function inGsmaTerms(call: Call, payment: Payment): Promise<Payment> {
+  if (payment.standard === STANDARD) return payment;
+  const details = await partiesOf(call, payment);
+  const [, key, value] = /^([^:]+):(.+)$/.exec(payment.creditorKey ?? "") ?? [];
+  if (key && value) details.creditParty = [{ key, value }];
+  return { ...payment, category: "transfer", details };
+}
+
+/** The standard that made a payment has its own rules for changing it. */
+export function refuseForeign({ standard }: Payment): void {
+  if (standard === STANDARD) return;
+  const description = "The transaction was made through another API and cannot be changed here";
+  throw new GsmaError(businessRule("TransactionTypeError", description));
+}
