@@ -24,6 +24,8 @@ import type { Core } from "./core/core.ts";
 import { CoreDriver } from "./core/driver.ts";
 import { mirrorReader } from "./core/mirror.ts";
 import type { Details } from "./details.ts";
+import { instruct, type OwnInstructions, releaseInstructions } from "./instructions/planning.ts";
+import { prepareStep, type Step } from "./instructions/running.ts";
 import { runDuePayment } from "./payments/execution.ts";
 import { type Grounds, groundsOf } from "./payments/grounds.ts";
 import {
@@ -48,7 +50,7 @@ import {
   requestKey,
   type Submitted,
 } from "./requests.ts";
-import type { Reader, Storage } from "./storage.ts";
+import type { Overdue, Reader, Storage } from "./storage.ts";
 import { needsOf } from "./write/needs.ts";
 import {
   mergeNeeds,
@@ -60,6 +62,7 @@ import {
 import { createWriter, type Write } from "./write/writer.ts";
 
 const SWEEP_BATCH = 500;
+const INSTRUCTIONS_PER_STEP = 500;
 
 const runDue = { approval: expireApproval, payment: runDuePayment, consent: expireConsent };
 
@@ -153,7 +156,27 @@ export class Engine {
       await needsOf(this.read, "consent", id),
       { account: [answer.accountId], approval: [ballotId(id, answer.revocationRound)] },
     ]);
-    return this.#write(needs, (work) => answerConsent(work, id, answer));
+    const result = await this.#write(needs, (work) => answerConsent(work, id, answer));
+    return typeof result === "string" ? result : this.#begin(result);
+  }
+
+  async instruct(submission: Submission, given: OwnInstructions): Promise<Result<Consent>> {
+    const result = await this.#submit(
+      "consent",
+      submission,
+      { consent: [given.id] },
+      (work, asking) => instruct(work, asking, given),
+    );
+    return { ...result, subject: result.subject && (await this.#begin(result.subject)) };
+  }
+
+  /** Refused as `consent_count_exceeded` when they have been released before. */
+  async releaseInstructions(submission: Submission, id: string): Promise<Result<Consent>> {
+    const needs = await needsOf(this.read, "consent", id);
+    const result = await this.#submit("consent", submission, needs, (work, asking) =>
+      releaseInstructions(work, asking, id),
+    );
+    return { ...result, subject: result.subject && (await this.#begin(result.subject)) };
   }
 
   /** Changes the standard's own data on a consent, and none of its terms. */
@@ -200,6 +223,9 @@ export class Engine {
     const result = await this.#write(needs, (work) => castVote(work, approvalId, vote));
     const isPaying = typeof result !== "string" && result.terms.action === "pay";
     if (isPaying) await this.#awaitCore(result.subjectId);
+    const isGranted = typeof result !== "string" && result.terms.action === "grant";
+    const consent = isGranted && (await this.read.find("consent", result.subjectId));
+    if (consent) await this.#begin(consent);
     return result;
   }
 
@@ -235,18 +261,39 @@ export class Engine {
     return this.read.find("request", id);
   }
 
-  /** Runs every scheduled payment that is due, and closes whatever has run out of time. */
+  /** Runs every scheduled payment and instruction that is due, and closes whatever has run out of time. */
   async sweep(): Promise<void> {
     for (;;) {
       const overdue = await this.read.overdue(this.clock.now(), SWEEP_BATCH);
-      const needs = await Promise.all(overdue.map(({ kind, id }) => needsOf(this.read, kind, id)));
+      const plans = overdue.filter(({ kind }) => kind === "plan").length;
+      const share = Math.ceil(INSTRUCTIONS_PER_STEP / plans);
+      const steps = await Promise.all(overdue.map((each) => this.#prepare(each, share)));
       // Submitted together, so that they are decided in the order in which they fell due.
-      await Promise.all(
-        overdue.map(({ kind, id }, index) =>
-          this.#write(needs[index] ?? {}, (work) => runDue[kind](work, id)),
-        ),
+      await Promise.all(steps.map((step) => step && this.#write(step.needs, step.decide)));
+      if (overdue.length < SWEEP_BATCH && plans === 0) return;
+    }
+  }
+
+  async #prepare({ kind, id }: Overdue, instructions: number): Promise<Step | undefined> {
+    if (kind === "plan") return prepareStep(this.read, id, this.clock.now(), instructions);
+    return { needs: await needsOf(this.read, kind, id), decide: (work) => runDue[kind](work, id) };
+  }
+
+  /**
+   * Runs the first of a consent's instructions that are due, and returns it as it then is. The rest
+   * falls to the sweep, and so does this step if it fails: what allowed it is committed already.
+   */
+  async #begin(consent: Consent): Promise<Consent> {
+    if (consent.runAt === undefined) return consent;
+    try {
+      const step = await this.#prepare(
+        { kind: "plan", id: consent.id, since: consent.runAt },
+        INSTRUCTIONS_PER_STEP,
       );
-      if (overdue.length < SWEEP_BATCH) return;
+      if (step) await this.#write(step.needs, step.decide);
+      return (await this.read.find("consent", consent.id)) ?? consent;
+    } catch {
+      return consent;
     }
   }
 

@@ -4,6 +4,7 @@ import type { Bill } from "./bills.ts";
 import type { Instant } from "./clock.ts";
 import type { Consent } from "./consents/consent.ts";
 import type { Event } from "./events.ts";
+import type { Instruction } from "./instructions/instruction.ts";
 import type { Payment, PaymentStatus } from "./payments/payment.ts";
 import type { Request } from "./requests.ts";
 import type { Changes, Kind, Loaded, Needs, Records } from "./write/workspace.ts";
@@ -43,7 +44,7 @@ export interface BillFilter {
 
 /** A record whose time has run out and which has not been closed yet. */
 export interface Overdue {
-  readonly kind: "approval" | "payment" | "consent";
+  readonly kind: "approval" | "payment" | "consent" | "plan";
   readonly id: string;
   readonly since: Instant;
 }
@@ -65,6 +66,10 @@ export interface Reader {
   bills(filter: BillFilter, paging: Paging): Promise<Page<Bill>>;
   /** The unpaid bill of the account that falls due first. */
   nextBill(debtorId: string): Promise<Bill | undefined>;
+  /** A consent's instructions in the order given, from a position on. */
+  instructions(consentId: string, from: number, limit: number): Promise<Instruction[]>;
+  /** Those that are still to run, in the order in which they will. */
+  nextInstructions(consentId: string, limit: number): Promise<Instruction[]>;
   eventsOf(resourceId: string): Promise<Event[]>;
   overdue(now: Instant, limit: number): Promise<Overdue[]>;
 }

@@ -81,6 +81,21 @@ export function createReader(db: Database): Reader {
       const rest = "debtor_id = $1 AND paid < amount ORDER BY due_date, created_at, id LIMIT 1";
       return (await select(tables.bill, rest, debtorId))[0];
     },
+    instructions: (consentId, from, limit) =>
+      select(
+        tables.instruction,
+        "consent_id = $1 AND position >= $2 ORDER BY position LIMIT $3",
+        consentId,
+        from,
+        limit,
+      ),
+    nextInstructions: (consentId, limit) =>
+      select(
+        tables.instruction,
+        "consent_id = $1 AND due_at IS NOT NULL ORDER BY due_at, position LIMIT $2",
+        consentId,
+        limit,
+      ),
     eventsOf: async (id) =>
       isId(id) ? select(events, `resource_id = $1 ORDER BY seq LIMIT ${MAX_LISTED}`, id) : [],
     overdue: (now, limit) =>
@@ -89,6 +104,7 @@ export function createReader(db: Database): Reader {
            SELECT 'approval' AS kind, id, deadline AS since FROM approvals WHERE status = 'pending'
            UNION ALL SELECT 'payment', id, held_until FROM payments WHERE status = 'held'
            UNION ALL SELECT 'payment', id, execute_at FROM payments WHERE status = 'scheduled'
+           UNION ALL SELECT 'plan', id, run_at FROM consents
            UNION ALL SELECT 'consent', id, approve_by FROM consents
              WHERE status = 'awaiting_approval'
            UNION ALL SELECT 'consent', id, valid_until FROM consents

@@ -127,6 +127,19 @@ const CHECKS: readonly string[] = [
      AND NOT EXISTS (SELECT FROM payments WHERE payments.id = subject_id)
      AND NOT EXISTS (SELECT FROM consents WHERE consents.id = subject_id)`,
 
+  `SELECT format('consents %s: instruction %s has run %s times and made %s payments',
+     consent_id, position, coalesce(runs, 0), coalesce(made, 0))
+   FROM instructions FULL JOIN (SELECT consent_id, position, count(*) AS made FROM payments
+     WHERE position IS NOT NULL GROUP BY 1, 2) AS paid USING (consent_id, position)
+   WHERE coalesce(runs, 0) <> coalesce(made, 0)`,
+
+  `SELECT format('consents %s: its plan differs from its %s instructions', id, total)
+   FROM consents, LATERAL (SELECT count(*) AS total, count(due_at) AS waiting, sum(runs) AS runs
+     FROM instructions WHERE consent_id = consents.id) AS stored
+   WHERE plan IS NOT NULL
+     AND ((plan->>'total')::bigint, (plan->>'left')::bigint, (plan->>'runs')::bigint)
+       IS DISTINCT FROM (total, waiting, runs)`,
+
   ...ALLOWANCES.flatMap(allowanceChecks),
 ];
 

@@ -5,7 +5,7 @@ import { showDate, showDay, showMoment, showMoney } from "./format.ts";
 import { type Content, type Html, html } from "./html.ts";
 import type { Language } from "./text/index.ts";
 
-type Subject = ConsentTerms & Pick<Consent, "purpose" | "currency">;
+type Subject = ConsentTerms & Pick<Consent, "purpose" | "currency" | "plan">;
 
 /** States in plain words exactly what the engine will enforce, whichever standard asked. */
 export function showTerms(language: Language, terms: Subject, now: number): Html {
@@ -13,7 +13,9 @@ export function showTerms(language: Language, terms: Subject, now: number): Html
   const { purpose, limits, validFrom, validUntil, timeZone, creditorIds } = terms;
   const duration = [
     validFrom > now && say.from(showDay(language, validFrom, timeZone)),
-    validUntil === undefined ? say.noEnd : say.ends(showMoment(language, validUntil, timeZone)),
+    validUntil === undefined
+      ? (!terms.plan || limits.maxCount === undefined) && say.noEnd
+      : say.ends(showMoment(language, validUntil, timeZone)),
   ];
   if (purpose === "funds_check") return list([say.fundsCheck, ...duration]);
 
@@ -26,7 +28,7 @@ export function showTerms(language: Language, terms: Subject, now: number): Html
     }),
     ...sentences(language, terms, limits),
     !isBounded && say.anyAmount,
-    !creditorIds && say.anyPayee,
+    !creditorIds && !terms.plan && say.anyPayee,
     ...duration,
   ]);
 }

@@ -3,6 +3,7 @@ import type { Account } from "../accounts/account.ts";
 import { type Actor, isHolder } from "../authority.ts";
 import type { Instant } from "../clock.ts";
 import type { Details } from "../details.ts";
+import type { Plan } from "../instructions/instruction.ts";
 import { type Breach, findBreach, type Limits, type Usage } from "../limits.ts";
 import type { PaymentOrder } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
@@ -76,6 +77,10 @@ export interface Consent extends ConsentTerms, Staging {
   readonly updatedAt: Instant;
   /** The status before the present one. */
   readonly formerStatus?: ConsentStatus;
+  /** Set when the consent carries instructions. Nothing else can be paid under it. */
+  readonly plan?: Plan;
+  /** See `runTimeOf`. */
+  readonly runAt?: Instant;
 }
 
 /** The status at a given time, whether or not the sweep has recorded an expiry yet. */
@@ -113,7 +118,7 @@ export function findConsentRefusal(
   if (status !== "active" && status !== "finished") return "consent_not_active";
   if (at < consent.validFrom) return "consent_not_started";
   if ((executeAt ?? at) >= (consent.validUntil ?? Infinity)) return "consent_expired";
-  if (debtorId !== consent.accountId) return "consent_other_account";
+  if (debtorId !== consent.accountId && !consent.plan?.actor) return "consent_other_account";
   if (consent.creditorIds?.includes(creditorId) === false) return "consent_other_creditor";
   if (consent.creditorKeys?.includes(creditorKey) === false) return "consent_other_creditor";
   // A finished consent always breaches a limit, and that limit is the more useful reason.

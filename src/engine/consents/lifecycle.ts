@@ -8,6 +8,7 @@ import {
 } from "../approvals/approval.ts";
 import { mayActAlone } from "../authority.ts";
 import { newId } from "../ids.ts";
+import { runTimeOf } from "../instructions/instruction.ts";
 import { isUsedUp, NO_USAGE } from "../limits.ts";
 import type { Refusal } from "../refusals.ts";
 import { type Asking, completed, type Outcome, refused } from "../requests.ts";
@@ -120,12 +121,24 @@ function closePendingGrant(
   closeApproval(work, work.get("approval", approvalId), outcome, reason);
 }
 
-/** A consent is finished when it is used up and none of its payments can still fail. */
 export function countCompletedPayment(work: Workspace, id: string): void {
   const before = work.get("consent", id);
-  const consent = { ...before, paymentsOpen: before.paymentsOpen - 1 };
-  work.put("consent", consent);
-  const isSpent = consent.paymentsOpen === 0 && isUsedUp(consent.limits, consent.usage);
+  work.put("consent", { ...before, paymentsOpen: before.paymentsOpen - 1 });
+  finishIfSpent(work, id);
+}
+
+/** An instruction is not tried again, so the failure of its payment may be the consent's end. */
+export function countFailedInstruction(work: Workspace, id: string, lastRefusal: Refusal): void {
+  const consent = work.get("consent", id);
+  work.put("consent", { ...consent, plan: consent.plan && { ...consent.plan, lastRefusal } });
+  finishIfSpent(work, id);
+}
+
+/** A consent is finished when it is used up and none of its payments can still fail. */
+export function finishIfSpent(work: Workspace, id: string): void {
+  const consent = work.get("consent", id);
+  const { plan, limits, usage, paymentsOpen } = consent;
+  const isSpent = paymentsOpen === 0 && (plan ? plan.left === 0 : isUsedUp(limits, usage));
   // By its stored status: a payment that ran late, after the consent's end, still finishes it.
   const mayFinish = CONSENT_TRANSITIONS[consent.status].includes("finished");
   if (isSpent && mayFinish) moveConsent(work, consent, "finished");
@@ -139,7 +152,8 @@ export function moveConsent(work: Workspace, consent: Consent, status: ConsentSt
   }
   const formerStatus = from === "new" ? undefined : from;
   const revision = consent.revision + 1;
-  work.put("consent", { ...consent, status, formerStatus, revision, updatedAt: work.now });
+  const runAt = runTimeOf({ plan: consent.plan, status });
+  work.put("consent", { ...consent, status, formerStatus, revision, runAt, updatedAt: work.now });
   work.emit("consent", consent, status);
 }
 

@@ -1,6 +1,7 @@
 import type { Account } from "../accounts/account.ts";
 import { type Approval, openApproval } from "../approvals/approval.ts";
 import { castVote, type VoteFault } from "../approvals/votes.ts";
+import { type Instructed, planInstructions } from "../instructions/planning.ts";
 import { type Asking, completed, type Outcome, refused } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { ANY_CURRENCY, type Consent, type ConsentProposal, type Staging } from "./consent.ts";
@@ -19,6 +20,8 @@ export interface ConsentDraft extends Omit<ConsentProposal, "suspended">, Stagin
   readonly id?: string;
   readonly purpose: Consent["purpose"];
   readonly currency: string;
+  /** What the engine itself pays once the consent is granted. See `termsFor` for terms to match. */
+  readonly instructions?: Instructed;
 }
 
 /** An authenticated customer's answer about a staged consent. */
@@ -40,7 +43,9 @@ export function stageConsent(work: Workspace, asking: Asking, draft: ConsentDraf
   const deadline = Math.min(draft.approveBy ?? Infinity, draft.terms.validUntil ?? Infinity);
   const approveBy = Number.isFinite(deadline) ? deadline : undefined;
   const consent = { ...blank, id, purpose, accountChoices, needsSoleApprover, approveBy };
-  moveConsent(work, consent, "awaiting_approval");
+  const plan = draft.instructions && planInstructions(work, consent, draft.instructions);
+  if (typeof plan === "string") return refused(plan);
+  moveConsent(work, { ...consent, plan }, "awaiting_approval");
   return completed(id);
 }
 

@@ -70,8 +70,11 @@ function parties(work: Workspace, order: PaymentOrder): Refusal | undefined {
   return fits ? undefined : "currency_mismatch";
 }
 
-function positiveAmount(_work: Workspace, order: PaymentOrder): Refusal | undefined {
-  const amounts = [order.amount, credit(order).amount];
+export function positiveAmount(
+  _work: Workspace,
+  order: Pick<PaymentOrder, "amount" | "credited">,
+): Refusal | undefined {
+  const amounts = [order.amount, (order.credited ?? order).amount];
   if (amounts.some((amount) => amount <= 0n)) return "below_minimum_amount";
   return amounts.some((amount) => amount > MAX_AMOUNT) ? "above_maximum_amount" : undefined;
 }

@@ -1,4 +1,4 @@
-import { countCompletedPayment } from "../consents/lifecycle.ts";
+import { countCompletedPayment, countFailedInstruction } from "../consents/lifecycle.ts";
 import { extend } from "../extend.ts";
 import { placeHold, post, releaseHold } from "../ledger.ts";
 import type { Refusal } from "../refusals.ts";
@@ -74,6 +74,8 @@ export function abandon(
   }
   useConsentAllowance(work, payment, scheduledAt, "give_back");
   movePayment(work, payment, status, reason);
+  const { consentId, position } = payment;
+  if (consentId && position !== undefined) countFailedInstruction(work, consentId, reason);
 }
 
 function takeMoney(work: Workspace, order: NewPayment): void {

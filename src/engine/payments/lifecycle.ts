@@ -20,11 +20,7 @@ import {
 
 /** Pays at once when the actor has the authority, and otherwise asks the account's signatories. */
 export function requestPayment(work: Workspace, asking: Asking, order: PaymentOrder): Outcome {
-  // A conversion may pay out in a currency that no customer holds.
-  const { currency: leaving } = credit(order);
-  if (order.credited && order.creditorId === systemAccountId("clearing", leaving)) {
-    openSystemAccount(work, "clearing", leaving);
-  }
+  openClearing(work, order);
   const fault = findOrderRefusal(work, order);
   if (fault) return refused(fault);
   const { actor, standard } = asking;
@@ -41,9 +37,10 @@ export function requestPayment(work: Workspace, asking: Asking, order: PaymentOr
 
   if (order.consentId) {
     const consent = work.get("consent", order.consentId);
-    const breach = mayUseConsent(actor, consent, creditor)
-      ? findAuthorityRefusal(work, order)
-      : "not_permitted";
+    const breach =
+      !consent.plan && mayUseConsent(actor, consent, creditor)
+        ? findAuthorityRefusal(work, order)
+        : "not_permitted";
     if (breach) return refused(breach);
   } else if (!mayActAlone(actor, debtor)) {
     if (debtor.signatories.length === 0) return refused("not_permitted");
@@ -61,6 +58,14 @@ export function requestPayment(work: Workspace, asking: Asking, order: PaymentOr
   if (!order.keepsRejection) return refused(refusal);
   movePayment(work, payment, "rejected", refusal);
   return refused(refusal, payment.id);
+}
+
+/** A conversion may pay out in a currency that no customer holds. */
+export function openClearing(work: Workspace, order: PaymentOrder): void {
+  const { currency: leaving } = credit(order);
+  if (order.credited && order.creditorId === systemAccountId("clearing", leaving)) {
+    openSystemAccount(work, "clearing", leaving);
+  }
 }
 
 /** Posts a held payment. Only the client that made it, or a trusted one, may. */

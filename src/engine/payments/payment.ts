@@ -84,6 +84,8 @@ export interface NewPayment extends PaymentOrder {
   readonly clientId: string;
   readonly standard: string;
   readonly approvalId?: string;
+  /** The place of the instruction that made it among its consent's. */
+  readonly position?: number;
   /** The request that waits for the core's answer. The built-in ledger answers at once. */
   readonly requestId?: string;
   /** When the payment took its account's allowance, and its consent's unless it was scheduled. */

@@ -7,6 +7,7 @@ import type { Consent } from "../consents/consent.ts";
 import type { Core } from "../core/core.ts";
 import type { Details } from "../details.ts";
 import type { Announcer, Event, Job, Notice } from "../events.ts";
+import type { Instruction } from "../instructions/instruction.ts";
 import type { Entry } from "../ledger.ts";
 import type { NewPayment, Payment } from "../payments/payment.ts";
 import type { Request } from "../requests.ts";
@@ -16,6 +17,7 @@ export interface Records {
   approval: Approval;
   payment: Payment;
   consent: Consent;
+  instruction: Instruction;
   bill: Bill;
   customer: Customer;
   directoryEntry: DirectoryEntry;
@@ -30,6 +32,7 @@ export const LOCK_ORDER = [
   "approval",
   "payment",
   "consent",
+  "instruction",
   "bill",
   "customer",
   "directoryEntry",

@@ -74,6 +74,8 @@ CREATE TABLE consents (
   creditor_ids uuid[],
   creditor_keys text[],
   usage json NOT NULL,
+  plan json,
+  run_at timestamptz,
   payments_open integer NOT NULL CHECK (payments_open >= 0),
   revision integer NOT NULL,
   details json NOT NULL,
@@ -83,6 +85,32 @@ CREATE TABLE consents (
 CREATE INDEX ON consents (account_id, client_id);
 CREATE INDEX ON consents (valid_until) WHERE status IN ('active', 'suspended');
 CREATE INDEX ON consents (approve_by) WHERE status = 'awaiting_approval';
+CREATE INDEX ON consents (run_at) WHERE run_at IS NOT NULL;
+
+CREATE TABLE instructions (
+  id uuid PRIMARY KEY,
+  consent_id uuid NOT NULL,
+  position integer NOT NULL,
+  debtor_id uuid,
+  creditor_id uuid NOT NULL,
+  creditor_name text,
+  creditor_key text,
+  currency text NOT NULL,
+  amount numeric(40, 4) NOT NULL CHECK (amount > 0),
+  fee numeric(40, 4) CHECK (fee >= 0),
+  credited json,
+  category text NOT NULL,
+  description text,
+  details json NOT NULL,
+  execute_at timestamptz,
+  series json,
+  due_at timestamptz,
+  turn integer NOT NULL,
+  runs integer NOT NULL,
+  payment_id uuid,
+  UNIQUE (consent_id, position)
+);
+CREATE INDEX ON instructions (consent_id, due_at, position) WHERE due_at IS NOT NULL;
 
 CREATE TABLE bills (
   id uuid PRIMARY KEY,
@@ -118,6 +146,7 @@ CREATE TABLE payments (
   credited json,
   consent_id uuid,
   part text,
+  position integer,
   approval_id uuid,
   request_id uuid,
   bill_id uuid,
