@@ -3,6 +3,7 @@ import { promisify } from "node:util";
 import type { JWK } from "jose";
 import { gatherLookups } from "../engine/write/gather.ts";
 import type { Queryable } from "../store/database.ts";
+import type { Vault } from "./vault.ts";
 
 /** FAPI allows these and no others. */
 export const SIGNING_ALGORITHMS = ["PS256", "ES256"] as const;
@@ -39,12 +40,14 @@ export function publicJwk({ kty, n, e, kid, use, alg }: JWK): JWK {
 /** The server's own keys. Their list is read at each use, so a rotation holds on every instance. */
 export class KeyStore {
   readonly #db: Queryable;
+  readonly #vault: Vault;
   readonly #list: (owner: string) => Promise<{ kids: string[] } | undefined>;
   readonly #parsed = new Map<string, ServerKey>();
   readonly #creating = new Map<string, Promise<void>>();
 
-  constructor(db: Queryable) {
+  constructor(db: Queryable, vault: Vault) {
     this.#db = db;
+    this.#vault = vault;
     this.#list = gatherLookups(
       (owners) =>
         db.query<{ owner: string; kids: string[] }>(
@@ -81,7 +84,7 @@ export class KeyStore {
         owner,
         jwks.map(({ kid }) => kid),
         jwks.map(({ use }) => use),
-        jwks.map((jwk) => JSON.stringify(jwk)),
+        await Promise.all(jwks.map((jwk) => this.#vault.seal(jwk.kid, JSON.stringify(jwk)))),
       ],
     );
   }
@@ -103,7 +106,7 @@ export class KeyStore {
       [kids],
     );
     for (const { kid, use, jwk } of rows) {
-      const privateJwk = JSON.parse(jwk);
+      const privateJwk = JSON.parse(await this.#vault.open(kid, jwk));
       const privateKey = createPrivateKey({ key: privateJwk, format: "jwk" });
       this.#parsed.set(kid, { kid, use, privateKey, privateJwk });
     }

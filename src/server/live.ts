@@ -1,5 +1,8 @@
+import { Sender } from "../delivery/sender.ts";
+import { webhookCodes } from "../live/code-webhook.ts";
 import { checkLiveConfig } from "../live/requirements.ts";
 import { newSecret } from "../security/secrets.ts";
+import { MasterKeyVault } from "../security/vault.ts";
 import { type Cleanup, type Running, startAllOrNothing } from "./cleanup.ts";
 import { openForServing } from "./data.ts";
 import { listen } from "./listeners.ts";
@@ -22,18 +25,22 @@ export function startLive(config: Config): Promise<Running<{ info: LiveInfo }>> 
 
 async function start(config: Config, cleanup: Cleanup): Promise<LiveInfo> {
   const log = createLog(config);
-  const { adminToken, tls } = await checkLiveConfig(config);
+  const { adminToken, masterKey, codeWebhook, tls } = await checkLiveConfig(config);
   const tariff = await loadTariff(config.tariff, {});
   const listeners = await listen(config, tls);
   cleanup.add(() => listeners.close());
 
   const database = await openForServing(config, "live", log, cleanup);
+  const toProvider = new Sender();
+  cleanup.add(() => toProvider.close());
   const url = config.publicUrl ?? listeners.tlsUrl;
   const origins = { url, tlsUrl: config.publicTlsUrl ?? url };
   const { services, apis } = await wire({ config, database, log, origins, tariff }, cleanup, {
     mode: "live",
     clock: { now: () => Date.now() },
     oneTimeCode: newSecret(),
+    vault: new MasterKeyVault(masterKey, config.otherMasterKey),
+    codeChannel: codeWebhook && webhookCodes(codeWebhook, toProvider, log),
   });
   await services.tokens.addAdminToken(adminToken);
 

@@ -1,4 +1,5 @@
 import { SandboxClock } from "../sandbox/clock.ts";
+import { sandboxCodes } from "../sandbox/codes.ts";
 import { loadCredentials, type SandboxCredentials } from "../sandbox/credentials.ts";
 import { findDemoSignIns, SANDBOX_CODE } from "../sandbox/demo-data.ts";
 import { demoTariff } from "../sandbox/demo-tariff.ts";
@@ -6,6 +7,7 @@ import { type SandboxInfo, withdrawHandover, writeHandover } from "../sandbox/ha
 import { populate } from "../sandbox/populate.ts";
 import { sandboxRoutes } from "../sandbox/routes.ts";
 import { seedSchema } from "../sandbox/seed.ts";
+import { PLAIN_VAULT } from "../security/vault.ts";
 import { standards } from "../standards/index.ts";
 import type { Services } from "../standards/standard.ts";
 import { lockFolder } from "../store/folder-lock.ts";
@@ -79,6 +81,8 @@ async function assemble(
     mode: "sandbox",
     clock,
     oneTimeCode: SANDBOX_CODE,
+    vault: PLAIN_VAULT,
+    codeChannel: sandboxCodes,
     beforeSweep: () => clock.refresh(),
     pages: ({ engine }) => ({ demoSignIns: () => findDemoSignIns(engine.read) }),
     operatorRoutes(app, { services, jobs }) {

@@ -11,9 +11,11 @@ import { ClientRegistry } from "../security/clients.ts";
 import { KeyStore } from "../security/keys.ts";
 import type { Origins } from "../security/oauth/profile.ts";
 import { AuthorizationServer } from "../security/oauth/server.ts";
+import { type CodeChannel, OneTimeCodes } from "../security/one-time-codes.ts";
 import { RateLimiter } from "../security/rate-limiter.ts";
 import { SignIn } from "../security/sign-in.ts";
 import { Tokens } from "../security/tokens.ts";
+import type { Vault } from "../security/vault.ts";
 import { standards } from "../standards/index.ts";
 import type { Services } from "../standards/standard.ts";
 import type { Database } from "../store/database.ts";
@@ -40,6 +42,8 @@ export interface Rules {
   readonly mode: Mode;
   readonly clock: Clock;
   readonly oneTimeCode: string;
+  readonly vault: Vault;
+  readonly codeChannel: CodeChannel | undefined;
 }
 
 export interface Runtime {
@@ -50,7 +54,7 @@ export interface Runtime {
 
 export function createServices(
   { config, database, log, origins, tariff }: Foundations,
-  { mode, clock, oneTimeCode }: Rules,
+  { mode, clock, oneTimeCode, vault, codeChannel }: Rules,
   { sender, core, wake }: Runtime,
 ): Services {
   const announcers = [...standards.map(({ announce }) => announce), core && announceToCore];
@@ -67,7 +71,7 @@ export function createServices(
     origins,
     clients: new ClientRegistry(database, mode),
     clientKeys: new ClientKeys((address) => sender.download(address)),
-    keys: new KeyStore(database),
+    keys: new KeyStore(database, vault),
     prompts: new Prompts(database, engine),
   };
   return {
@@ -76,6 +80,8 @@ export function createServices(
     oauth: new AuthorizationServer({ ...shared, log, renderError: renderRefusal }),
     tokens: new Tokens(database),
     signIn: new SignIn(database, oneTimeCode),
+    codes: new OneTimeCodes(database, vault, codeChannel),
+    vault,
     rateLimiter: new RateLimiter(),
     tariff,
     wake,

@@ -15,6 +15,10 @@ export interface Config {
   readonly tlsKey: string | undefined;
   readonly clientCa: string | undefined;
   readonly adminToken: string | undefined;
+  readonly masterKey: string | undefined;
+  readonly otherMasterKey: string | undefined;
+  readonly codeWebhookUrl: string | undefined;
+  readonly codeWebhookSecret: string | undefined;
   readonly data: string;
   readonly databaseUrl: string | undefined;
   readonly seed: string | undefined;
@@ -103,6 +107,8 @@ const secret = {
   isSecret: true,
 };
 
+const providerUrl = text("url", "an https address, or an http one on this machine", isProviderUrl);
+
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
 
 export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> } = {
@@ -134,6 +140,13 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     help: "live: the authorities that issue clients' certificates, in PEM",
   },
   adminToken: { ...secret, help: "live: the bearer token of the admin routes" },
+  masterKey: { ...secret, help: "live: encrypts private keys and other secrets in the database" },
+  otherMasterKey: { ...secret, help: "live: a second master key that only decrypts, for rotation" },
+  codeWebhookUrl: {
+    ...providerUrl,
+    help: "live: where one-time codes go, to be sent to customers",
+  },
+  codeWebhookSecret: { ...secret, help: "live: signs the requests to the code webhook" },
   data: { ...path("dir"), fallback: ".payglot", help: "folder for the database and credentials" },
   databaseUrl: {
     ...text(
@@ -165,7 +178,7 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     help: "whether payments to other banks settle at once or when their outcome is reported",
   },
   coreUrl: {
-    ...text("url", "an https address, or an http one on this machine", isCoreUrl),
+    ...providerUrl,
     help: "the provider's core, which then holds the accounts",
   },
   coreToken: { ...secret, help: "the bearer token that the core expects" },
@@ -224,7 +237,7 @@ function isDatabaseUrl(url: string): boolean {
   return /^postgres(ql)?:\/\/[^#]*$/.test(url) && URL.canParse(url.replace("@/", "@localhost/"));
 }
 
-function isCoreUrl(url: string): boolean {
+function isProviderUrl(url: string): boolean {
   const start = /^(https:\/\/[^/@]+|http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?)(\/|$)/;
   return start.test(url) && !/[?#]/.test(url) && URL.canParse(url);
 }

@@ -11,9 +11,11 @@ import type { ClientRegistry } from "../security/clients.ts";
 import type { KeyStore } from "../security/keys.ts";
 import type { Origins } from "../security/oauth/profile.ts";
 import type { AuthorizationServer } from "../security/oauth/server.ts";
+import type { OneTimeCodes } from "../security/one-time-codes.ts";
 import type { RateLimiter } from "../security/rate-limiter.ts";
 import type { SignIn } from "../security/sign-in.ts";
 import type { Tokens } from "../security/tokens.ts";
+import type { Vault } from "../security/vault.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
 
@@ -29,6 +31,10 @@ export interface Services {
   readonly clients: ClientRegistry;
   readonly tokens: Tokens;
   readonly signIn: SignIn;
+  /** Codes sent to a customer: fixed in the sandbox, random and delivered in live mode. */
+  readonly codes: OneTimeCodes;
+  /** For a secret that has to be stored and read back. List its column in `sealed.ts`. */
+  readonly vault: Vault;
   readonly rateLimiter: RateLimiter;
   readonly oauth: AuthorizationServer;
   readonly prompts: Prompts;

@@ -32,4 +32,33 @@ CREATE TABLE failed_sign_ins (
   last_failed_at timestamptz NOT NULL,
   PRIMARY KEY (customer_id, channel)
 );
+
+CREATE TABLE one_time_codes (
+  id text PRIMARY KEY,
+  customer_id text NOT NULL REFERENCES customers,
+  client_id text NOT NULL,
+  code text NOT NULL,
+  sends integer NOT NULL DEFAULT 1,
+  failures integer NOT NULL DEFAULT 0,
+  expires_at timestamptz NOT NULL
+);
+CREATE INDEX ON one_time_codes (customer_id, client_id);
+
+CREATE TABLE authenticators (
+  customer_id text PRIMARY KEY REFERENCES customers,
+  secret text NOT NULL,
+  last_step bigint NOT NULL DEFAULT 0
+);
+
+CREATE TABLE operator_actions (
+  id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+  operator text NOT NULL,
+  address text,
+  correlation_id text NOT NULL,
+  action text NOT NULL,
+  target json NOT NULL,
+  change json,
+  status integer,
+  created_at timestamptz NOT NULL DEFAULT now()
+);
 `;
