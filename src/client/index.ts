@@ -1,3 +1,4 @@
+export * from "./gsma/index.ts";
 export type { OAuthOptions, PendingAuthorization, Tokens } from "./oauth.ts";
 export { ApiError, type Connection } from "./transport.ts";
 export * from "./uk.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { randomUUID } from "node:crypto";
+import { type Gsma, GsmaClient, GsmaError } from "../../client/index.ts";
 import { DEMO_MERCHANT, DEMO_PAYER } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
 import type { ClientCredentials } from "../../security/clients.ts";
@@ -14,35 +14,26 @@ export async function gsmaDemo({ url, adminToken }: SandboxInfo): Promise<void> 
   const balance = async (): Promise<string> =>
     `${(await admin<Fields>("GET", `/admin/accounts/msisdn/${DEMO_PAYER.msisdn}`)).balance} GBP`;
 
-  const { clientId, clientSecret, apiKey } = await admin<ClientCredentials>(
-    "POST",
-    "/admin/clients",
-    {
-      name: "Corner Shop till",
-      customerId: DEMO_MERCHANT.id,
-    },
-  );
-  const merchant = sender(`${url}/1.2.0/mm`, {
-    authorization: `Basic ${btoa(`${clientId}:${clientSecret}`)}`,
-    "x-api-key": apiKey,
-    "x-callback-url": inbox.url,
+  const credentials = await admin<ClientCredentials>("POST", "/admin/clients", {
+    name: "Corner Shop till",
+    customerId: DEMO_MERCHANT.id,
   });
-  const post = (path: string, body: object): Promise<Fields> =>
-    merchant("POST", path, body, { "x-correlationid": randomUUID() });
+  const shop = new GsmaClient({ ...credentials, url, authentication: "oauth" });
+  const withCallback = { callbackUrl: inbox.url };
   say("The operator registers the shop as an untrusted client.", `Alice has ${await balance()}.`);
 
   const payee = [{ key: "accountid", value: DEMO_MERCHANT.accountid }];
-  const startDate = (await admin<Fields>("GET", "/sandbox/clock")).now?.slice(0, 10);
+  const startDate = (await admin<{ now: string }>("GET", "/sandbox/clock")).now.slice(0, 10);
   const terms = { payee, startDate, currency: "GBP", amountLimit: "50.00" };
-  const asked = await post(`/accounts/msisdn/${DEMO_PAYER.msisdn}/debitmandates`, terms);
+  const asked = await shop.createMandate({ msisdn: DEMO_PAYER.msisdn }, terms, withCallback);
   say(
     "The shop asks Alice for a mandate of up to 50.00 GBP a payment.",
-    `202 ${asked.status}: ${asked.pendingReason}`,
+    `202 ${asked.state?.status}: ${asked.state?.pendingReason}`,
   );
 
   const [approval] = await admin<Fields[]>("GET", `/sandbox/approvals?customer=${DEMO_PAYER.id}`);
   const [mandate] = await Promise.all([
-    inbox.next<Fields>(),
+    inbox.receive().then((callback) => asked.readCallback(callback)),
     admin("POST", `/sandbox/approvals/${approval?.id}`, { decision: "approve" }),
   ]);
   assert.equal(mandate.mandateStatus, "active");
@@ -51,12 +42,14 @@ export async function gsmaDemo({ url, adminToken }: SandboxInfo): Promise<void> 
     `Callback: mandate ${mandate.mandateReference} is ${mandate.mandateStatus}`,
   );
 
-  const collect = async (amount: string): Promise<Fields> => {
+  const collect = async (amount: string): Promise<Gsma.Transaction> => {
     const debitParty = [{ key: "mandatereference", value: mandate.mandateReference }];
     const body = { amount, currency: "GBP", debitParty, creditParty: payee };
-    return (
-      await Promise.all([inbox.next<Fields>(), post("/transactions/type/merchantpay", body)])
-    )[0];
+    const [callback, request] = await Promise.all([
+      inbox.receive(),
+      shop.createTransaction({ type: "merchantpay", ...body }, withCallback),
+    ]);
+    return request.readCallback(callback);
   };
   const paid = await collect("30.00");
   assert.equal(paid.transactionStatus, "completed");
@@ -66,11 +59,12 @@ export async function gsmaDemo({ url, adminToken }: SandboxInfo): Promise<void> 
     `Alice has ${await balance()}.`,
   );
 
-  const refused = await collect("80.00");
-  assert.equal(refused.errorCode, "GreaterThanTransactionMaxValue");
+  const refused = await collect("80.00").catch((error: unknown) => error);
+  assert(refused instanceof GsmaError);
+  assert.equal(refused.code, "GreaterThanTransactionMaxValue");
   say(
     "The shop tries to collect 80.00 GBP, which passes the limit.",
-    `Callback: refused with ${refused.errorCode}: ${refused.errorDescription}`,
+    `Callback: refused with ${refused.code}: ${(refused.body as Fields).errorDescription}`,
     `Alice still has ${await balance()}.`,
   );
   inbox.close();

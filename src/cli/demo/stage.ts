@@ -1,7 +1,7 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type IncomingHttpHeaders } from "node:http";
 import type { AddressInfo } from "node:net";
-import { json } from "node:stream/consumers";
+import { text } from "node:stream/consumers";
 
 const WAIT_MS = 15_000;
 
@@ -25,19 +25,27 @@ export interface Inbox {
   readonly url: string;
   /** The body of the next callback. Call it before doing what causes the callback. */
   next<T>(): Promise<T>;
+  /** The same as it arrived, for a client that checks it. */
+  receive(): Promise<{ headers: IncomingHttpHeaders; body: string }>;
   close(): void;
 }
 
 /** A third party's callback receiver, on loopback. */
 export async function openInbox(): Promise<Inbox> {
   const server = createServer(async (request, response) => {
-    server.emit("callback", await json(request).catch(() => undefined));
+    server.emit("callback", {
+      headers: request.headers,
+      body: await text(request).catch(() => ""),
+    });
     response.writeHead(204).end();
   });
   await once(server.listen(0, "127.0.0.1").unref(), "listening");
+  const receive: Inbox["receive"] = async () =>
+    (await once(server, "callback", { signal: AbortSignal.timeout(WAIT_MS) }))[0];
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/callbacks`,
-    next: async () => (await once(server, "callback", { signal: AbortSignal.timeout(WAIT_MS) }))[0],
+    next: async () => JSON.parse((await receive()).body),
+    receive,
     close: () => server.close().closeAllConnections(),
   };
 }

@@ -22,11 +22,12 @@ export function requestRoutes(app: App): void {
   }
   for (const path of ["/Responses", "/responses"]) {
     const schema = { params: Type.Object({ clientCorrelationId: Uuid }) };
-    app.get(`${path}/:clientCorrelationId`, { schema }, async (request) =>
-      renderResponse(
-        await findByCorrelationId(callOf(request), request.params.clientCorrelationId),
-      ),
-    );
+    app.get(`${path}/:clientCorrelationId`, { schema }, async (request, reply) => {
+      const found = await findByCorrelationId(callOf(request), request.params.clientCorrelationId);
+      // A link alone does not say whether the request still waits, or whether an update was made.
+      if (found) reply.header("X-Server-Correlation-ID", found.id);
+      return renderResponse(found);
+    });
   }
 }
 
