@@ -6,8 +6,8 @@ import { isId } from "../engine/ids.ts";
 import type { Database, Queryable } from "../store/database.ts";
 import { enqueueJobs } from "../store/jobs.ts";
 import { Table } from "../store/table.ts";
-import type { Conclusion, NewPrompt, Prompt, PromptHandler } from "./prompt.ts";
-import { castAnswers, type Decision } from "./review.ts";
+import type { NewPrompt, Prompt, PromptHandler } from "./prompt.ts";
+import { castVerdict, type Decision, judgeAnswer, type Verdict } from "./review.ts";
 
 export const PROMPT_JOBS = "prompts";
 const MAX_LISTED = 200;
@@ -78,8 +78,7 @@ export class Prompts {
   /** Takes an authenticated customer's answer. A prompt that has ended is returned as it is. */
   async answer(prompt: Prompt, decision: Decision): Promise<Prompt> {
     if (!this.isOpen(prompt)) return this.abandon(prompt);
-    const outcome = await castAnswers(this.#engine, prompt, decision);
-    return this.#conclude(prompt, { outcome, customerId: decision.customerId });
+    return this.#conclude(prompt, await judgeAnswer(this.#engine, prompt, decision));
   }
 
   /** Ends the prompt without an answer. */
@@ -93,9 +92,19 @@ export class Prompts {
     if (prompt) await this.abandon(prompt);
   }
 
-  async #conclude(prompt: Prompt, conclusion: Conclusion): Promise<Prompt> {
+  /**
+   * The first verdict to be stored is the one that counts. Whoever comes later, at the same moment
+   * or after a crash, carries out that one, so the consent and the client cannot hear different ones.
+   */
+  async #conclude(prompt: Prompt, proposed: Verdict): Promise<Prompt> {
     const handler = this.#handlers.get(prompt.kind);
     if (!handler) throw new Error(`Nothing handles a prompt of the kind ${prompt.kind}`);
+    const [open] = await this.#database.query<{ verdict: Verdict }>(
+      "UPDATE prompts SET verdict = coalesce(verdict, $2) WHERE id = $1 AND outcome IS NULL RETURNING verdict",
+      [prompt.id, JSON.stringify(proposed)],
+    );
+    if (!open) return (await this.find(prompt.id)) ?? prompt;
+    const conclusion = await castVerdict(this.#engine, prompt, open.verdict);
     const redirect = await handler(prompt, conclusion);
     await this.#database.query(
       "UPDATE prompts SET outcome = $2, redirect = $3 WHERE id = $1 AND outcome IS NULL",

@@ -1,8 +1,9 @@
 import type { Account } from "../engine/accounts/account.ts";
-import { type Consent, consentStatusAt, hasLapsed } from "../engine/consents/consent.ts";
+import { type Consent, hasLapsed } from "../engine/consents/consent.ts";
+import { ballotId } from "../engine/consents/lifecycle.ts";
 import { findAccountFault } from "../engine/consents/staging.ts";
 import type { Engine } from "../engine/engine.ts";
-import type { NewPrompt, Prompt, PromptOutcome } from "./prompt.ts";
+import type { Conclusion, NewPrompt, Prompt } from "./prompt.ts";
 
 export type Obstacle = "ended" | "not_yours" | "several_approvers_needed";
 
@@ -28,6 +29,15 @@ export interface Decision {
   readonly accountId?: string;
 }
 
+/** How a prompt is to end. An answer names the account for each of the prompt's consents. */
+export type Verdict =
+  | { readonly outcome: "abandoned" | "expired" }
+  | {
+      readonly outcome: "approved" | "declined";
+      readonly customerId: string;
+      readonly accountIds: readonly string[];
+    };
+
 export async function reviewPrompt(
   engine: Engine,
   prompt: NewPrompt,
@@ -49,42 +59,56 @@ export async function reviewPrompt(
   return { items, obstacle: stuck && obstacle };
 }
 
-/** Gives the engine the customer's answer on each consent, and says what it comes to. */
-export async function castAnswers(
+/** What an answer amounts to, before the engine has heard of it. */
+export async function judgeAnswer(
   engine: Engine,
   prompt: Prompt,
-  answer: Decision,
-): Promise<Exclude<PromptOutcome, "expired">> {
-  const { items, obstacle } = await reviewPrompt(engine, prompt, answer.customerId);
-  if (obstacle === "ended" || obstacle === "not_yours") return "abandoned";
-  const chosen = items.map(({ accounts, sharedAccounts }) =>
-    [...accounts, ...sharedAccounts].find(({ id }) => id === (answer.accountId ?? id)),
+  { customerId, decision, accountId }: Decision,
+): Promise<Verdict> {
+  const { items, obstacle } = await reviewPrompt(engine, prompt, customerId);
+  if (obstacle === "ended" || obstacle === "not_yours") return { outcome: "abandoned" };
+  const accountIds = items.flatMap(
+    ({ accounts, sharedAccounts }) =>
+      [...accounts, ...sharedAccounts].find(({ id }) => id === (accountId ?? id))?.id ?? [],
   );
-  if (chosen.includes(undefined)) return "abandoned";
+  if (accountIds.length < items.length) return { outcome: "abandoned" };
   // A consent that accepts one approver only is refused on an account that needs several.
   const isAgreed =
-    answer.decision === "approve" &&
-    items.every(({ accounts }, index) => accounts.includes(chosen[index] as Account));
+    decision === "approve" &&
+    items.every(({ accounts }, index) => accounts.some(({ id }) => id === accountIds[index]));
+  return { outcome: isAgreed ? "approved" : "declined", customerId, accountIds };
+}
 
-  const { revocationRound } = prompt;
-  const results = await Promise.all(
-    items.map(({ consent }, index) =>
-      revocationRound === undefined && consent.status !== "awaiting_approval"
-        ? consent
-        : engine.answerConsent(consent.id, {
-            customerId: answer.customerId,
-            decision: isAgreed ? "approve" : "reject",
-            accountId: chosen[index]?.id,
-            revocationRound,
-          }),
-    ),
+/** Gives the engine the verdict on each consent, and says what it comes to. It may be repeated. */
+export async function castVerdict(
+  engine: Engine,
+  { consentIds, revocationRound }: Prompt,
+  verdict: Verdict,
+): Promise<Conclusion> {
+  if (!("customerId" in verdict)) return verdict;
+  const { outcome, customerId, accountIds } = verdict;
+  const decision = outcome === "approved" ? "approve" : "reject";
+  const stands = await Promise.all(
+    consentIds.map(async (id, index) => {
+      let consent = await engine.read.find("consent", id);
+      if (revocationRound !== undefined || consent?.status === "awaiting_approval") {
+        const answer = {
+          customerId,
+          decision,
+          accountId: accountIds[index],
+          revocationRound,
+        } as const;
+        await engine.answerConsent(id, answer);
+        // The ballot says whether the answer counts, also when a repetition of it got there first.
+        const ballot = await engine.read.find("approval", ballotId(id, revocationRound));
+        if (!ballot?.approvedBy.includes(customerId)) return false;
+        consent = await engine.read.find("consent", id);
+      }
+      return revocationRound !== undefined || (consent && !hasLapsed(consent, engine.clock.now()));
+    }),
   );
-  if (!isAgreed) return "declined";
-  const stands = (result: (typeof results)[number]): boolean =>
-    typeof result === "string"
-      ? result === "already_voted"
-      : consentStatusAt(result, engine.clock.now()) !== "rejected";
-  return results.every(stands) ? "approved" : "abandoned";
+  const isVoid = outcome === "approved" && !stands.every(Boolean);
+  return isVoid ? { outcome: "abandoned" } : { outcome, customerId };
 }
 
 function itemOf(consent: Consent, signed: readonly Account[], customerId: string): Item {

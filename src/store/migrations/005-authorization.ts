@@ -31,6 +31,7 @@ CREATE TABLE prompts (
   return_origins text[],
   browser json,
   details json NOT NULL,
+  verdict json,
   outcome text,
   redirect text,
   deadline timestamptz NOT NULL
