@@ -12,15 +12,18 @@ export interface Frame {
   readonly here?: string;
 }
 
-/** No script, no framing, nothing from elsewhere. Browsers apply `form-action` to redirects too. */
-export function pageHeaders(formTargets: readonly string[] = []): Record<string, string> {
+/**
+ * No script, no framing, nothing from elsewhere. Browsers apply `form-action` to every redirect that
+ * follows a form, and a client's callback may lead on to any site or app.
+ */
+export function pageHeaders(leadsToClient = false): Record<string, string> {
   return {
     "content-type": "text/html; charset=utf-8",
     "content-security-policy": [
       "default-src 'none'",
       "style-src 'self'",
       "img-src data:",
-      ["form-action 'self'", ...formTargets].join(" "),
+      ...(leadsToClient ? [] : ["form-action 'self'"]),
       "frame-ancestors 'none'",
       "base-uri 'none'",
     ].join("; "),

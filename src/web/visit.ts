@@ -29,8 +29,8 @@ export interface Page {
   readonly status?: number;
   /** Shows the menu of a customer who is signed in, with this page marked. */
   readonly section?: "approvals" | "consents";
-  /** Other origins that a form on the page may redirect to. */
-  readonly formTargets?: readonly string[];
+  /** A form on the page may redirect to a client. */
+  readonly leadsToClient?: boolean;
 }
 
 /** One request from a customer's browser. */
@@ -107,7 +107,7 @@ export class Visit {
     this.session = session;
   }
 
-  show({ title, body, section, status = 200, formTargets }: Page): FastifyReply {
+  show({ title, body, section, status = 200, leadsToClient }: Page): FastifyReply {
     const { language, path } = this;
     const signOut = this.form(
       PATHS.signOut,
@@ -118,7 +118,7 @@ export class Visit {
     const next = this.field("next") || this.query("next");
     const here = `${path}?${next ? `next=${encodeURIComponent(next)}&` : ""}`;
     const page = layOut({ title, body, language, menu, isSandbox, here });
-    return this.#reply.code(status).headers(pageHeaders(formTargets)).send(page);
+    return this.#reply.code(status).headers(pageHeaders(leadsToClient)).send(page);
   }
 
   redirect(address: string): FastifyReply {

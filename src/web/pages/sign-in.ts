@@ -31,7 +31,7 @@ export async function showSignIn(visit: Visit, hasFailed = false): Promise<Fasti
     title: text.signIn,
     body,
     status: hasFailed ? 401 : 200,
-    formTargets: prompt?.returnOrigins,
+    leadsToClient: prompt && !prompt.isDecoupled,
   });
 }
 
@@ -51,7 +51,7 @@ export async function checkPassword(visit: Visit): Promise<FastifyReply> {
 export async function showCode(visit: Visit, hasFailed = false): Promise<FastifyReply> {
   if (visit.session?.factors !== 1)
     return visit.redirect(visit.session?.destination ?? PATHS.signIn);
-  const prompt = await promptAt(visit, visit.session.destination);
+  await promptAt(visit, visit.session.destination);
   const { text } = visit.language;
   const demo = await visit.services.demoSignIns?.();
   const fields = html`
@@ -67,7 +67,6 @@ export async function showCode(visit: Visit, hasFailed = false): Promise<Fastify
     title: text.codeTitle,
     body,
     status: hasFailed ? 401 : 200,
-    formTargets: prompt?.returnOrigins,
   });
 }
 
