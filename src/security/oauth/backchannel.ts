@@ -39,6 +39,9 @@ export async function readLoginHintToken(
   if (typeof claims.exp === "number" && claims.exp * 1000 < Date.now()) {
     throw new errors.ExpiredLoginHintToken("login_hint_token has expired");
   }
+  if (![claims.sub, claims.email, claims.phone_number].some((each) => typeof each === "string")) {
+    throw new errors.InvalidRequest("login_hint_token must have sub, email or phone_number");
+  }
   return profile.identifyCustomer?.(claims);
 }
 
@@ -77,6 +80,11 @@ export async function beginBackchannel(
   const key = { issuer: profile.name, kind: "SignedRequest", id: `${client.id} ${jti}` };
   if (!(await records.saveOnce(key, Number(exp) - Date.now() / 1000 + 60))) {
     throw new errors.InvalidRequest("the request object has been used already");
+  }
+  // A client that asks again has given up its earlier request, and must not fill the customer's list.
+  for (const earlier of await prompts.openOn(binding.consentId)) {
+    if (earlier.kind === prompt.kind && earlier.customerId === prompt.customerId)
+      await prompts.abandon(earlier);
   }
   await prompts.open(prompt);
   Object.assign(ctx.body as object, { interval: POLL_SECONDS });

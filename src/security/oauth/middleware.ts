@@ -26,6 +26,7 @@ export function addMiddleware(provider: Provider, context: IssuerContext): void 
     const ctx = koa as KoaContextWithOIDC;
     const route = ctx.oidc?.route;
     if (failures.has(ctx)) reportFailure(context, ctx, failures.get(ctx));
+    else if (ctx.status === 404) reportUnknownPath(ctx);
     else if (route === "discovery") addAliases(context, ctx.body as Body);
     else if (route === "token" && ctx.status === 200) await addGrantDetails(context, ctx);
     else if (route === "pushed_authorization_request" && ctx.status === 201)
@@ -47,6 +48,11 @@ function reportFailure(
       error_description: "the service is not available",
     };
   }
+}
+
+function reportUnknownPath(ctx: KoaContextWithOIDC): void {
+  ctx.body = { error: "invalid_request", error_description: "there is no such endpoint" };
+  ctx.status = 404;
 }
 
 /** RFC 8705, 5: a client with a certificate uses the TLS port, and a browser need not. */

@@ -20,6 +20,7 @@ export { concludeBackchannel } from "./backchannel.ts";
 export { concludeRedirect } from "./redirect.ts";
 
 const HOUR_SECONDS = 3600;
+const MAX_ASSERTION_SECONDS = 24 * HOUR_SECONDS;
 // A grant lasts as long as its consent, which may have no end.
 const GRANT_SECONDS = 10 * 365 * 24 * HOUR_SECONDS;
 
@@ -67,7 +68,11 @@ function configure(context: IssuerContext, keys: KeySet): Configuration {
       requestObjectEncryptionAlgValues: ["RSA-OAEP-256"],
     },
     // FAPI 2.0, 5.3.2.1. Other clients may name the endpoint instead, as RFC 7523 allows.
-    async assertJwtClientAuthClaimsAndHeader(ctx, { aud }) {
+    async assertJwtClientAuthClaimsAndHeader(ctx, { aud, exp }) {
+      // Its id is remembered until it expires.
+      if (Number(exp) > Date.now() / 1000 + MAX_ASSERTION_SECONDS) {
+        throw new errors.InvalidClientAuth("exp must be within 24 hours");
+      }
       if (profile.fapi === "2.0" && isStrict(clientIn(ctx)) && aud !== ctx.oidc.issuer) {
         throw new errors.InvalidClientAuth("aud must be the issuer");
       }
@@ -99,6 +104,10 @@ function configure(context: IssuerContext, keys: KeySet): Configuration {
       RefreshToken: GRANT_SECONDS,
     },
     renderError(ctx, { error, error_description }) {
+      if (ctx.accepts("json", "html") !== "html") {
+        ctx.body = { error, error_description };
+        return;
+      }
       const { html, headers } = context.renderError(`${error}: ${error_description}`);
       ctx.set(headers);
       ctx.body = html;

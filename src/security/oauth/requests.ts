@@ -1,4 +1,3 @@
-import { decodeJwt } from "jose";
 import { errors, type KoaContextWithOIDC } from "oidc-provider";
 import { hasLapsed } from "../../engine/consents/consent.ts";
 import type { Details } from "../../engine/details.ts";
@@ -29,6 +28,8 @@ const stages: Record<string, AuthorizationRequest["stage"]> = {
   backchannel_authentication: "backchannel",
 };
 
+const requestObjects = new WeakMap<object, Details>();
+
 /** FAPI 1.0 Advanced, 5.2.2, clauses 13 to 17, and CIBA, 7.1.1. The library checks the values. */
 export function checkRequestObject(ctx: KoaContextWithOIDC, claims: Details): void {
   const extra = stages[ctx.oidc.route] === "backchannel" ? ["iat", "jti"] : [];
@@ -42,6 +43,7 @@ export function checkRequestObject(ctx: KoaContextWithOIDC, claims: Details): vo
   if ((claims.sub ?? claims.iss) !== claims.iss) {
     throw new errors.InvalidRequestObject("sub must be the client's id, or be left out");
   }
+  requestObjects.set(ctx, claims);
 }
 
 /** The last check of every request: it must be about a live consent of this client and standard. */
@@ -92,7 +94,5 @@ export function bindingIn(params: Details | undefined): Binding {
 
 /** The library keeps only the parameters that it knows, and a profile may need any of them. */
 export function parametersOf(ctx: KoaContextWithOIDC): Details {
-  const sent: Details = (ctx.method === "POST" ? ctx.oidc.body : ctx.query) ?? {};
-  const requestObject = ctx.oidc.entities.PushedAuthorizationRequest?.request ?? sent.request;
-  return typeof requestObject === "string" && requestObject ? decodeJwt(requestObject) : sent;
+  return requestObjects.get(ctx) ?? (ctx.method === "POST" ? ctx.oidc.body : ctx.query) ?? {};
 }
