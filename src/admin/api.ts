@@ -27,6 +27,7 @@ const statusFor = {
   conflict: 409,
   too_large: 413,
   unsupported_media: 415,
+  rate_limited: 429,
   internal: 500,
   unavailable: 503,
 } satisfies Record<ProblemKind, number>;

@@ -91,7 +91,11 @@ export function customerRoutes(app: App, { engine, clients, tokens }: Services):
 }
 
 /** `prefix` goes before the name of any field at fault. */
-export async function toNewCustomer(input: CustomerInput, prefix: string): Promise<NewCustomer> {
+export async function toNewCustomer(
+  input: CustomerInput,
+  prefix: string,
+  knownHash?: string,
+): Promise<NewCustomer> {
   const { id, name, password, accounts = [] } = input;
   return {
     id,
@@ -99,7 +103,8 @@ export async function toNewCustomer(input: CustomerInput, prefix: string): Promi
     accounts: accounts.map((account, index) =>
       toNewAccount(account, `${prefix}accounts[${index}]`),
     ),
-    passwordHash: password === undefined ? undefined : await hashPassword(password),
+    passwordHash:
+      password === undefined ? undefined : (knownHash ?? (await hashPassword(password))),
   };
 }
 

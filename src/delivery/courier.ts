@@ -29,11 +29,17 @@ export type Watcher = (
   request: OutboundRequest,
 ) => (answer: Answer | Error) => void;
 
+/** What a sandbox's fault does to an attempt: it is made twice, or this is recorded in its place. */
+export type Mishap =
+  | { readonly isDoubled: true }
+  | { readonly status: "pending" | "failed"; readonly error: string; readonly retryInMs?: number };
+
 export interface CourierOptions {
   readonly timeoutMs: number;
   readonly maxAttempts: number;
   readonly sender: Sender;
   readonly formats: ReadonlyMap<string, CallbackFormat>;
+  mishap?(delivery: Delivery, request: OutboundRequest): Promise<Mishap | undefined> | undefined;
   readonly watch?: Watcher;
 }
 
@@ -63,8 +69,7 @@ export class Courier {
 
   async start(): Promise<void> {
     await hastenDeliveries(this.#db, this.#leaseMs);
-    this.#timer = setInterval(() => this.wake(), POLL_MS);
-    this.wake();
+    this.#poll();
   }
 
   /** Looks for due deliveries now, instead of at the next poll. */
@@ -85,6 +90,17 @@ export class Courier {
     }, graceMs);
     await Promise.all(attempts.map(({ done }) => done));
     clearTimeout(deadline);
+  }
+
+  /** Cuts off the attempts under way, and makes no other until `work` has finished. */
+  async suspend(work: () => Promise<void>): Promise<void> {
+    await this.stop(0);
+    await work().finally(() => this.#poll());
+  }
+
+  #poll(): void {
+    this.#timer = setInterval(() => this.wake(), POLL_MS);
+    this.wake();
   }
 
   get #leaseMs(): number {
@@ -131,12 +147,12 @@ export class Courier {
     const isLast = attempt >= this.#options.maxAttempts && abort.signal.reason !== SHUTDOWN;
     const otherwise = isLast ? "failed" : "pending";
     await this.#record({
-      ...answer,
       id,
       attempt,
       status: isAcknowledged ? "delivered" : otherwise,
       retryInMs: retryDelayMs(attempt, Math.random()),
       durationMs: Math.round(performance.now() - started),
+      ...answer,
     }).catch((err: unknown) => {
       this.#log.warn({ err, delivery: id }, "an attempt was not recorded and will be repeated");
     });
@@ -144,10 +160,7 @@ export class Courier {
     this.wake();
   }
 
-  async #attempt(
-    delivery: Delivery,
-    abort: AbortController,
-  ): Promise<Pick<AttemptResult, "responseStatus" | "error">> {
+  async #attempt(delivery: Delivery, abort: AbortController): Promise<Partial<AttemptResult>> {
     const { timeoutMs, formats, sender, watch } = this.#options;
     const timeout = setTimeout(
       () => abort.abort(new Error(`no answer in ${timeoutMs} ms`)),
@@ -158,6 +171,9 @@ export class Courier {
       const format = formats.get(delivery.standard);
       if (!format) throw new Error(`no callback format for ${delivery.standard}`);
       const request = await format(delivery);
+      const mishap = await this.#options.mishap?.(delivery, request);
+      if (mishap && "status" in mishap) return mishap;
+      if (mishap) await sender.send(delivery.address, request, abort.signal);
       report = watch?.(delivery, request);
       const answer = await sender.send(delivery.address, request, abort.signal);
       report?.(answer);

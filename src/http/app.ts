@@ -12,6 +12,12 @@ import type {
 } from "fastify";
 import { validate } from "./validation.ts";
 
+declare module "fastify" {
+  interface FastifySchema {
+    summary?: string;
+  }
+}
+
 interface TypeBoxProvider extends FastifyTypeProvider {
   readonly validator: this["schema"] extends TSchema ? Static<this["schema"]> : unknown;
 }

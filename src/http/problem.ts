@@ -13,6 +13,7 @@ export type ProblemKind =
   | "unauthenticated"
   | "not_found"
   | "conflict"
+  | "rate_limited"
   | "unavailable"
   | "internal";
 

@@ -5,11 +5,12 @@ import type { Queryable } from "../store/database.ts";
 
 const LAST_YEAR = 9000;
 
-/** Wall time plus an offset that only grows. The offset is in the database, so it survives restarts. */
+/** Wall time plus an offset that only grows until a reset. The offset is in the database, so it survives restarts. */
 export class SandboxClock implements Clock {
   readonly #db: Queryable;
   readonly #timeZone: string;
   #offsetMs = 0;
+  #resets = 0;
 
   constructor(db: Queryable, timeZone: string) {
     this.#db = db;
@@ -22,7 +23,7 @@ export class SandboxClock implements Clock {
 
   /** Catches up with moves made through other instances. */
   async refresh(): Promise<void> {
-    await this.#adopt("SELECT offset_ms FROM sandbox_clock");
+    await this.#adopt("SELECT * FROM sandbox_clock");
   }
 
   /** The instant that is an ISO 8601 duration away. Its days and months are those of the calendar. */
@@ -32,8 +33,12 @@ export class SandboxClock implements Clock {
 
   /** Does nothing when that time has come already. */
   async moveTo(instant: Instant): Promise<void> {
-    const move = "UPDATE sandbox_clock SET offset_ms = greatest(offset_ms, $1) RETURNING offset_ms";
+    const move = "UPDATE sandbox_clock SET offset_ms = greatest(offset_ms, $1) RETURNING *";
     await this.#adopt(move, [Math.ceil(instant - Date.now())]);
+  }
+
+  async reset(): Promise<void> {
+    await this.#adopt("UPDATE sandbox_clock SET offset_ms = 0, resets = resets + 1 RETURNING *");
   }
 
   #lengthMs(duration: string): number {
@@ -58,7 +63,11 @@ export class SandboxClock implements Clock {
   }
 
   async #adopt(query: string, values?: unknown[]): Promise<void> {
-    const [row] = await this.#db.query<{ offset_ms: string }>(query, values);
-    this.#offsetMs = Math.max(this.#offsetMs, Number(row?.offset_ms ?? 0));
+    const [row] = await this.#db.query<{ offset_ms: string; resets: number }>(query, values);
+    // Answers can arrive out of order.
+    if (!row || row.resets < this.#resets) return;
+    const floor = row.resets > this.#resets ? 0 : this.#offsetMs;
+    this.#offsetMs = Math.max(floor, Number(row.offset_ms));
+    this.#resets = row.resets;
   }
 }

@@ -4,23 +4,24 @@ import { StartupError } from "../store/startup-error.ts";
 import { settingsFor } from "./client-identity.ts";
 import type { SandboxCredentials } from "./credentials.ts";
 import { DEMO_MERCHANT, demoData } from "./demo-data.ts";
-import { applySeed, type Seed } from "./seed.ts";
+import { applySeed, type PasswordHashes, type Seed } from "./seed.ts";
 
 export interface Population {
   readonly credentials: SandboxCredentials;
   readonly seed?: { readonly path: string; readonly data: Seed };
   readonly wantsDemo: boolean;
+  readonly passwordHashes?: PasswordHashes;
 }
 
 /** Loads the user's seed, the demo data and the sandbox's own clients. Returns whether the demo is in. */
 export async function populate(services: Services, population: Population): Promise<boolean> {
-  const { credentials, seed, wantsDemo } = population;
+  const { credentials, seed, wantsDemo, passwordHashes } = population;
   if (seed) {
-    await applySeed(services, seed.data).catch((error: unknown) => {
+    await applySeed(services, seed.data, passwordHashes).catch((error: unknown) => {
       throw error instanceof Problem ? new StartupError(`${seed.path}: ${error.message}`) : error;
     });
   }
-  const hasDemo = wantsDemo && (await applyDemo(services));
+  const hasDemo = wantsDemo && (await applyDemo(services, passwordHashes));
   await services.tokens.addAdminToken(credentials.adminToken);
   const shared = { trustedChannel: true, customerId: hasDemo ? DEMO_MERCHANT.id : undefined };
   const { client, strictClient } = credentials;
@@ -39,9 +40,9 @@ export async function populate(services: Services, population: Population): Prom
 }
 
 /** The user's own data wins: if it has taken one of the demo's identifiers, the demo stays out. */
-async function applyDemo(services: Services): Promise<boolean> {
+async function applyDemo(services: Services, hashes?: PasswordHashes): Promise<boolean> {
   try {
-    await applySeed(services, demoData);
+    await applySeed(services, demoData, hashes);
     return true;
   } catch (error) {
     if (error instanceof Problem) return false;

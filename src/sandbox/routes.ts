@@ -6,20 +6,34 @@ import { approvalRoutes } from "./approvals.ts";
 import { authorizeRoute } from "./authorize.ts";
 import { addSandboxClient } from "./clients.ts";
 import type { SandboxClock } from "./clock.ts";
-import { type Agenda, clockRoutes } from "./time-travel.ts";
+import { faultRoutes } from "./faults/routes.ts";
+import type { FaultStore } from "./faults/store.ts";
+import { inboxRoutes } from "./inbox.ts";
+import { type Agenda, clockRoutes, takeTurns } from "./time-travel.ts";
 
 export interface SandboxParts {
   readonly clock: SandboxClock;
   readonly agenda: Agenda;
   readonly authority: Certified;
   readonly standards: readonly Standard[];
+  readonly faults: FaultStore;
+  reset(): Promise<void>;
 }
 
 /** Lets a script play the customers, the calendar and the certificate authority. */
 export function sandboxRoutes(app: App, services: Services, parts: SandboxParts): void {
   approvalRoutes(app, services);
   authorizeRoute(app, services);
-  clockRoutes(app, parts.clock, parts.agenda);
+  faultRoutes(app, services, parts.faults);
+  inboxRoutes(app, services.database);
+
+  const inTurn = takeTurns();
+  clockRoutes(app, parts.clock, parts.agenda, inTurn);
+  const summary = "Go back to the seed data";
+  app.post("/sandbox/reset", { schema: { summary } }, async (_request, reply) => {
+    await inTurn(parts.reset);
+    reply.code(204);
+  });
 
   const body = clientSchema(parts.standards);
   app.post("/sandbox/clients", { schema: { body } }, async (request, reply) => {

@@ -16,6 +16,9 @@ export interface Seed {
   readonly clients?: readonly ClientInput[];
 }
 
+/** By customer id, the hashes that need not be computed again. */
+export type PasswordHashes = ReadonlyMap<string, string>;
+
 export function seedSchema(standards: readonly Standard[]): TUnsafe<Seed> {
   const lists = Type.Object({
     customers: Type.Array(CustomerInput),
@@ -27,7 +30,11 @@ export function seedSchema(standards: readonly Standard[]): TUnsafe<Seed> {
 }
 
 /** Adds what is not there yet and changes nothing that is, so it can run at every start. */
-export async function applySeed(services: Services, seed: Seed): Promise<void> {
+export async function applySeed(
+  services: Services,
+  seed: Seed,
+  hashes?: PasswordHashes,
+): Promise<void> {
   const { engine } = services;
   refuseRepeats(
     "customers",
@@ -37,7 +44,7 @@ export async function applySeed(services: Services, seed: Seed): Promise<void> {
     "clients",
     seed.clients?.map(({ clientId }) => clientId),
   );
-  await openMissingCustomers(engine, seed.customers ?? []);
+  await openMissingCustomers(engine, seed.customers ?? [], hashes);
   const bills = await mapInGroups(seed.bills ?? [], (bill, index) =>
     toNewBill(engine, bill, `seed ${index}`, `bills[${index}].`),
   );
@@ -54,11 +61,12 @@ export async function applySeed(services: Services, seed: Seed): Promise<void> {
 async function openMissingCustomers(
   engine: Engine,
   customers: readonly CustomerInput[],
+  hashes: PasswordHashes | undefined,
 ): Promise<void> {
   const missing = await mapInGroups(customers, async (customer, index) =>
     (await engine.read.find("customer", customer.id))
       ? []
-      : [await toNewCustomer(customer, `customers[${index}].`)],
+      : [await toNewCustomer(customer, `customers[${index}].`, hashes?.get(customer.id))],
   );
   const opened = await engine.openCustomers(missing.flat());
   if (Array.isArray(opened)) return;
@@ -66,7 +74,7 @@ async function openMissingCustomers(
   const lostRace =
     opened.reason === "customer_exists" && (await engine.read.find("customer", opened.customerId));
   if (!lostRace) throw describeConflict(opened);
-  await openMissingCustomers(engine, customers);
+  await openMissingCustomers(engine, customers, hashes);
 }
 
 /** The second copy would pass for something that an earlier start had added. */

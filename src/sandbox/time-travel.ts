@@ -17,9 +17,19 @@ export interface Agenda {
   runDue(): Promise<void>;
 }
 
-export function clockRoutes(app: App, clock: SandboxClock, agenda: Agenda): void {
-  let moving: Promise<unknown> = Promise.resolve();
+/** Runs work after whatever was given to it before. */
+export type InTurn = (work: () => Promise<void>) => Promise<void>;
 
+export function takeTurns(): InTurn {
+  let latest = Promise.resolve();
+  return (work) => {
+    const done = latest.then(work);
+    latest = done.catch(() => {});
+    return done;
+  };
+}
+
+export function clockRoutes(app: App, clock: SandboxClock, agenda: Agenda, inTurn: InTurn): void {
   app.get("/sandbox/clock", async () => {
     await clock.refresh();
     return { now: formatInstant(clock.now()) };
@@ -27,9 +37,7 @@ export function clockRoutes(app: App, clock: SandboxClock, agenda: Agenda): void
 
   app.post("/sandbox/clock", { schema: { body: Advance } }, async ({ body }) => {
     // One move at a time, so that two requests for a day make two days.
-    const move = moving.then(() => advance(clock, agenda, body.advance));
-    moving = move.catch(() => {});
-    await move;
+    await inTurn(() => advance(clock, agenda, body.advance));
     return { now: formatInstant(clock.now()) };
   });
 }

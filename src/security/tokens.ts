@@ -43,6 +43,10 @@ export class Tokens {
     return this.#lookUp(hashSecret(token));
   }
 
+  async expire(token: string): Promise<void> {
+    await this.#db.query("DELETE FROM access_tokens WHERE hash = $1", [hashSecret(token)]);
+  }
+
   async prune(): Promise<void> {
     await this.#db.query("DELETE FROM access_tokens WHERE expires_at <= now()");
   }

@@ -4,12 +4,14 @@ import { type Database, openDatabase } from "../store/database.ts";
 import { startEmbedded } from "../store/embedded/index.ts";
 import { type Migrations, migrate } from "../store/migrate.ts";
 import { coreMigrations } from "../store/migrations/index.ts";
+import { sandboxMigrations } from "../store/migrations/sandbox.ts";
 import { claimMode, type Mode, requireMode } from "../store/mode.ts";
 import type { Cleanup } from "./cleanup.ts";
 import type { Config } from "./settings.ts";
 
 export const migrations: Migrations = {
   core: coreMigrations,
+  sandbox: sandboxMigrations,
   ...Object.fromEntries(standards.map(({ name, migrations }) => [name, migrations])),
 };
 

@@ -29,6 +29,7 @@ export class JobRunner {
   readonly #running = new Map<string, Promise<void>>();
   readonly #finish: (id: string) => Promise<void>;
   readonly #claim: (nothing: undefined) => Promise<void>;
+  #isSuspended = false;
   #perform: ((job: Job) => Promise<void>) | undefined;
 
   constructor(db: Queryable, clock: Clock, log: Logger) {
@@ -62,6 +63,18 @@ export class JobRunner {
     this.#claim(undefined).catch(() => {});
   }
 
+  /** Lets the jobs under way finish, and starts no other until `work` has. */
+  async suspend(work: () => Promise<void>): Promise<void> {
+    this.#isSuspended = true;
+    try {
+      await this.#claim(undefined);
+      await Promise.all(this.#running.values());
+      await work();
+    } finally {
+      this.#isSuspended = false;
+    }
+  }
+
   /** Resolves when no job is due, on any instance. */
   async drain(): Promise<void> {
     while (this.#perform && ((await firstJobDue(this.#db)) ?? Infinity) <= this.#clock.now()) {
@@ -73,7 +86,7 @@ export class JobRunner {
   async #claimDue(): Promise<void> {
     const perform = this.#perform;
     const room = MAX_RUNNING - this.#running.size;
-    if (!perform || room === 0) return;
+    if (!perform || room === 0 || this.#isSuspended) return;
     for (const job of await claimJobs(this.#db, this.#clock.now(), room, LEASE_MS)) {
       if (!this.#running.has(job.id)) this.#running.set(job.id, this.#run(job, perform));
     }

@@ -1,10 +1,15 @@
+import type { Api, App } from "../http/app.ts";
 import { SandboxClock } from "../sandbox/clock.ts";
 import { sandboxCodes } from "../sandbox/codes.ts";
 import { loadCredentials, type SandboxCredentials } from "../sandbox/credentials.ts";
 import { findDemoSignIns, SANDBOX_CODE } from "../sandbox/demo-data.ts";
 import { demoTariff } from "../sandbox/demo-tariff.ts";
+import { Faults } from "../sandbox/faults/index.ts";
+import { FAULT_JOBS } from "../sandbox/faults/payments.ts";
+import { strikeRequests } from "../sandbox/faults/requests.ts";
 import { type SandboxInfo, withdrawHandover, writeHandover } from "../sandbox/handover.ts";
-import { populate } from "../sandbox/populate.ts";
+import { receivingRoutes } from "../sandbox/inbox.ts";
+import { type Population, populate } from "../sandbox/populate.ts";
 import { sandboxRoutes } from "../sandbox/routes.ts";
 import { seedSchema } from "../sandbox/seed.ts";
 import { PLAIN_VAULT } from "../security/vault.ts";
@@ -20,6 +25,7 @@ import { readDataFile } from "./data-file.ts";
 import { type Listeners, listen } from "./listeners.ts";
 import { createLog } from "./log.ts";
 import { createRouter } from "./router.ts";
+import { resetSandbox } from "./sandbox-reset.ts";
 import type { Foundations } from "./services.ts";
 import type { Config } from "./settings.ts";
 import { loadTariff } from "./tariff.ts";
@@ -57,9 +63,9 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
   };
   const traffic = config.trafficLog ? new TrafficLog() : undefined;
   const foundations = { config, database, log, origins, tariff, traffic };
-  const { services, apis } = await assemble(foundations, credentials, cleanup);
-  const wantsDemo = config.demo && config.coreUrl === undefined;
-  const hasDemo = await populate(services, { credentials, seed, wantsDemo });
+  const population = { credentials, seed, wantsDemo: config.demo && config.coreUrl === undefined };
+  const { services, apis } = await assemble(foundations, population, cleanup);
+  const hasDemo = await populate(services, population);
   const router = await createRouter(apis, log);
 
   const info = describe(listeners, credentials, services);
@@ -72,24 +78,50 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
 
 async function assemble(
   foundations: Foundations,
-  { authority }: SandboxCredentials,
+  population: Population,
   cleanup: Cleanup,
 ): Promise<Wired> {
   const clock = new SandboxClock(foundations.database, foundations.config.timeZone);
-  await clock.refresh();
-  return wire(foundations, cleanup, {
+  const faults = new Faults(foundations.database);
+  const catchUp = async (): Promise<void> => {
+    await Promise.all([clock.refresh(), faults.store.refresh()]);
+  };
+  await catchUp();
+  const wired = await wire(foundations, cleanup, {
     mode: "sandbox",
     clock,
     oneTimeCode: SANDBOX_CODE,
     vault: PLAIN_VAULT,
     codeChannel: sandboxCodes,
-    beforeSweep: () => clock.refresh(),
+    faults,
+    mishap: (delivery, request) => faults.mishap(delivery, request),
+    workers: ({ engine }) => [[FAULT_JOBS, (job) => faults.rails.runJob(engine, job)]],
+    beforeSweep: catchUp,
     pages: ({ engine }) => ({ demoSignIns: () => findDemoSignIns(engine.read) }),
-    operatorRoutes(app, { services, jobs }) {
-      const agenda = createAgenda(services, jobs);
-      sandboxRoutes(app, services, { clock, agenda, authority, standards });
+    operatorRoutes(app, parts) {
+      const own = { clock, faults: faults.store };
+      sandboxRoutes(app, parts.services, {
+        ...own,
+        agenda: createAgenda(parts.services, parts.jobs),
+        authority: population.credentials.authority,
+        standards,
+        reset: () => resetSandbox({ ...parts, ...own, population, traffic: foundations.traffic }),
+      });
     },
   });
+  return { ...wired, apis: [createFrontApi(wired, faults), ...wired.apis] };
+}
+
+/** What comes before every other API. It owns no path, so the admin API words its errors. */
+function createFrontApi({ services, standardApis }: Wired, faults: Faults): Api {
+  return {
+    owns: () => false,
+    sendError: () => 500,
+    register(app) {
+      strikeRequests(app, services, faults.store, standardApis);
+      app.register(async (scope: App) => receivingRoutes(scope, services.database));
+    },
+  };
 }
 
 function describe(

@@ -4,6 +4,8 @@ import type { Clock } from "../engine/clock.ts";
 import type { Core } from "../engine/core/core.ts";
 import { announceToCore } from "../engine/core/steps.ts";
 import { Engine } from "../engine/engine.ts";
+import type { Announcer } from "../engine/events.ts";
+import type { NewPayment } from "../engine/payments/payment.ts";
 import type { Tariff } from "../engine/pricing.ts";
 import { Prompts } from "../prompts/prompts.ts";
 import { ClientKeys } from "../security/client-keys.ts";
@@ -17,6 +19,7 @@ import { SignIn } from "../security/sign-in.ts";
 import { Tokens } from "../security/tokens.ts";
 import type { Vault } from "../security/vault.ts";
 import { standards } from "../standards/index.ts";
+import { type InjectedFaults, NO_FAULTS } from "../standards/injected.ts";
 import type { Services } from "../standards/standard.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
@@ -44,6 +47,12 @@ export interface Rules {
   readonly oneTimeCode: string;
   readonly vault: Vault;
   readonly codeChannel: CodeChannel | undefined;
+  readonly faults?: InjectedFaults & {
+    readonly rails: {
+      awaits(payment: NewPayment, awaitsRealRails: boolean): boolean;
+      readonly announce: Announcer;
+    };
+  };
 }
 
 export interface Runtime {
@@ -54,16 +63,20 @@ export interface Runtime {
 
 export function createServices(
   { config, database, log, origins, tariff }: Foundations,
-  { mode, clock, oneTimeCode, vault, codeChannel }: Rules,
+  { mode, clock, oneTimeCode, vault, codeChannel, faults }: Rules,
   { sender, core, wake }: Runtime,
 ): Services {
   const announcers = [...standards.map(({ announce }) => announce), core && announceToCore];
+  if (faults) announcers.push((event, records) => faults.rails.announce(event, records));
   const engine = new Engine(createStorage(database, wake), clock, {
     timeZone: config.timeZone,
     approvalWindowMs: config.approvalSeconds * 1000,
     announce: (event, records) => announcers.flatMap((each) => each?.(event, records) ?? []),
     core,
-    awaitsRails: (_payment, { kind }) => kind === "clearing" && config.rails === "reported",
+    awaitsRails: (payment, { kind }) => {
+      const awaits = kind === "clearing" && config.rails === "reported";
+      return faults?.rails.awaits(payment, awaits) ?? awaits;
+    },
   });
   const shared = {
     engine,
@@ -84,6 +97,7 @@ export function createServices(
     vault,
     rateLimiter: new RateLimiter(),
     tariff,
+    faults: faults ?? NO_FAULTS,
     wake,
     holdMs: config.holdSeconds * 1000,
     health: createHealthCheck(database, engine),

@@ -1,5 +1,5 @@
 import { createAdminApi } from "../admin/api.ts";
-import { Courier } from "../delivery/courier.ts";
+import { Courier, type CourierOptions } from "../delivery/courier.ts";
 import { type CallbackFormat, Sender } from "../delivery/sender.ts";
 import { CORE_JOBS } from "../engine/core/steps.ts";
 import type { Job } from "../engine/events.ts";
@@ -24,6 +24,9 @@ const CALLBACK_GRACE_MS = 2000;
 
 /** What a mode adds to the parts that both have. */
 export interface ModeParts extends Rules {
+  readonly mishap?: CourierOptions["mishap"];
+  /** Further kinds of job, by their owner. */
+  workers?(services: Services): [owner: string, run: (job: Job) => Promise<void>][];
   beforeSweep?(): Promise<void>;
   pages?(services: Services): Partial<WebServices>;
   /** Further routes behind the admin token. */
@@ -39,6 +42,7 @@ export interface Parts {
 export interface Wired extends Parts {
   /** The last one answers for every path that no other owns. */
   readonly apis: readonly Api[];
+  readonly standardApis: ReadonlyMap<string, Api>;
 }
 
 /** Builds the parts that both modes have on an open, migrated database and starts their background work. */
@@ -57,6 +61,7 @@ export async function wire(
     maxAttempts: config.callbackAttempts,
     sender,
     formats,
+    mishap: mode.mishap,
     watch: foundations.traffic && recordCallbacks(foundations.traffic),
   });
   const jobs = new JobRunner(database, mode.clock, log);
@@ -70,13 +75,16 @@ export async function wire(
   const workers = new Map([
     [PROMPT_JOBS, (job: Job) => prompts.runJob(job)],
     [CORE_JOBS, ({ task }: Job) => engine.reconcile(task.paymentId as string)],
+    ...(mode.workers?.(services) ?? []),
   ]);
-  const standardApis = standards.map(({ name, start }) => {
-    const { api, formatCallback, runJob } = start(services);
-    if (formatCallback) formats.set(name, formatCallback);
-    if (runJob) workers.set(name, runJob);
-    return api;
-  });
+  const standardApis = new Map(
+    standards.map(({ name, start }) => {
+      const { api, formatCallback, runJob } = start(services);
+      if (formatCallback) formats.set(name, formatCallback);
+      if (runJob) workers.set(name, runJob);
+      return [name, api];
+    }),
+  );
 
   const sessions = new Sessions(database);
   cleanup.add(() => courier.stop(CALLBACK_GRACE_MS));
@@ -113,5 +121,5 @@ export async function wire(
     standards,
     extend: (app) => mode.operatorRoutes?.(app, parts),
   });
-  return { ...parts, apis: [...standardApis, oauth.api, pages, admin] };
+  return { ...parts, standardApis, apis: [...standardApis.values(), oauth.api, pages, admin] };
 }

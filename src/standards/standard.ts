@@ -18,6 +18,7 @@ import type { Tokens } from "../security/tokens.ts";
 import type { Vault } from "../security/vault.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
+import type { InjectedFaults } from "./injected.ts";
 
 export type Health =
   | { readonly state: "available" | "unavailable" }
@@ -41,6 +42,7 @@ export interface Services {
   readonly keys: KeyStore;
   readonly clientKeys: ClientKeys;
   readonly tariff: Tariff;
+  readonly faults: InjectedFaults;
   readonly origins: Origins;
   /** For the tables of the standard's own migrations, and for queuing notices and jobs with them. */
   readonly database: Database;

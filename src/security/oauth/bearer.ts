@@ -2,6 +2,7 @@ import type { FastifyRequest } from "fastify";
 import { type Consent, hasLapsed } from "../../engine/consents/consent.ts";
 import { explain, noteClient, noteRecords } from "../../http/explain.ts";
 import { credentials } from "../../http/headers.ts";
+import { Problem } from "../../http/problem.ts";
 import { type Client, hasRole, isStrict } from "../clients.ts";
 import { peerCertificate, thumbprintOf } from "../peer.ts";
 import { consentIdOf, type IssuerContext } from "./context.ts";
@@ -33,13 +34,13 @@ const expectationFor: typeof descriptionFor = {
   consent_ended: "A token whose consent is in force",
 };
 
-export class TokenRefusal extends Error {
+export class TokenRefusal extends Problem {
   readonly reason: keyof typeof descriptionFor;
   /** Known when the token is a real one. */
   readonly clientId: string | undefined;
 
   constructor(reason: keyof typeof descriptionFor, clientId?: string) {
-    super(descriptionFor[reason]);
+    super("unauthenticated", descriptionFor[reason]);
     this.reason = reason;
     this.clientId = clientId;
   }

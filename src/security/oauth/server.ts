@@ -7,6 +7,8 @@ import { OAuthRecords } from "./records.ts";
 
 const errorFor: Partial<Record<ProblemKind, [status: number, code: string]>> = {
   not_found: [404, "invalid_request"],
+  unauthenticated: [401, "invalid_token"],
+  rate_limited: [429, "temporarily_unavailable"],
   internal: [500, "server_error"],
   unavailable: [503, "temporarily_unavailable"],
 };

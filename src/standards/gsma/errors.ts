@@ -136,6 +136,7 @@ const codeFor = {
   unauthenticated: ["Authorisation", "ClientAuthorisationError"],
   not_found: ["Identification", "IdentifierError"],
   conflict: ["BusinessRule", "GenericError"],
+  rate_limited: ["BusinessRule", "RateLimitError"],
   unavailable: ["ServiceUnavailable", "GenericError"],
   internal: ["Internal", "GenericError"],
 } as const satisfies Record<ProblemKind, readonly [Category, string]>;

@@ -52,6 +52,7 @@ const answerFor = {
   not_found: [404, "Resource.InvalidResourceId"],
   not_acceptable: [406, "GenericError"],
   unsupported_media: [415, "GenericError"],
+  rate_limited: [429, "GenericRecoverableError"],
   internal: [500, "GenericError"],
   unavailable: [503, "GenericRecoverableError"],
 } as const satisfies Record<ProblemKind, readonly [number, ErrorCode]>;

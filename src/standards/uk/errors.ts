@@ -59,6 +59,7 @@ const answerFor = {
   not_found: [404, "Resource.NotFound"],
   not_acceptable: [406],
   unsupported_media: [415],
+  rate_limited: [429],
   internal: [500, "UnexpectedError"],
   unavailable: [503, "UnexpectedError"],
 } as const satisfies Record<ProblemKind, readonly [number, ErrorName?]>;

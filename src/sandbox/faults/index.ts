@@ -1,0 +1,36 @@
+import type { Mishap } from "../../delivery/courier.ts";
+import type { OutboundRequest } from "../../delivery/sender.ts";
+import type { Reader } from "../../engine/storage.ts";
+import type { FaultSubject, InjectedFaults } from "../../standards/injected.ts";
+import type { Database } from "../../store/database.ts";
+import type { Delivery } from "../../store/deliveries.ts";
+import { createReader } from "../../store/reader.ts";
+import { strikeCallback } from "./callbacks.ts";
+import { concernsAny, type FaultKind, isFor } from "./fault.ts";
+import { FaultyRails } from "./payments.ts";
+import { FaultStore } from "./store.ts";
+
+/** The faults that are set, and the places outside HTTP where they strike. */
+export class Faults implements InjectedFaults {
+  readonly store: FaultStore;
+  readonly rails: FaultyRails;
+  readonly #read: Reader;
+
+  constructor(database: Database) {
+    this.store = new FaultStore(database);
+    this.rails = new FaultyRails(this.store);
+    this.#read = createReader(database);
+  }
+
+  async strikes(kind: FaultKind, subject: FaultSubject): Promise<boolean> {
+    const fault = await this.store.take(
+      [kind],
+      (each) => isFor(each, subject) && concernsAny(each, subject.accountIds),
+    );
+    return fault !== undefined;
+  }
+
+  mishap(delivery: Delivery, request: OutboundRequest): Promise<Mishap | undefined> {
+    return strikeCallback(this.#read, this.store, delivery, request);
+  }
+}

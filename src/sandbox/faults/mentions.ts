@@ -1,0 +1,44 @@
+import type { Reader } from "../../engine/storage.ts";
+import { isUuid } from "../../http/validation.ts";
+import { concernsAny, type Fault } from "./fault.ts";
+
+const MAX_LOOKUPS = 20;
+
+/** Every text in a message that could be an identifier. */
+export function wordsOf(value: unknown): string[] {
+  if (typeof value === "string") return [value];
+  if (Buffer.isBuffer(value)) return value.toString().split(/["<>]/);
+  if (typeof value !== "object" || value === null) return [];
+  // An amount of 1 is not the account 1.
+  return Object.entries(value).flatMap(([key, each]) =>
+    /amount$/i.test(key) ? [] : wordsOf(each),
+  );
+}
+
+/** Whether the words name the fault's account, or a consent or payment on it. */
+export async function mentionsAccount(
+  read: Reader,
+  fault: Fault,
+  words: readonly string[],
+): Promise<boolean> {
+  const names = [...(fault.accountNames ?? []), ...(fault.accountIds ?? [])].map(plain);
+  if (words.some((word) => names.includes(plain(word)))) return true;
+  const ids = [...new Set(words.filter(isUuid))].slice(0, MAX_LOOKUPS);
+  const behind = await Promise.all(ids.map((id) => accountsBehind(read, id.toLowerCase())));
+  return concernsAny(fault, behind.flat());
+}
+
+async function accountsBehind(read: Reader, id: string): Promise<(string | undefined)[]> {
+  const subjectId = (await read.find("request", id))?.subjectId ?? id;
+  const [payment, consent] = await Promise.all([
+    read.find("payment", subjectId),
+    read.find("consent", subjectId),
+  ]);
+  const choices = consent?.accountId ? [consent.accountId] : (consent?.accountChoices ?? []);
+  return [payment?.debtorId, payment?.creditorId, ...choices];
+}
+
+/** Standards differ over the plus of a telephone number, and over spaces and case in an IBAN. */
+function plain(word: string): string {
+  return word.replace(/^\+| /g, "").toLowerCase();
+}

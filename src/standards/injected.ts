@@ -1,0 +1,15 @@
+/** What a step is about, for a fault's scope. */
+export interface FaultSubject {
+  readonly standard: string;
+  readonly clientId: string;
+  /** The engine's ids of the accounts concerned. */
+  readonly accountIds: readonly (string | undefined)[];
+}
+
+/** The sandbox's faults that only a standard can give an effect. */
+export interface InjectedFaults {
+  /** Whether the step is to fail. Each true uses one of a fault's count, so ask once per step. */
+  strikes(kind: "failed_quote" | "failed_transfer", subject: FaultSubject): Promise<boolean>;
+}
+
+export const NO_FAULTS: InjectedFaults = { strikes: async () => false };
