@@ -1,5 +1,6 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Consent } from "../../engine/consents/consent.ts";
+import { explained } from "../../http/explain.ts";
 import type { Access } from "../../security/oauth/bearer.ts";
 import { isOverTls } from "../../security/peer.ts";
 import { faultIn, UaeError } from "./errors.ts";
@@ -24,7 +25,8 @@ export function admit(
     }
     checkHeaders(request);
     if (!access.scopes.some((each) => each.split(":")[0] === scope)) {
-      throw wrongToken(`must be a token with the scope ${scope}`);
+      const finding = { check: "Token scope", expected: scope, arrived: access.scopes.join(" ") };
+      throw explained(wrongToken(`must be a token with the scope ${scope}`), finding);
     }
   };
 }

@@ -1,4 +1,4 @@
-import type { Amount } from "../../engine/money.ts";
+import { type Amount, parseAmount } from "../../engine/money.ts";
 import { priceOf, type Tariff } from "../../engine/pricing.ts";
 import { type CurrencyAmount, renderAmount } from "./fields.ts";
 import { CURRENCY, STANDARD } from "./version.ts";
@@ -8,13 +8,20 @@ export interface Charge {
   readonly Amount: CurrencyAmount;
 }
 
-/** What the debtor pays on top of an amount, in all and item by item. */
+/**
+ * What the debtor pays on top of an amount, in all and item by item. A tariff that has
+ * risen takes no more than the charges that the customer agreed to.
+ */
 export function chargesFor(
   tariff: Tariff,
   type: string,
   amount: Amount,
-): { fee?: Amount; charges: Charge[] } {
+  agreed?: readonly Charge[],
+): { fee?: Amount; charges: readonly Charge[] } {
   const price = priceOf(tariff, `${STANDARD}/${type}`, { amount, currency: CURRENCY });
+  const most = agreed && totalOf(agreed);
+  if (agreed && (price?.fee ?? 0n) > (most ?? 0n))
+    return { fee: most || undefined, charges: agreed };
   const items = [
     ["Fees", price?.transactionFee],
     ["VAT", price?.tax],
@@ -23,4 +30,8 @@ export function chargesFor(
     fee: price?.fee || undefined,
     charges: items.flatMap(([Type, part]) => (part ? { Type, Amount: renderAmount(part) } : [])),
   };
+}
+
+export function totalOf(charges: readonly Charge[]): Amount {
+  return charges.reduce((sum, { Amount }) => sum + parseAmount(Amount.Amount), 0n);
 }

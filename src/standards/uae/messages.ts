@@ -1,5 +1,6 @@
-import type { JWTHeaderParameters, JWTPayload, JWTVerifyOptions } from "jose";
+import type { JSONWebKeySet, JWTHeaderParameters, JWTPayload, JWTVerifyOptions } from "jose";
 import type { Details } from "../../engine/details.ts";
+import { explained, type Finding } from "../../http/explain.ts";
 import { parseJson } from "../../http/json-body.ts";
 import { type ErrorCode, faultIn } from "./errors.ts";
 import { type Platform, type Sender, STANDARD } from "./version.ts";
@@ -7,6 +8,9 @@ import { type Platform, type Sender, STANDARD } from "./version.ts";
 const ALGORITHM = "PS256";
 const VALID_SECONDS = 300;
 const CLOCK_SKEW_SECONDS = 5;
+const MAX_HEADER_QUOTED = 400;
+
+type JoseFailure = { code?: string; claim?: string; payload?: JWTPayload };
 
 let loading: Promise<typeof import("jose")> | undefined;
 
@@ -70,22 +74,44 @@ export async function verify(
   ]);
   const options = { ...expected, algorithms: [ALGORITHM], clockTolerance: CLOCK_SKEW_SECONDS };
   const { payload } = await jwtVerify(jwt, keys, options).catch(
-    ({ code = "", claim, reason }: Partial<Record<"code" | "claim" | "reason", string>>) => {
-      if (claim) throw invalidClaim(claim, reason === "missing");
-      throw faultIn(path, 400, ...(faultFor[code] ?? ["JWS.Malformed", "must be a signed JWT"]));
+    async ({ code = "", claim, payload: claims = {} }: JoseFailure) => {
+      if (claim) throw invalidClaim(claim, claims, expected);
+      const error = faultIn(
+        path,
+        400,
+        ...(faultFor[code] ?? ["JWS.Malformed", "must be a signed JWT"]),
+      );
+      throw explained(error, signatureFinding(jwt, await services.clientKeys.of(client)));
     },
   );
-  if ((payload.iat ?? 0) > Date.now() / 1000 + CLOCK_SKEW_SECONDS) throw invalidClaim("iat", false);
+  if ((payload.iat ?? 0) > Date.now() / 1000 + CLOCK_SKEW_SECONDS)
+    throw invalidClaim("iat", payload, expected);
   // Read again by our own rules, which refuse repeated properties and text that cannot be stored.
   return parseJson(Buffer.from(jwt.split(".")[1] ?? "", "base64url")) as Details;
 }
 
-function invalidClaim(claim: string, isMissing: boolean): Error {
+function invalidClaim(claim: string, claims: JWTPayload, expected: JWTVerifyOptions): Error {
   const rules: Partial<Record<string, string>> = {
     iss: "must be the client's id",
     aud: "must include the issuer",
     exp: "must be a time in the future",
   };
-  const rule = isMissing ? "is required" : (rules[claim] ?? "must be a time that has come");
-  return faultIn(claim, 400, "JWS.InvalidClaim", rule);
+  const rule =
+    claims[claim] === undefined ? "is required" : (rules[claim] ?? "must be a time that has come");
+  const wanted = { iss: expected.issuer, aud: expected.audience }[claim];
+  return explained(faultIn(claim, 400, "JWS.InvalidClaim", rule), {
+    check: `JWT claim ${claim}`,
+    expected: `${wanted ?? `It ${rule}. Wall time is ${Math.floor(Date.now() / 1000)}.`}`,
+    arrived: JSON.stringify(claims[claim]) ?? "nothing",
+  });
+}
+
+function signatureFinding(jwt: string, { keys }: JSONWebKeySet): Finding {
+  const [header = ""] = jwt.split(".", 1);
+  const text = Buffer.from(header.slice(0, MAX_HEADER_QUOTED), "base64url").toString();
+  return {
+    check: "Message signature",
+    expected: `A compact JWS, signed with ${ALGORITHM} by one of the keys [${keys.map(({ kid }) => kid).join(", ")}]`,
+    arrived: text.startsWith("{") ? `The header ${text}` : "No JWS header",
+  };
 }

@@ -8,7 +8,7 @@ import { consentLinks } from "./consents/resource.ts";
 import { encryptionKeyOf } from "./consents/subscription.ts";
 import { JWT } from "./headers.ts";
 import { jose, sign } from "./messages.ts";
-import { paymentLinks } from "./payments/resource.ts";
+import { paymentLinks, paymentStandingOf } from "./payments/resource.ts";
 import { type Platform, STANDARD } from "./version.ts";
 import { versionNamed } from "./versions.ts";
 
@@ -28,6 +28,9 @@ export const announce: Announcer = ({ resourceKind, resourceId, createdAt: at },
   if (consent?.standard !== STANDARD) return [];
   const { webhook, version: name } = detailsOf(consent);
   if (!webhook?.IsActive) return [];
+  // The engine has several steps that are all Pending to a client.
+  if (payment && payment.createdAt !== at && paymentStandingOf(payment).status === "Pending")
+    return [];
 
   const version = versionNamed(name);
   const message: Message = payment

@@ -1,6 +1,6 @@
 import type { Consent } from "../../../engine/consents/consent.ts";
-import { parseAmount } from "../../../engine/money.ts";
 import type { ConsentFacts, Wording } from "../../../prompts/facts.ts";
+import { totalOf } from "../charges.ts";
 import { CURRENCY } from "../version.ts";
 import { detailsOf, type PartDetails } from "./record.ts";
 
@@ -63,7 +63,7 @@ function factsOfPart({ type, executeAt, charges = [] }: PartDetails, isCombined:
   const facts: Facts = [];
   if (executeAt)
     facts.push({ label: { en: "Payment date", ar: "تاريخ الدفع" }, value: { day: executeAt } });
-  const amount = charges.reduce((sum, { Amount }) => sum + parseAmount(Amount.Amount), 0n);
+  const amount = totalOf(charges);
   if (amount === 0n) return facts;
   const which = (language: keyof Wording): string =>
     isCombined ? ` (${titleFor[type]?.[language]})` : "";

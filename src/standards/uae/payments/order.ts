@@ -1,4 +1,3 @@
-import { hash } from "node:crypto";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Details } from "../../../engine/details.ts";
 import type { Amount } from "../../../engine/money.ts";
@@ -45,8 +44,8 @@ export function orderFor(
   { amount, part, payee, description, request }: Omit<Instruction, "content">,
 ): PaymentOrder {
   const { version, consentId, parts } = detailsOf(consent);
-  const { type = part, executeAt } = parts[part] ?? {};
-  const { fee, charges } = chargesFor(services.tariff, type, amount);
+  const { type = part, executeAt, charges: agreed } = parts[part] ?? {};
+  const { fee, charges } = chargesFor(services.tariff, type, amount, agreed);
   if (!consent.accountId) throw new Error("A consent that has a token has no account");
   return {
     debtorId: consent.accountId,
@@ -64,13 +63,4 @@ export function orderFor(
     description,
     details: { version, consentId, request, charges } satisfies PaymentDetails,
   };
-}
-
-/** The same for the same content, in whatever order its properties were written. */
-export function fingerprintOf(content: unknown): string {
-  const sorted = (_key: string, value: unknown): unknown =>
-    typeof value === "object" && value !== null && !Array.isArray(value)
-      ? Object.fromEntries(Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)))
-      : value;
-  return hash("sha256", JSON.stringify(content, sorted), "base64url");
 }

@@ -28,7 +28,7 @@ export function paymentStandingOf(payment: Payment): PaymentStanding {
   const unsettled = refusal ? "Rejected" : "Pending";
   return {
     identity: { PaymentId: id, ConsentId: consentId, PaymentTransactionId: id.replaceAll("-", "") },
-    status: settlement ? statusFor[settlement] : unsettled,
+    status: settlement && payment.status === "completed" ? statusFor[settlement] : unsettled,
     since: formatInstant(payment.updatedAt),
     createdAt: formatInstant(payment.createdAt),
     charges: refusal ? [] : charges,

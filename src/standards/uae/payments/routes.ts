@@ -1,14 +1,14 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import type { Payment } from "../../../engine/payments/payment.ts";
-import { requestKey } from "../../../engine/requests.ts";
 import type { App } from "../../../http/app.ts";
 import { admit, answer, authorizedConsent, maySee, originOf, senderOf } from "../call.ts";
 import { faultIn } from "../errors.ts";
 import { IDEMPOTENCY_KEY, idempotencyKeyOf } from "../headers.ts";
+import { requestByKey, submitOnce, unknownKey } from "../idempotency.ts";
 import { readMessage } from "../messages.ts";
-import { type Base, pathOf, STANDARD } from "../version.ts";
-import { fingerprintOf, orderFor } from "./order.ts";
+import { type Base, pathOf } from "../version.ts";
+import { orderFor } from "./order.ts";
 import { errorFor } from "./refusals.ts";
 import { paymentResource } from "./resource.ts";
 
@@ -36,44 +36,29 @@ export function paymentRoutes(app: App, base: Base): void {
 
 /** The payment that was made with the request's idempotency key. */
 export async function paymentByKey(base: Base, request: FastifyRequest): Promise<Payment> {
-  const { services, version } = base;
-  const { client } = senderOf(base, request);
-  const key = requestKey(client.id, STANDARD, idempotencyKeyOf(request, version));
-  const earlier = await services.engine.read.requestByKey(key);
-  const payment = await findPayment(base, request, earlier?.subjectId ?? "");
-  if (payment) return payment;
-  const status = version.statusFor.unknownTarget;
-  throw faultIn(IDEMPOTENCY_KEY, status, "Resource.InvalidResourceId", "matches no payment");
+  const payment = await findPayment(
+    base,
+    request,
+    (await requestByKey(base, request))?.subjectId ?? "",
+  );
+  if (!payment) throw unknownKey(base);
+  return payment;
 }
 
 async function pay(base: Base, request: FastifyRequest, key: string): Promise<Payment> {
-  const { services, version } = base;
+  const { engine } = base.services;
   const consent = authorizedConsent(base, request);
   const sender = senderOf(base, request);
-  const instruction = await version.readPayment(
-    await readMessage(sender, request.body),
-    consent,
-    sender,
+  const message = await readMessage(sender, request.body);
+  const instruction = await base.version.readPayment(message, consent, sender);
+  const { request: outcome, subject } = await submitOnce(
+    base,
+    request,
+    key,
+    instruction.content,
+    (submission) => engine.pay(submission, orderFor(base, consent, instruction)),
   );
-  const {
-    novelty,
-    request: outcome,
-    subject,
-  } = await services.engine.pay(
-    {
-      actor: { clientId: sender.client.id, trusted: false },
-      standard: STANDARD,
-      notify: false,
-      details: {},
-      idempotency: { key, hash: fingerprintOf(instruction.content) },
-    },
-    orderFor(base, consent, instruction),
-  );
-  if (novelty === "different") {
-    const status = version.statusFor.keyReused;
-    throw faultIn(IDEMPOTENCY_KEY, status, "GenericError", "was used with another message");
-  }
-  const payment = subject ?? (await services.engine.read.find("payment", outcome.subjectId ?? ""));
+  const payment = subject ?? (await engine.read.find("payment", outcome.subjectId ?? ""));
   if (!payment) throw errorFor(outcome.refusal ?? "not_permitted");
   return payment;
 }
