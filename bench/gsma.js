@@ -79,7 +79,7 @@ export async function gsmaPayments(payglot, nextParties, callbackUrl) {
  * @param {import("./stage.js").Payglot} payglot
  * @returns {Promise<() => Promise<number>>}
  */
-async function creditCounter({ database, count }) {
+export async function creditCounter({ database, count }) {
   const [{ seq }] = await database.query("SELECT coalesce(max(seq), 0) AS seq FROM entries");
   return () =>
     count(`accounts, LATERAL (

@@ -7,11 +7,13 @@ import { startSandbox } from "../../server/sandbox.ts";
 import { StartupError } from "../../store/startup-error.ts";
 import { stopRequested } from "../signals.ts";
 import { gsmaDemo } from "./gsma.ts";
+import { uaeDemo } from "./uae.ts";
 import { ukDemo } from "./uk.ts";
 
 const demos = new Map<string, (sandbox: SandboxInfo) => Promise<void>>([
   ["gsma", gsmaDemo],
   ["uk", ukDemo],
+  ["uae", uaeDemo],
 ]);
 
 export async function demo(standard: string | undefined): Promise<void> {

@@ -1,0 +1,111 @@
+import assert from "node:assert/strict";
+import { randomUUID } from "node:crypto";
+import { Temporal } from "temporal-polyfill";
+import { ApiError, UaeDraftClient, type UaeDraftPayment } from "../../client/index.ts";
+import { DEMO_MERCHANT, DEMO_PAYER } from "../../sandbox/demo-data.ts";
+import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { narrator, type Send, sender } from "./stage.ts";
+
+const MONTHS = 12;
+const Type = "UAEOF.FixedRecurringPayment";
+const Amount = { Amount: "250.00", Currency: "AED" };
+
+type Fields = Record<string, string>;
+
+export async function uaeDemo(sandbox: SandboxInfo): Promise<void> {
+  const say = narrator("UAE Open Finance: a year of monthly payments");
+  const admin = sender(sandbox.url, { authorization: `Bearer ${sandbox.adminToken}` });
+  const { tlsUrl: url, caCert, issuers, strictClient } = sandbox;
+  const shop = new UaeDraftClient({ ...strictClient, url, caCert, issuer: `${issuers.uae}` });
+  const start = await nowInDubai(admin);
+  const ConsentId = randomUUID();
+
+  const PeriodicSchedule = {
+    PeriodType: "Month",
+    PeriodStartDate: `${start.toPlainDate()}`,
+    Amount,
+  } as const;
+  const { Identification, balance: opening } = await accountOf(admin, DEMO_MERCHANT.id);
+  const pending = await shop.beginAuthorization({
+    ConsentId,
+    ExpirationDateTime: `${start.add({ years: 1 }).toInstant()}`,
+    ControlParameters: {
+      ConsentSchedule: { MultiPayment: { Type, TotalNumberOfPayments: MONTHS, PeriodicSchedule } },
+    },
+    Initiation: {
+      CreditorAccount: {
+        IdentificationType: "UAEOF.IBAN",
+        Identification,
+        Name: { en: "Corner Shop" },
+      },
+    },
+    UserReference: "Monthly grocery box",
+  });
+  const status = async (): Promise<string> => (await shop.getConsent(ConsentId)).Data.ConsentStatus;
+  say(
+    `Over mutual TLS, the shop asks for ${Amount.Amount} AED a month, ${MONTHS} times.`,
+    `${ConsentId}: ${await status()}`,
+  );
+
+  const answer = { url: pending.url, customer: DEMO_PAYER.id, decision: "approve" };
+  const { redirect = "" } = await admin<Fields>("POST", "/sandbox/authorize", answer);
+  const tokens = await shop.completeAuthorization(pending, redirect);
+  say("Alice is redirected to her bank and agrees.", `The consent is ${await status()}.`);
+
+  const pay = (month: number, key: string = randomUUID()): Promise<UaeDraftPayment> =>
+    shop.pay(
+      tokens,
+      { ConsentId, Type, Instruction: { Amount, PaymentSequenceNumber: `${month}` } },
+      key,
+    );
+  const key = randomUUID();
+  const [first, again] = [await pay(1, key), await pay(1, key)];
+  assert.equal(first.PaymentId, again.PaymentId);
+  say(
+    "The shop sends the first signed payment twice, with one idempotency key.",
+    ...[first, again].map(describe),
+  );
+
+  const refusal = await pay(2).catch((error: unknown) => error);
+  assert(refusal instanceof ApiError);
+  say("A second payment in the same month is refused.", refusal.message);
+
+  const rest: UaeDraftPayment[] = [];
+  for (let month = 2; month <= MONTHS; month += 1) {
+    const advance = `${(await nowInDubai(admin)).until(start.add({ months: month - 1 }))}`;
+    await admin("POST", "/sandbox/clock", { advance });
+    rest.push(await pay(month));
+  }
+  say("The sandbox clock moves on, a month at a time.", ...rest.map(describe));
+
+  const { ConsentStatus, PaymentConsumption: used } = (await shop.getConsent(ConsentId)).Data;
+  assert.equal(ConsentStatus, "Finished");
+  say(
+    `The consent is ${ConsentStatus}.`,
+    `${used.CumulativeNumberOfPayments} payments, ${used.CumulativeValueOfPayments} AED in all`,
+    `The shop had ${opening} AED and has ${(await accountOf(admin, DEMO_MERCHANT.id)).balance}.`,
+  );
+}
+
+async function nowInDubai(admin: Send): Promise<Temporal.ZonedDateTime> {
+  const { now = "" } = await admin<Fields>("GET", "/sandbox/clock");
+  return Temporal.Instant.from(now).toZonedDateTimeISO("Asia/Dubai");
+}
+
+async function accountOf(
+  admin: Send,
+  customerId: string,
+): Promise<{ Identification: string; balance: string }> {
+  type Account = { currency: string; balance: string; identifiers: Fields };
+  const { accounts } = await admin<{ accounts: Account[] }>(
+    "GET",
+    `/admin/customers/${customerId}`,
+  );
+  const account = accounts.find(({ currency }) => currency === Amount.Currency);
+  assert(account?.identifiers.iban);
+  return { Identification: account.identifiers.iban, balance: account.balance };
+}
+
+function describe({ CreationDateTime, PaymentId, PaymentStatus }: UaeDraftPayment): string {
+  return `${CreationDateTime.slice(0, 10)} ${PaymentId}: ${PaymentStatus}`;
+}
