@@ -10,11 +10,14 @@ import { type Content, type Html, html, quoted } from "./html.ts";
 import type { Language } from "./text/index.ts";
 
 /** From the decimal text, so that no digit of a large amount is lost. */
-export function showMoney({ locale }: Language, money: Money): Html {
+export function showMoney({ locale, direction }: Language, money: Money): Html {
   const text = formatMoney(money) as Intl.StringNumericLiteral;
   const minimumFractionDigits = text.split(".")[1]?.length ?? 0;
   const options = { currency: money.currency, minimumFractionDigits, maximumFractionDigits: SCALE };
-  return quoted(new Intl.NumberFormat(locale, { style: "currency", ...options }).format(text));
+  // A Latin symbol such as UK£ comes out reversed in right-to-left text.
+  const currencyDisplay = direction === "rtl" ? "code" : "symbol";
+  const format = new Intl.NumberFormat(locale, { style: "currency", currencyDisplay, ...options });
+  return quoted(format.format(text));
 }
 
 export function showDay({ locale }: Language, at: Instant, timeZone: string): string {
@@ -27,8 +30,11 @@ export function showDate(language: Language, date: CalendarDate): string {
 
 export function showMoment({ locale }: Language, at: Instant, timeZone: string): string {
   const day = { day: "numeric", month: "long", year: "numeric" } as const;
-  const time = { hour: "2-digit", minute: "2-digit", timeZoneName: "short" } as const;
-  return new Intl.DateTimeFormat(locale, { ...day, ...time, timeZone }).format(at);
+  const time = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" } as const;
+  const zone = new Intl.DateTimeFormat("en-GB", { timeZone, timeZoneName: "short" })
+    .formatToParts(at)
+    .find(({ type }) => type === "timeZoneName");
+  return `${new Intl.DateTimeFormat(locale, { ...day, ...time, timeZone }).format(at)} ${zone?.value}`;
 }
 
 export function showWording({ code }: Language, wording: Wording): Html {

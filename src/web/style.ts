@@ -32,6 +32,10 @@ a { color: var(--action); }
 header :focus-visible { outline-color: #ffe9a8; }
 .hint, small { color: var(--muted); font-size: .9rem; }
 .amount { margin-block: .5rem; font-size: 2.25rem; font-weight: 650; }
+.mark { display: grid; place-items: center; inline-size: 3.5rem; block-size: 3.5rem; margin-block: 1.25rem; border-radius: 50%; background: #e6ebf0; }
+.mark::before { content: ""; inline-size: 1.4rem; border-bottom: 4px solid var(--muted); }
+.mark.approved { background: #d9f2ec; }
+.mark.approved::before { height: .85rem; border: solid var(--action); border-width: 0 0 4px 4px; transform: translateY(-15%) rotate(-45deg); }
 .notice { padding: .75rem 1rem; border-inline-start: 4px solid var(--action); border-radius: .25rem; background: #e9f6f3; }
 .notice.error { border-color: var(--danger); background: #fdeeed; }
 label, legend { display: block; margin-block: 1.1rem .3rem; padding: 0; font-weight: 600; }
@@ -63,6 +67,7 @@ dd small { font-weight: 400; }
 .rows { margin: 0; padding: 0; list-style: none; }
 .rows a { display: flex; align-items: center; justify-content: space-between; gap: 1rem; padding-block: .9rem; border-block-end: 1px solid var(--line); color: inherit; text-decoration: none; }
 .rows a:hover strong { text-decoration: underline; }
+.rows li:last-child a { border: 0; }
 .badge { flex: none; padding: .15rem .65rem; border-radius: 1rem; background: #e6ebf0; font-size: .85rem; }
 .badge.active { background: #d9f2ec; color: #06463f; }
 @media (max-width: 38rem) {

@@ -21,7 +21,10 @@ export function showTerms(language: Language, terms: Subject, now: number): Html
 
   const parts = Object.values(limits.parts ?? {});
   const isBounded = boundsAmounts(limits) || (parts.length > 0 && parts.every(boundsAmounts));
-  return list([
+  const { maxCount, fixedAmount: amount } = limits;
+  const headline =
+    maxCount === 1 && amount !== undefined && showMoney(language, { ...terms, amount });
+  const sentenceList = list([
     ...parts.flatMap((part, index) => {
       const own = sentences(language, terms, part);
       return parts.length === 1 ? own : html`${say.part(index + 1)}${list(own)}`;
@@ -31,6 +34,7 @@ export function showTerms(language: Language, terms: Subject, now: number): Html
     !creditorIds && !terms.plan && say.anyPayee,
     ...duration,
   ]);
+  return html`${headline && html`<p class="amount">${headline}</p>`}${sentenceList}`;
 }
 
 function sentences(language: Language, { currency, timeZone }: Subject, limits: Limits): Content[] {

@@ -93,9 +93,12 @@ async function row(visit: Visit, waiting: Waiting): Promise<Html> {
           `${PATHS.approvals}/${waiting.approval.id}`,
           waiting.approval.terms.action,
         ];
+  const terms = "approval" in waiting ? waiting.approval.terms : undefined;
+  const payment =
+    terms?.action === "pay" && html`${showMoney(language, terms)} · ${quoted(terms.creditorName)}`;
   return html`<li><a href="${path}">
     <span><strong>${await showClient(services, clientId)}</strong>
-      <small>${text.titleFor[question]}</small>
+      <small>${payment || text.titleFor[question]}</small>
       <small>${text.answerBy(showMoment(language, deadline, services.engine.timeZone))}</small></span>
     <span class="badge active">${text.review}</span></a></li>`;
 }

@@ -45,7 +45,9 @@ export async function showConsent(
   ]);
   const revoke = html`<p class="hint">${text.revokeHint}</p>
     <div class="actions"><button class="danger">${text.revoke}</button></div>`;
-  const body = html`${summary}${isRevocable(visit, consent) && visit.form(visit.path, revoke)}`;
+  const isWithdrawn = consent.status === "revoked";
+  const body = html`${isWithdrawn && html`<p class="notice" role="status">${text.withdrawn}</p>`}
+    ${summary}${isRevocable(visit, consent) && visit.form(visit.path, revoke)}`;
   return visit.show({ title: text.purpose[purpose], body, section: "consents" });
 }
 

@@ -18,7 +18,8 @@ export function renderError(
   detail?: string,
 ): RenderedPage {
   const { text } = language;
-  const body = html`<p>${text.error[reason]}</p>${detail && html`<p class="hint" lang="en" dir="ltr">${detail}</p>`}`;
+  const body = html`<p>${text.error[reason]}</p>${detail && html`<p class="hint" lang="en" dir="ltr">${detail}</p>`}
+    ${reason === "notFound" && html`<p><a href="${PATHS.approvals}">${text.toApprovals}</a></p>`}`;
   return { html: layOut({ title: text.errorTitle, body, language }), headers: pageHeaders() };
 }
 
@@ -28,6 +29,6 @@ export function renderRefusal(detail: string): RenderedPage {
 }
 
 export function outcomePage({ text }: Language, outcome: PromptOutcome): Page {
-  const body = html`<p>${text.outcomeHint}</p><p><a href="${PATHS.approvals}">${text.toApprovals}</a></p>`;
+  const body = html`<div class="mark ${outcome}"></div><p>${text.outcomeHint}</p><p><a href="${PATHS.approvals}">${text.toApprovals}</a></p>`;
   return { title: text.outcome[outcome], body };
 }

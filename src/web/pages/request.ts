@@ -124,7 +124,8 @@ export function questionOf(
 ): keyof Text["titleFor"] {
   if (revocationRound !== undefined) return "revoke";
   if (items.every(({ consent }) => consent.status !== "awaiting_approval")) return "renew";
-  return items.every(({ consent }) => consent.purpose === "funds_check") ? "funds_check" : "grant";
+  if (items.every(({ consent }) => consent.purpose === "funds_check")) return "funds_check";
+  return items.length === 1 && items[0]?.consent.limits.maxCount === 1 ? "pay" : "grant";
 }
 
 async function accountChooser(

@@ -131,6 +131,7 @@ export const english = {
     finished: "Finished",
   } satisfies Record<ConsentStatus, string>,
   revoke: "Withdraw this permission",
+  withdrawn: "This permission has been withdrawn. The terms below no longer apply.",
   revokeHint:
     "Withdrawing takes effect at once and cannot be undone. Payments already made stay made.",
 
