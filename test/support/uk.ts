@@ -2,8 +2,9 @@ import { randomInt } from "node:crypto";
 import { expect } from "vitest";
 import type { SandboxClient } from "../../src/sandbox/clients.ts";
 import type { Bank } from "./bank.ts";
-import { type Options, send } from "./http.ts";
+import { type Answer, type Options, send } from "./http.ts";
 import { thirdParty } from "./oauth.ts";
+import { expectPublished } from "./uk-specs.ts";
 
 export const SCOPE = "fundsconfirmations";
 export const CONSENTS = "/funds-confirmation-consents";
@@ -30,13 +31,19 @@ export async function addCardholder(bank: Bank, options: Parameters<Bank["addCus
   };
 }
 
-/** The parameters that ask a customer to agree to a consent. */
-export function intent(consentId: string) {
-  const claims = { id_token: { openbanking_intent_id: { value: consentId, essential: true } } };
-  return { scope: `openid ${SCOPE}`, claims: JSON.stringify(claims) };
+/** A refusal as status, code and path, for one comparison. */
+export function refusalOf({ status, body }: Answer) {
+  const [{ ErrorCode = undefined, Path = undefined } = {}] = body?.Errors ?? [];
+  return [status, ErrorCode?.replace("UK.OBIE.", ""), Path].filter(Boolean).join(" ");
 }
 
-/** A card issuer that uses stock `openid-client` for OAuth, and bare HTTP for the API. */
+/** The parameters that ask a customer to agree to a consent. */
+export function intent(consentId: string, scope = SCOPE) {
+  const claims = { id_token: { openbanking_intent_id: { value: consentId, essential: true } } };
+  return { scope: `openid ${scope}`, claims: JSON.stringify(claims) };
+}
+
+/** A card issuer that uses stock `openid-client` for OAuth, and bare HTTP for the API. Its answers are held against the published files. */
 export async function cardIssuer(
   bank: Bank,
   client = bank.strictClient,
@@ -46,13 +53,15 @@ export async function cardIssuer(
   const ownToken = await party.ownToken(SCOPE);
 
   type Call = Options & { token?: string; version?: string; url?: string };
-  const call = (method: string, path: string, call: Call = {}) => {
+  const call = async (method: string, path: string, call: Call = {}) => {
     const { token = ownToken, version = "v3.1", url = party.url, headers, ...rest } = call;
-    return send(method, `${url}/open-banking/${version}/cbpii${path}`, {
+    const answer = await send(method, `${url}/open-banking/${version}/cbpii${path}`, {
       dispatcher: party.dispatcher,
       headers: { authorization: `Bearer ${token}`, ...headers },
       ...rest,
     });
+    expectPublished(version, method, `/cbpii${path}`, answer);
+    return answer;
   };
 
   async function stage({ DebtorAccount }: Cardholder, more: object = {}, version = "v3.1") {
