@@ -34,7 +34,7 @@ export async function startPrism(stage, specification) {
     stdio: ["ignore", "ignore", "inherit"],
   });
   const exited = once(child, "exit");
-  stage.cleanup.add(() => child.kill() && exited);
+  stage.cleanup.add(async () => child.kill() && exited);
   const url = `http://127.0.0.1:${port}`;
   for (let attempt = 0; attempt < START_ATTEMPTS && child.exitCode === null; attempt += 1) {
     if (await fetch(url).catch(() => undefined)) return url;

@@ -40,7 +40,7 @@ async function startReceiver(stage) {
     });
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
-  stage.cleanup.add(() => server.close().closeAllConnections());
+  stage.cleanup.add(async () => server.close().closeAllConnections());
   return {
     url: `http://127.0.0.1:${server.address().port}/callbacks`,
     /** When the last of that many different callbacks arrived. */
