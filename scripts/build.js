@@ -31,7 +31,8 @@ export async function build() {
   // Compiling aside keeps a failed build, or a second one running now, from leaving partial files.
   const scratch = mkdtempSync(join(root, "node_modules", ".payglot-build-"));
   try {
-    await runStep("The build", process.execPath, [compiler, "--outDir", scratch]);
+    // Checking types is `npm run typecheck`'s job, and would double the wait for a first start.
+    await runStep("The build", process.execPath, [compiler, "--noCheck", "--outDir", scratch]);
     rmSync(stampFile, { force: true });
     replaceOutputs(scratch);
     writeFileSync(stampFile, stamp);
