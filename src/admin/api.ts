@@ -78,7 +78,7 @@ function operatorRoutes(app: App, services: Services, options: AdminOptions): vo
   clientRoutes(app, services, options.standards);
   consentRoutes(app, engine);
   recordRoutes(app, engine, options.database);
-  railsRoutes(app, engine);
+  railsRoutes(app, engine, options.standards);
   coreRoutes(app, engine.read);
   keyRoutes(
     app,

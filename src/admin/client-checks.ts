@@ -4,6 +4,7 @@ import { Problem } from "../http/problem.ts";
 import { findKeySetFault } from "../security/client-keys.ts";
 import type { ClientSettings } from "../security/clients.ts";
 import { findRedirectFault } from "../security/redirects.ts";
+import { standards } from "../standards/index.ts";
 
 /** What a schema cannot say about a client. `prefix` goes before the name of any field at fault. */
 export async function checkClientSettings(
@@ -20,6 +21,9 @@ export async function checkClientSettings(
       backchannelNotificationUrl && findAddressFault(backchannelNotificationUrl),
     ...Object.fromEntries(
       redirectUris.map((uri, index) => [`redirectUris[${index}]`, findRedirectFault(uri)]),
+    ),
+    ...Object.fromEntries(
+      standards.flatMap((each) => Object.entries(each.findClientFaults?.(settings) ?? {})),
     ),
   };
   for (const [field, fault] of Object.entries(faults)) {

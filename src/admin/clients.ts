@@ -56,6 +56,7 @@ export function clientSchema(
     certificateSubject: { ...Address, type: ["string", "null"] },
     backchannelNotificationUrl: { ...Address, type: ["string", "null"] },
     ...Object.fromEntries(standards.map(({ name, clientSettings }) => [name, clientSettings])),
+    ...Object.fromEntries(standards.flatMap((each) => Object.entries(each.clientFields ?? {}))),
   };
   return Type.Unsafe<ClientInput>({ type: "object", properties, required, ...CLOSED });
 }

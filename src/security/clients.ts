@@ -93,6 +93,16 @@ export class ClientRegistry {
     return client?.settings.disabled ? undefined : client;
   }
 
+  /** The enabled clients whose settings include all of `part`. */
+  async idsWith(part: ClientSettings): Promise<string[]> {
+    const rows = await this.#database.query<{ id: string }>(
+      `SELECT id FROM clients WHERE settings::jsonb @> $1
+       AND NOT settings::jsonb @> '{"disabled": true}' ORDER BY id`,
+      [JSON.stringify(part)],
+    );
+    return rows.map(({ id }) => id);
+  }
+
   /** Checks the value of an HTTP Basic `Authorization` header (RFC 7617), after the scheme. */
   async authenticateBasic(encoded: string): Promise<Client | undefined> {
     const text = Buffer.from(encoded, "base64").toString();

@@ -127,8 +127,10 @@ function createFrontApi({ services, standardApis }: Wired, faults: Faults): Api 
 function describe(
   { url, tlsUrl }: Listeners,
   { authority, adminToken, client, strictClient }: SandboxCredentials,
-  { oauth }: Services,
+  services: Services,
 ): SandboxInfo {
+  const { oauth } = services;
+  const own = standards.map(({ name, describeSandbox }) => [name, describeSandbox?.(services)]);
   return {
     url,
     tlsUrl,
@@ -137,5 +139,6 @@ function describe(
     issuers: Object.fromEntries([...oauth.issuers].map(([name, issuer]) => [name, issuer.url])),
     client,
     strictClient,
+    ...Object.fromEntries(own.filter(([, facts]) => facts)),
   };
 }

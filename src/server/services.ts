@@ -68,12 +68,14 @@ export function createServices(
 ): Services {
   const announcers = [...standards.map(({ announce }) => announce), core && announceToCore];
   if (faults) announcers.push((event, records) => faults.rails.announce(event, records));
+  const ownRails = standards.filter((each) => each.reportsOutcomes).map(({ name }) => name);
   const engine = new Engine(createStorage(database, wake), clock, {
     timeZone: config.timeZone,
     approvalWindowMs: config.approvalSeconds * 1000,
     announce: (event, records) => announcers.flatMap((each) => each?.(event, records) ?? []),
     core,
     awaitsRails: (payment, { kind }) => {
+      if (ownRails.includes(payment.standard)) return true;
       const awaits = kind === "clearing" && config.rails === "reported";
       return faults?.rails.awaits(payment, awaits) ?? awaits;
     },
@@ -101,5 +103,6 @@ export function createServices(
     wake,
     holdMs: config.holdSeconds * 1000,
     health: createHealthCheck(database, engine),
+    setting: (name) => Reflect.get(config, name),
   };
 }

@@ -1,5 +1,6 @@
 import { isIP } from "node:net";
 import { resolve } from "node:path";
+import { standards } from "../standards/index.ts";
 
 export const DEFAULT_TLS_PORT = 8443;
 
@@ -204,6 +205,7 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     fallback: "40",
     help: "attempts before a callback is given up",
   },
+  ...Object.fromEntries(standards.flatMap((each) => Object.entries(each.serverSettings ?? {}))),
   logLevel: {
     ...text("level", `one of ${LOG_LEVELS.join(", ")}`, (level) => LOG_LEVELS.includes(level)),
     fallback: "info",

@@ -8,8 +8,10 @@ export interface FaultSubject {
 
 /** The sandbox's faults that only a standard can give an effect. */
 export interface InjectedFaults {
+  /** Whether `strikes` could be true. It costs nothing, where finding the subject may. */
+  isArmed(kind: "failed_quote" | "failed_transfer"): boolean;
   /** Whether the step is to fail. Each true uses one of a fault's count, so ask once per step. */
   strikes(kind: "failed_quote" | "failed_transfer", subject: FaultSubject): Promise<boolean>;
 }
 
-export const NO_FAULTS: InjectedFaults = { strikes: async () => false };
+export const NO_FAULTS: InjectedFaults = { isArmed: () => false, strikes: async () => false };

@@ -1,4 +1,4 @@
-import type { TObject } from "@sinclair/typebox";
+import type { TObject, TProperties } from "@sinclair/typebox";
 import type { CallbackFormat } from "../delivery/sender.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Announcer, Job } from "../engine/events.ts";
@@ -7,7 +7,7 @@ import type { Api } from "../http/app.ts";
 import type { DescribeConsent } from "../prompts/facts.ts";
 import type { Prompts } from "../prompts/prompts.ts";
 import type { ClientKeys } from "../security/client-keys.ts";
-import type { ClientRegistry } from "../security/clients.ts";
+import type { ClientRegistry, ClientSettings } from "../security/clients.ts";
 import type { KeyStore } from "../security/keys.ts";
 import type { Origins } from "../security/oauth/profile.ts";
 import type { AuthorizationServer } from "../security/oauth/server.ts";
@@ -51,6 +51,19 @@ export interface Services {
   /** How long a payment that awaits its client's confirmation holds the money. */
   readonly holdMs: number;
   health(): Promise<Health>;
+  /** The value of one of the standard's own `serverSettings`. */
+  setting(name: string): string | undefined;
+}
+
+/** A flag, a variable and a key of the settings file. */
+export interface ServerSetting {
+  readonly help: string;
+  /** What stands for the value in the help text. */
+  readonly placeholder: string;
+  readonly expected: string;
+  readonly fallback?: string;
+  /** Returns undefined for text that is not a value. */
+  parse(text: string): string | undefined;
 }
 
 /** One way of speaking to the engine. */
@@ -60,6 +73,16 @@ export interface Standard {
   readonly migrations: readonly string[];
   /** The settings that a client may have under the standard's name. */
   readonly clientSettings: TObject;
+  /** Further fields of a client, beside that group. Their names begin with the standard's. */
+  readonly clientFields?: TProperties;
+  /** What a schema cannot say about either: the fault, if any, under each field's name. */
+  findClientFaults?(settings: ClientSettings): Readonly<Record<string, string | undefined>>;
+  /** Their names begin with the standard's. */
+  readonly serverSettings?: Readonly<Record<string, ServerSetting>>;
+  /** The standard is its own payment rails: each payment stays `sent` until it reports the outcome. */
+  readonly reportsOutcomes?: boolean;
+  /** What `sandbox.json` says under the standard's name. */
+  describeSandbox?(services: Services): object;
   readonly announce?: Announcer;
   readonly describeConsent?: DescribeConsent;
   start(services: Services): StartedStandard;

@@ -23,6 +23,37 @@ export async function enqueueJobs(tx: Queryable, jobs: readonly Job[]): Promise<
   for (const { text, values, name } of jobStatements(jobs)) await tx.query(text, values, name);
 }
 
+/** A job whose id is known before it is stored, so that its maker can run it or call it off. */
+export interface NumberedJob extends Job {
+  readonly id: string;
+  /** Its maker runs it at once. Anyone else may take it over after this long. */
+  readonly leaseMs?: number;
+}
+
+export async function reserveJobIds(db: Queryable, count: number): Promise<string[]> {
+  if (count === 0) return [];
+  const rows = await db.query<{ id: string }>(
+    `SELECT nextval((SELECT pg_get_serial_sequence('jobs', 'id')::regclass))::text AS id
+     FROM generate_series(1, $1)`,
+    [count],
+    "reserve job ids",
+  );
+  return rows.map(({ id }) => id);
+}
+
+export function replaceJobStatements(
+  endedIds: readonly string[],
+  jobs: readonly NumberedJob[],
+): Statement[] {
+  if (endedIds.length + jobs.length === 0) return [];
+  const text = `WITH ended AS (DELETE FROM jobs WHERE id = ANY($1))
+    INSERT INTO jobs (id, owner, task, due_at, is_running, taken_until) OVERRIDING SYSTEM VALUE
+    SELECT id, owner, task, ${at('"dueAt"')}, "leaseMs" IS NOT NULL,
+      now() + coalesce("leaseMs", 0) * interval '1 ms'
+    FROM json_to_recordset($2) AS job (id bigint, owner text, task json, "dueAt" bigint, "leaseMs" int)`;
+  return [{ text, values: [`{${endedIds}}`, JSON.stringify(jobs)], name: "replace jobs" }];
+}
+
 export function claimJobs(
   db: Queryable,
   now: Instant,

@@ -50,6 +50,7 @@ export const tables: { readonly [K in Kind]: Table<Records[K]> } = {
     position: "plain",
     executeAt: "instant",
     keepsRejection: "plain",
+    isIncoming: "plain",
     scheduledAt: "instant",
     settlement: "plain",
     currency: "plain",

@@ -109,6 +109,7 @@ function accountLimits(work: Workspace, order: PaymentOrder): Refusal | undefine
 
 function funds(work: Workspace, order: PaymentOrder): Refusal | undefined {
   const debtor = work.get("account", order.debtorId);
+  if (order.isIncoming && debtor.kind === "clearing") return undefined;
   // The core judges its own accounts' balances, here and below, when it is asked for the hold.
   const isCovered = debtor.coreId !== undefined || available(debtor) >= totalDebit(order);
   return isCovered ? undefined : "insufficient_funds";

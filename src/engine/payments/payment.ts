@@ -73,6 +73,11 @@ export interface PaymentOrder extends Transfer {
    * lacks authority, a refused order leaves only its request.
    */
   readonly keepsRejection?: boolean;
+  /**
+   * Another institution pays, through the clearing account. That account may then go below zero,
+   * by what the other institution owes until they settle.
+   */
+  readonly isIncoming?: boolean;
   /** The standard's word for this kind of payment; lists can be filtered by it. */
   readonly category: string;
   readonly description?: string;

@@ -22,6 +22,10 @@ export class Faults implements InjectedFaults {
     this.#read = createReader(database);
   }
 
+  isArmed(kind: FaultKind): boolean {
+    return !this.store.isEmpty && this.store.armed([kind]).length > 0;
+  }
+
   async strikes(kind: FaultKind, subject: FaultSubject): Promise<boolean> {
     const fault = await this.store.take(
       [kind],

@@ -156,6 +156,7 @@ CREATE TABLE payments (
   held_until timestamptz,
   execute_at timestamptz,
   keeps_rejection boolean,
+  is_incoming boolean,
   charged_at timestamptz,
   scheduled_at timestamptz,
   settlement text,
