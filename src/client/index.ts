@@ -1,4 +1,5 @@
 export * from "./gsma/index.ts";
+export * from "./mojaloop/index.ts";
 export type { OAuthOptions, PendingAuthorization, Tokens } from "./oauth.ts";
 export { ApiError, type Connection } from "./transport.ts";
 export * from "./uae/index.ts";

@@ -10,6 +10,8 @@ export const DEMO_PAYER = {
   msisdn: "+44012345678",
   sortCodeAccountNumber: "00000010000001",
 };
+/** Banks with the second DFSP of the Mojaloop hub. */
+export const DEMO_ELSEWHERE = { id: "demo-dana", msisdn: "+44012345679", bankname: "demobank" };
 export const DEMO_MERCHANT = { id: "demo-shop", accountid: "2999" };
 
 /** Every customer's one-time code in the sandbox. */
@@ -63,6 +65,10 @@ export const demoData: Seed = {
       { accountid: "demo-company" },
       { signatories: [DEMO_PAYER.id, "demo-bob", "demo-carol"], approvalsRequired: 2 },
     ),
+    customer(7, DEMO_ELSEWHERE.id, "Dana", {
+      msisdn: DEMO_ELSEWHERE.msisdn,
+      bankname: DEMO_ELSEWHERE.bankname,
+    }),
   ],
   bills: Object.keys(BALANCES).map((currency) => ({
     reference: "REF-000001",

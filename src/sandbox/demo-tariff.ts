@@ -3,6 +3,7 @@ export const demoTariff = {
   fees: [
     { product: "berlin/target-2-payments", fixed: "5" },
     { product: "berlin/cross-border-credit-transfers", fixed: "7.50", percent: "0.1" },
+    { product: "mojaloop/incoming/demobank", percent: "1" },
   ],
   rates: {
     "EUR/USD": "1.10",

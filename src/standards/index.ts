@@ -1,6 +1,7 @@
 import { gsma } from "./gsma/index.ts";
+import { mojaloop } from "./mojaloop/index.ts";
 import type { Standard } from "./standard.ts";
 import { uae } from "./uae/index.ts";
 import { uk } from "./uk/index.ts";
 
-export const standards: readonly Standard[] = [gsma, uk, uae];
+export const standards: readonly Standard[] = [gsma, uk, uae, mojaloop];

@@ -7,6 +7,7 @@ import { startSandbox } from "../../server/sandbox.ts";
 import { StartupError } from "../../store/startup-error.ts";
 import { stopRequested } from "../signals.ts";
 import { gsmaDemo } from "./gsma.ts";
+import { mojaloopDemo } from "./mojaloop.ts";
 import { uaeDemo } from "./uae.ts";
 import { ukDemo } from "./uk.ts";
 
@@ -14,6 +15,7 @@ const demos = new Map<string, (sandbox: SandboxInfo) => Promise<void>>([
   ["gsma", gsmaDemo],
   ["uk", ukDemo],
   ["uae", uaeDemo],
+  ["mojaloop", mojaloopDemo],
 ]);
 
 export async function demo(standard: string | undefined): Promise<void> {

@@ -1,0 +1,76 @@
+import { type TObject, Type } from "@sinclair/typebox";
+import type { FastifyRequest } from "fastify";
+import { type Api, type App, otherMethods, parseBodies } from "../../http/app.ts";
+import { parseJson } from "../../http/json-body.ts";
+import { publicJwk } from "../../security/keys.ts";
+import type { Services } from "../standard.ts";
+import { type Arrival, admit, readMessage } from "./inbound.ts";
+import type { Switchboard } from "./switchboard.ts";
+import { FspiopError, toFspiopError } from "./wire/errors.ts";
+import { CorrelationId, PartyIdType, Text } from "./wire/fields.ts";
+import { BASE, isRequest, methodOf, routeOf, STANDARD } from "./wire/message.ts";
+import { type Operation, operations } from "./wire/operations.ts";
+
+const texts = new WeakMap<FastifyRequest, string>();
+const arrivals = new WeakMap<FastifyRequest, Arrival>();
+
+export function createApi(services: Services, board: Switchboard): Api {
+  return {
+    owns: (path) => path === BASE || path.startsWith(`${BASE}/`),
+    register(app) {
+      app.register(async (scope: App) => registerRoutes(scope, services, board), { prefix: BASE });
+    },
+    sendError(thrown, request, reply) {
+      const allowed = otherMethods(request).join(", ");
+      if (allowed) reply.header("allow", allowed);
+      const error = allowed
+        ? new FspiopError(405, ["3000", `This path allows ${allowed}`])
+        : toFspiopError(thrown);
+      reply.code(error.status).headers(error.headers).send(error.body);
+      return error.status;
+    },
+  };
+}
+
+function registerRoutes(app: App, services: Services, board: Switchboard): void {
+  parseBodies(app, (bytes, request) => {
+    texts.set(request, bytes.toString());
+    return parseJson(bytes);
+  });
+
+  app.get("/jwks.json", async () => {
+    const { all } = await services.keys.of(STANDARD);
+    const signing = all.filter(({ use }) => use === "sig");
+    return { keys: signing.map(({ privateJwk }) => ({ ...publicJwk(privateJwk), alg: "RS256" })) };
+  });
+
+  for (const operation of Object.keys(operations) as Operation[]) {
+    const route = routeOf(operation);
+    const body = operations[operation];
+    const status = isRequest(operation) || operation === "PUT /consentRequests/:id" ? 202 : 200;
+    for (const url of new Set([route.replace("/:subId?", ""), route.replace("?", "")])) {
+      app.route({
+        method: methodOf(operation),
+        url,
+        exposeHeadRoute: false,
+        schema: { params: paramsOf(url), ...(body && { body }) },
+        async preValidation(request) {
+          arrivals.set(
+            request,
+            await admit(services, board, operation, request, texts.get(request)),
+          );
+        },
+        async handler(request, reply) {
+          await board.receive(readMessage(board, request, arrivals.get(request) as Arrival));
+          return reply.code(status).send();
+        },
+      });
+    }
+  }
+}
+
+function paramsOf(url: string): TObject {
+  const id = /^\/(services|participants|parties|accounts)/.test(url) ? Text(128) : CorrelationId;
+  const all = Object.entries({ type: PartyIdType, id, subId: Text(128) });
+  return Type.Object(Object.fromEntries(all.filter(([name]) => url.includes(`:${name}`))));
+}

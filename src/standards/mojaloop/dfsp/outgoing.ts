@@ -1,0 +1,118 @@
+import { systemAccountId } from "../../../engine/accounts/account.ts";
+import { formatInstant } from "../../../engine/clock.ts";
+import type { Self } from "../flow/participant.ts";
+import type { Change } from "../flow/steps.ts";
+import { DOWNSTREAM, faultFor, REQUEST_EXPIRED } from "../wire/errors.ts";
+import { amountOf } from "../wire/fields.ts";
+import { message } from "../wire/message.ts";
+import { engineConsentId } from "./link.ts";
+import {
+  firstInquiry,
+  nextInquiry,
+  reserve,
+  settle,
+  type TransferNews,
+  verdictOf,
+} from "./money.ts";
+import {
+  about,
+  awaiting,
+  end,
+  idOf,
+  payeeFspOf,
+  strikes,
+  type Transaction,
+} from "./transaction.ts";
+
+/** The longest that the payer's money waits for the payee's DFSP. */
+const TRANSFER_MS = 60_000;
+
+export async function wakeTransaction(
+  self: Self,
+  transaction: Transaction,
+): Promise<Change<Transaction> | undefined> {
+  const { stage, deadline, endedAt } = transaction;
+  if (stage === "holding") return transfer(self, transaction);
+  if (stage !== "transferring")
+    return endedAt === undefined ? end(self, transaction, REQUEST_EXPIRED) : undefined;
+  // The money may have moved, so the request cannot just expire: the hub knows.
+  const envelope = about(self, transaction, "transfer", self.scheme.hubId);
+  return {
+    wake: nextInquiry(deadline, self.steps.now),
+    send: [message(envelope, "GET /transfers/:id", undefined)],
+  };
+}
+
+export function settleOutgoing(self: Self, news: TransferNews): Promise<void> {
+  return awaiting(self, news, ["transfer", "transferring"], async (transaction) => {
+    const { quote, deadline, paymentId = "" } = transaction;
+    const verdict = verdictOf(
+      news,
+      `${quote?.condition}`,
+      firstInquiry(deadline) <= self.steps.now,
+    );
+    if (!verdict) return undefined;
+    const outcome = await settle(self, paymentId, verdict);
+    return end(self, transaction, outcome === "committed" ? "completed" : DOWNSTREAM);
+  });
+}
+
+/** Section 3.3: holds the payer's money and starts the transfer. */
+async function transfer(self: Self, transaction: Transaction): Promise<Change<Transaction>> {
+  const { pisp, request, quote, challenge, consentId, fee } = transaction;
+  if (!quote || !consentId) throw new Error("A transaction is held without a quote or a consent");
+  const { transferAmount, ilpPacket, condition } = quote;
+  const { currency } = transferAmount;
+  const { payer, payee, transactionRequestId, transactionType, note } = request;
+  const transferId = idOf(transaction, "transfer");
+  // With the challenge as its key, a signature pays once even if a payee's DFSP repeats a quote.
+  const held = await reserve(
+    self,
+    { clientId: pisp, trusted: false },
+    { key: `signed ${challenge}`, transferId },
+    {
+      debtorId: payer.partyIdentifier,
+      creditorId: systemAccountId("clearing", currency),
+      creditorName: payee.name ?? payee.partyIdInfo.partyIdentifier,
+      amount: amountOf(transferAmount),
+      currency,
+      fee: amountOf(fee) || undefined,
+      consentId: engineConsentId(consentId, payer.partyIdentifier),
+      category: transactionType.scenario.toLowerCase(),
+      description: note,
+      details: { transactionRequestId, transferId },
+    },
+  );
+  if ("retryAt" in held) return { wake: held.retryAt };
+  if ("refusal" in held) {
+    const { refusal } = held;
+    return end(
+      self,
+      transaction,
+      refusal === "key_used" ? ["6201", "The signature has been used"] : faultFor[refusal],
+    );
+  }
+
+  // The fault makes a transfer that has expired on its way, which the hub then refuses.
+  const lifetimeMs = (await strikes(self, "failed_transfer", transaction))
+    ? -TRANSFER_MS
+    : TRANSFER_MS;
+  const deadline = Math.min(transaction.deadline, self.steps.now + lifetimeMs);
+  const payeeFsp = payeeFspOf(transaction);
+  const prepare = message(about(self, transaction, "transfer", payeeFsp), "POST /transfers", {
+    transferId,
+    payerFsp: self.id,
+    payeeFsp,
+    amount: transferAmount,
+    ilpPacket,
+    condition,
+    expiration: formatInstant(deadline),
+  });
+  const state: Transaction = {
+    ...transaction,
+    stage: "transferring",
+    paymentId: held.paymentId,
+    deadline,
+  };
+  return { state, wake: firstInquiry(deadline), send: [prepare] };
+}

@@ -1,0 +1,127 @@
+import { type Account, available } from "../../../engine/accounts/account.ts";
+import { formatInstant } from "../../../engine/clock.ts";
+import { consentStatusAt } from "../../../engine/consents/consent.ts";
+import { parseMoney } from "../../../engine/money.ts";
+import { priceOf } from "../../../engine/pricing.ts";
+import { hasRole } from "../../../security/clients.ts";
+import { byStem, type Handlers, keyOf, newStem, type Self } from "../flow/participant.ts";
+import type { Change } from "../flow/steps.ts";
+import { faultFor, INVALID_CONSENT, MODIFIED, REQUEST_EXPIRED } from "../wire/errors.ts";
+import { writeMoney } from "../wire/fields.ts";
+import { digestOf, type Fault, type Message, message, refusal, STANDARD } from "../wire/message.ts";
+import { engineConsentId, linksOn } from "./link.ts";
+import { partyName } from "./parties.ts";
+import {
+  about,
+  currentAnswer,
+  end,
+  idOf,
+  payeeFspOf,
+  statusAnswer,
+  TRANSACTION,
+  type Transaction,
+} from "./transaction.ts";
+
+/** However late the PISP's expiration, a request waits no longer than this. */
+const LONGEST_WAIT_MS = 86_400_000;
+
+export const requestHandlers: Handlers = {
+  "POST /thirdpartyRequests/transactions": (self, received) =>
+    self.steps.take<Transaction>(keyOf(self, TRANSACTION, received.id), async (known) => {
+      if (known) {
+        const isSame =
+          known.pisp === received.source && digestOf(known.request) === digestOf(received.body);
+        return { send: [isSame ? currentAnswer(self, known) : refusal(received, MODIFIED)] };
+      }
+      const transaction: Transaction = {
+        stage: "quoting",
+        pisp: received.source,
+        request: received.body,
+        stem: newStem(),
+        deadline: Math.min(Date.parse(received.body.expiration), self.steps.now + LONGEST_WAIT_MS),
+      };
+      const { alias } = byStem(self, TRANSACTION, transaction.stem);
+      return { alias, ...(await begin(self, transaction)) };
+    }),
+
+  // Section 4. Someone else's request gets the answer of one that does not exist.
+  async "GET /thirdpartyRequests/transactions/:id"(self, request) {
+    const transaction = await self.steps.read<Transaction>(keyOf(self, TRANSACTION, request.id));
+    const unknown = refusal(request, ["3206", "The transaction request was not found"]);
+    await self.steps.send(
+      transaction?.pisp === request.source ? statusAnswer(self, transaction) : unknown,
+    );
+  },
+};
+
+/** The checks of sections 3.2.1 and 5.2, and then the request for a quote. */
+async function begin(self: Self, transaction: Transaction): Promise<Change<Transaction>> {
+  const { amount, amountType } = transaction.request;
+  const fail = (fault: Fault): Change<Transaction> => end(self, transaction, fault);
+  const account = await findPayer(self, transaction);
+  if (!account) return fail(INVALID_CONSENT);
+  if (account.state !== "active") return fail(faultFor.debtor_unavailable);
+  if (account.currency !== amount.currency) return fail(faultFor.currency_mismatch);
+  if (!payeeFspOf(transaction)) return fail(["3102", "payee.partyIdInfo.fspId is required"]);
+  if (transaction.deadline <= self.steps.now) return fail(REQUEST_EXPIRED);
+  const money = parseMoney(amount.amount, amount.currency);
+  if (!money) return fail(["3100", `The amount has more decimals than ${amount.currency}`]);
+
+  const { currency } = money;
+  const fee = priceOf(self.services.tariff, `${STANDARD}/outgoing/${self.id}`, money)?.fee ?? 0n;
+  // FSPIOP 5.1.1: SEND names what leaves the payer, fees included. This DFSP does not disclose its own.
+  const quoted = amountType === "SEND" ? money.amount - fee : money.amount;
+  if (quoted <= 0n) return fail(["3100", "The amount must be more than zero and than the fees"]);
+  if (available(account) < quoted + fee) return fail(faultFor.insufficient_funds);
+
+  const state = { ...transaction, fee: writeMoney({ amount: fee, currency }) };
+  const quoteRequest = askForQuote(self, state, account, quoted);
+  return { state, wake: state.deadline, send: [statusAnswer(self, state), quoteRequest] };
+}
+
+async function findPayer(
+  self: Self,
+  { pisp, request: { payer } }: Transaction,
+): Promise<Account | undefined> {
+  if (payer.partyIdType !== "THIRD_PARTY_LINK" || (payer.fspId ?? self.id) !== self.id)
+    return undefined;
+  const { engine, clients } = self.services;
+  const address = payer.partyIdentifier;
+  const [links, account, client] = await Promise.all([
+    linksOn(self, pisp, address),
+    engine.read.find("account", address),
+    clients.find(pisp),
+  ]);
+  if (!account || (client && !hasRole(client, "payments"))) return undefined;
+  for (const { consentId } of links) {
+    const consent = await engine.read.find("consent", engineConsentId(consentId, address));
+    if (consent && consentStatusAt(consent, self.steps.now) === "active")
+      return engine.withBalance(account);
+  }
+  return undefined;
+}
+
+function askForQuote(
+  self: Self,
+  transaction: Transaction,
+  account: Account,
+  amount: bigint,
+): Message {
+  const { transactionRequestId, payee, amountType, transactionType, note } = transaction.request;
+  return message(about(self, transaction, "quote", payeeFspOf(transaction)), "POST /quotes", {
+    quoteId: idOf(transaction, "quote"),
+    transactionId: idOf(transaction, "transaction"),
+    transactionRequestId,
+    payee,
+    // FSPIOP v1.1 has no THIRD_PARTY_LINK.
+    payer: {
+      partyIdInfo: { partyIdType: "ACCOUNT_ID", partyIdentifier: account.id, fspId: self.id },
+      name: partyName(account),
+    },
+    amountType,
+    amount: writeMoney({ amount, currency: account.currency }),
+    transactionType,
+    note: note?.slice(0, 128).toWellFormed(),
+    expiration: formatInstant(transaction.deadline),
+  });
+}

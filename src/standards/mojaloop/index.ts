@@ -1,0 +1,58 @@
+import type { Standard } from "../standard.ts";
+import { createApi } from "./api.ts";
+import { concludePrompt } from "./dfsp/consent-requests.ts";
+import { announceRevocation } from "./dfsp/consents.ts";
+import { migrations } from "./flow/records.ts";
+import {
+  AUTH_SERVICE,
+  clientFields,
+  clientSettings,
+  findClientFaults,
+  OTHER_DFSP,
+  schemeOf,
+  serverSettings,
+} from "./settings.ts";
+import { Switchboard } from "./switchboard.ts";
+import { STANDARD } from "./wire/message.ts";
+
+/** Mojaloop Third Party API v1.0, and the parts of FSPIOP v1.1 that its transfers need. */
+export const mojaloop: Standard = {
+  name: STANDARD,
+  migrations,
+  serverSettings,
+  clientSettings,
+  clientFields,
+  findClientFaults,
+  reportsOutcomes: true,
+  announce: announceRevocation,
+  describeConsent: ({ purpose }) =>
+    purpose === "payments"
+      ? {
+          title: {
+            en: "Linked account: you confirm each payment",
+            ar: "حساب مرتبط: تؤكد كل دفعة بنفسك",
+          },
+        }
+      : {},
+
+  describeSandbox(services) {
+    const { dfspId, hubId, hasHub } = schemeOf(services);
+    return {
+      dfspId,
+      hubId,
+      ...(hasHub && { otherDfspId: OTHER_DFSP, authServiceId: AUTH_SERVICE }),
+    };
+  },
+
+  start(services) {
+    const board = new Switchboard(services);
+    services.prompts.handle(STANDARD, (prompt, conclusion) =>
+      concludePrompt(board.participant(`${prompt.details.dfspId}`), prompt, conclusion),
+    );
+    return {
+      api: createApi(services, board),
+      formatCallback: (notice) => board.format(notice),
+      runJob: ({ task }) => board.perform(task),
+    };
+  },
+};
