@@ -13,6 +13,7 @@ import { customerRoutes } from "./customers.ts";
 import { keyRoutes } from "./keys.ts";
 import { railsRoutes } from "./rails.ts";
 import { recordRoutes } from "./records.ts";
+import { resendRoute } from "./resend.ts";
 
 const statusFor = {
   missing: 400,
@@ -78,6 +79,7 @@ function operatorRoutes(app: App, services: Services, options: AdminOptions): vo
   clientRoutes(app, services, options.standards);
   consentRoutes(app, engine);
   recordRoutes(app, engine, options.database);
+  resendRoute(app, services);
   railsRoutes(app, engine, options.standards);
   coreRoutes(app, engine.read);
   keyRoutes(

@@ -24,13 +24,16 @@ export async function serve(flags: Given): Promise<void> {
 async function start(config: Config): Promise<Running<{ banner: string }>> {
   if (config.mode === "live") {
     const { info, stop } = await (await import("../server/live.ts")).startLive(config);
-    return { banner: `Payglot is ready, in live mode, at ${info.tlsUrl}`, stop };
+    return {
+      banner: `Payglot is ready, in live mode, at ${info.tlsUrl}\nConsole, once within 15 minutes: ${info.consoleLink}`,
+      stop,
+    };
   }
   const sandbox = await (await import("../server/sandbox.ts")).startSandbox(config);
   return { banner: banner(config, sandbox), stop: sandbox.stop };
 }
 
-function banner({ data, demo }: Config, { info, hasDemo }: Sandbox): string {
+function banner({ data, demo }: Config, { info, hasDemo, consoleLink }: Sandbox): string {
   const payment = {
     amount: "5.00",
     currency: "GBP",
@@ -50,6 +53,8 @@ function banner({ data, demo }: Config, { info, hasDemo }: Sandbox): string {
   return [
     "Payglot is ready, in sandbox mode.",
     "",
+    `  Console      ${consoleLink}`,
+    `  Reference    ${info.url}/docs`,
     `  HTTP         ${info.url}`,
     `  HTTPS        ${info.tlsUrl}`,
     `  GSMA         ${info.url}/1.2.0/mm`,

@@ -16,6 +16,8 @@ export interface Notes {
   clientId?: string;
   /** The records that the request concerns, whether or not its messages name them. */
   ids?: (string | undefined)[];
+  /** The engine's request, if it got that far. */
+  requestId?: string;
   findings?: Finding[];
   failure?: string;
   refusal?: Refusal;
@@ -73,6 +75,7 @@ export function noteResult(
   if (!notes) return;
   noteRecords(request, stored.id, stored.subjectId, grounds?.consent?.id);
   notes.clientId = stored.clientId;
+  notes.requestId = stored.id;
   notes.refusal = stored.refusal;
   notes.grounds = grounds;
 }

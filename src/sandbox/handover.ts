@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { SandboxClient } from "./clients.ts";
 import { writePrivateFile } from "./private-file.ts";
 
-const INFO_FILE = "sandbox.json";
+export const INFO_FILE = "sandbox.json";
 export const CURL_FILE = "sandbox.curl";
 
 /** The content of `sandbox.json`. */

@@ -11,6 +11,7 @@ const KEPT: Kept = {
   sandbox_clock: "true",
   clients: "true",
   admin_tokens: "true",
+  console_passes: "true",
   server_keys: "true",
   access_tokens: "customer_id IS NULL",
   oauth_records: "payload->>'kind' = 'ClientCredentials'",

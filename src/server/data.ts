@@ -3,6 +3,7 @@ import { standards } from "../standards/index.ts";
 import { type Database, openDatabase } from "../store/database.ts";
 import { startEmbedded } from "../store/embedded/index.ts";
 import { type Migrations, migrate } from "../store/migrate.ts";
+import { consoleMigrations } from "../store/migrations/console.ts";
 import { coreMigrations } from "../store/migrations/index.ts";
 import { sandboxMigrations } from "../store/migrations/sandbox.ts";
 import { claimMode, type Mode, requireMode } from "../store/mode.ts";
@@ -11,6 +12,7 @@ import type { Config } from "./settings.ts";
 
 export const migrations: Migrations = {
   core: coreMigrations,
+  console: consoleMigrations,
   sandbox: sandboxMigrations,
   ...Object.fromEntries(standards.map(({ name, migrations }) => [name, migrations])),
 };

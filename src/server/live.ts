@@ -15,6 +15,7 @@ import { wire } from "./wiring.ts";
 export interface LiveInfo {
   readonly url: string;
   readonly tlsUrl: string;
+  readonly consoleLink: string;
   readonly issuers: Readonly<Record<string, string>>;
 }
 
@@ -35,18 +36,28 @@ async function start(config: Config, cleanup: Cleanup): Promise<LiveInfo> {
   cleanup.add(() => toProvider.close());
   const url = config.publicUrl ?? listeners.tlsUrl;
   const origins = { url, tlsUrl: config.publicTlsUrl ?? url };
-  const { services, apis } = await wire({ config, database, log, origins, tariff }, cleanup, {
-    mode: "live",
-    clock: { now: () => Date.now() },
-    oneTimeCode: newSecret(),
-    vault: new MasterKeyVault(masterKey, config.otherMasterKey),
-    codeChannel: codeWebhook && webhookCodes(codeWebhook, toProvider, log),
-  });
+  const { services, apis, signInLink } = await wire(
+    { config, database, log, origins, tariff },
+    cleanup,
+    {
+      mode: "live",
+      clock: { now: () => Date.now() },
+      console: { adminToken },
+      oneTimeCode: newSecret(),
+      vault: new MasterKeyVault(masterKey, config.otherMasterKey),
+      codeChannel: codeWebhook && webhookCodes(codeWebhook, toProvider, log),
+    },
+  );
   await services.tokens.addAdminToken(adminToken);
 
   listeners.serve(await createRouter(apis, log));
   // Added again so that it also comes first: requests drain while the database is still there.
   cleanup.add(() => listeners.close());
   const issuers = [...services.oauth.issuers].map(([name, issuer]) => [name, issuer.url]);
-  return { url: listeners.url, tlsUrl: listeners.tlsUrl, issuers: Object.fromEntries(issuers) };
+  return {
+    url: listeners.url,
+    tlsUrl: listeners.tlsUrl,
+    consoleLink: await signInLink(),
+    issuers: Object.fromEntries(issuers),
+  };
 }

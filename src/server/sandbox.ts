@@ -1,3 +1,5 @@
+import { resolve } from "node:path";
+import type { ConsoleParts } from "../console/visit.ts";
 import type { Api, App } from "../http/app.ts";
 import { SandboxClock } from "../sandbox/clock.ts";
 import { sandboxCodes } from "../sandbox/codes.ts";
@@ -7,7 +9,12 @@ import { demoTariff } from "../sandbox/demo-tariff.ts";
 import { Faults } from "../sandbox/faults/index.ts";
 import { FAULT_JOBS } from "../sandbox/faults/payments.ts";
 import { strikeRequests } from "../sandbox/faults/requests.ts";
-import { type SandboxInfo, withdrawHandover, writeHandover } from "../sandbox/handover.ts";
+import {
+  INFO_FILE,
+  type SandboxInfo,
+  withdrawHandover,
+  writeHandover,
+} from "../sandbox/handover.ts";
 import { receivingRoutes } from "../sandbox/inbox.ts";
 import { type Population, populate } from "../sandbox/populate.ts";
 import { sandboxRoutes } from "../sandbox/routes.ts";
@@ -34,6 +41,7 @@ import { type Wired, wire } from "./wiring.ts";
 export interface Sandbox {
   readonly info: SandboxInfo;
   readonly hasDemo: boolean;
+  readonly consoleLink: string;
 }
 
 /** Everything that only the sandbox has is put together in this file. Live mode never loads it. */
@@ -64,21 +72,33 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
   const traffic = config.trafficLog ? new TrafficLog() : undefined;
   const foundations = { config, database, log, origins, tariff, traffic };
   const population = { credentials, seed, wantsDemo: config.demo && config.coreUrl === undefined };
-  const { services, apis } = await assemble(foundations, population, cleanup);
+  // Called at the console's first visit, when everything below is there.
+  const morePages: ConsoleParts["morePages"] = async () => {
+    const { sandboxPages } = await import("../sandbox/console/pages.ts");
+    return sandboxPages({ info, hasDemo, infoFile: resolve(config.data, INFO_FILE) });
+  };
+  const { services, apis, signInLink } = await assemble(
+    foundations,
+    population,
+    morePages,
+    cleanup,
+  );
   const hasDemo = await populate(services, population);
   const router = await createRouter(apis, log);
 
   const info = describe(listeners, credentials, services);
+  const consoleLink = await signInLink();
   await writeHandover(config.data, info);
   listeners.serve(traffic ? recordRequests(traffic, router) : router);
   // Added again so that it also comes first: requests drain while the database is still there.
   cleanup.add(() => listeners.close());
-  return { info, hasDemo };
+  return { info, hasDemo, consoleLink };
 }
 
 async function assemble(
   foundations: Foundations,
   population: Population,
+  morePages: ConsoleParts["morePages"],
   cleanup: Cleanup,
 ): Promise<Wired> {
   const clock = new SandboxClock(foundations.database, foundations.config.timeZone);
@@ -87,12 +107,14 @@ async function assemble(
     await Promise.all([clock.refresh(), faults.store.refresh()]);
   };
   await catchUp();
+  const { adminToken, client, strictClient } = population.credentials;
   const wired = await wire(foundations, cleanup, {
     mode: "sandbox",
     clock,
     oneTimeCode: SANDBOX_CODE,
     vault: PLAIN_VAULT,
     codeChannel: sandboxCodes,
+    console: { adminToken, builtInClients: [client, strictClient], morePages },
     faults,
     mishap: (delivery, request) => faults.mishap(delivery, request),
     workers: ({ engine }) => [[FAULT_JOBS, (job) => faults.rails.runJob(engine, job)]],

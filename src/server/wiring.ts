@@ -1,10 +1,13 @@
 import { createAdminApi } from "../admin/api.ts";
+import { createConsole } from "../console/api.ts";
+import type { ConsoleParts } from "../console/visit.ts";
 import { Courier, type CourierOptions } from "../delivery/courier.ts";
 import { type CallbackFormat, Sender } from "../delivery/sender.ts";
 import { CORE_JOBS } from "../engine/core/steps.ts";
 import type { Job } from "../engine/events.ts";
 import type { Api, App } from "../http/app.ts";
 import { PROMPT_JOBS } from "../prompts/prompts.ts";
+import { createReference } from "../reference/api.ts";
 import { formatPing, PING } from "../security/oauth/ping.ts";
 import { standards } from "../standards/index.ts";
 import type { Services } from "../standards/standard.ts";
@@ -24,6 +27,7 @@ const CALLBACK_GRACE_MS = 2000;
 
 /** What a mode adds to the parts that both have. */
 export interface ModeParts extends Rules {
+  readonly console: Pick<ConsoleParts, "adminToken" | "builtInClients" | "morePages">;
   readonly mishap?: CourierOptions["mishap"];
   /** Further kinds of job, by their owner. */
   workers?(services: Services): [owner: string, run: (job: Job) => Promise<void>][];
@@ -43,6 +47,7 @@ export interface Wired extends Parts {
   /** The last one answers for every path that no other owns. */
   readonly apis: readonly Api[];
   readonly standardApis: ReadonlyMap<string, Api>;
+  signInLink(): Promise<string>;
 }
 
 /** Builds the parts that both modes have on an open, migrated database and starts their background work. */
@@ -121,5 +126,9 @@ export async function wire(
     standards,
     extend: (app) => mode.operatorRoutes?.(app, parts),
   });
-  return { ...parts, standardApis, apis: [...standardApis.values(), oauth.api, pages, admin] };
+  const { traffic } = foundations;
+  const operator = createConsole({ services, standards, traffic, ...mode.console });
+  const reference = createReference(services, standardApis);
+  const apis = [reference, operator, ...standardApis.values(), oauth.api, pages, admin];
+  return { ...parts, standardApis, apis, signInLink: operator.signInLink };
 }

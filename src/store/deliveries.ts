@@ -146,3 +146,18 @@ export function listDeliveries(db: Queryable, filter: LogFilter): Promise<unknow
     [filter.resourceId, filter.status, filter.before, filter.limit],
   );
 }
+
+/** A pending delivery becomes due. One that has ended is queued again as a new one, whose id is returned. */
+export async function resendDelivery(db: Queryable, id: string): Promise<string | undefined> {
+  const columns = "standard, client_id, resource_id, address, origin, endpoint, message";
+  const [row] = await db.query<{ id: string }>(
+    `WITH hastened AS (
+       UPDATE deliveries SET due_at = now() WHERE id = $1 AND status = 'pending' RETURNING id
+     ), copied AS (
+       INSERT INTO deliveries (${columns}) SELECT ${columns} FROM deliveries
+       WHERE id = $1 AND NOT EXISTS (SELECT FROM hastened) RETURNING id)
+     SELECT id::text FROM hastened UNION ALL SELECT id::text FROM copied`,
+    [id],
+  );
+  return row?.id;
+}

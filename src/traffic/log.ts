@@ -17,6 +17,8 @@ export interface Exchange {
   readonly method: string;
   /** A path, or the whole address of a callback. */
   readonly url: string;
+  /** Where a request came in. */
+  readonly origin?: string;
   readonly request: Message;
   /** Absent, like the response, when no answer got through. */
   readonly status?: number;

@@ -24,7 +24,7 @@ const SUSPECT =
   /pass(?:word|code)|secret|token|assertion|verifier|api_?key|code["=]|authentication|csrf|otp["=]|pin["=]|auth_req|request=|response=|\\u00/i;
 
 /** Secrets that tie two messages together. Equal ones get equal tags, under a key that is never shown. */
-const TAGGED = ["code", "auth_req_id"];
+const TAGGED = ["code", "auth_req_id", "access_token", "refresh_token"];
 const TAG_KEY = randomBytes(32);
 const LONG_SECRET = /^(?=.*[a-z])[\w-]{32,}$/;
 
@@ -34,8 +34,7 @@ export function maskHeaders(headers: readonly string[]): string[] {
   for (let index = 1; index < masked.length; index += 2) {
     const name = masked[index - 1] as string;
     const value = masked[index] as string;
-    if (SECRET_HEADER.test(name))
-      masked[index] = `${/^(basic|bearer) /i.exec(value)?.[0] ?? ""}${MASK}`;
+    if (SECRET_HEADER.test(name)) masked[index] = maskCredentials(value);
     else if (ADDRESS_HEADER.test(name)) masked[index] = maskText(value);
   }
   return masked;
@@ -59,6 +58,12 @@ export function maskText(text: string, depth = 0): string {
     );
   // A copy, because the engine may build the result from slices that keep the original alive.
   return Buffer.from(masked).toString();
+}
+
+function maskCredentials(value: string): string {
+  const [scheme = ""] = /^(basic|bearer) +/i.exec(value) ?? [];
+  const isToken = /^bearer/i.test(scheme);
+  return scheme + (isToken ? maskValue("access_token", value.slice(scheme.length), 0) : MASK);
 }
 
 /** A JWT keeps its claims and loses its signature, without which it grants nothing. */

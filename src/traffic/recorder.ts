@@ -1,6 +1,7 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import type { Watcher } from "../delivery/courier.ts";
 import { takeNotes } from "../http/explain.ts";
+import { isOverTls } from "../security/peer.ts";
 import type { TrafficLog } from "./log.ts";
 import { maskText } from "./mask.ts";
 import { MAX_KEPT_BODY_BYTES, Message } from "./message.ts";
@@ -9,7 +10,7 @@ export const REQUEST_ID_HEADER = "Payglot-Request-Id";
 
 /** The operator's own traffic. What it does in a customer's or the rails' place is recorded. */
 const UNRECORDED = /^\/(\?|$|(console|docs|health|admin|sandbox)([/?]|$)|favicon\.ico|.*\.css$)/;
-const STAND_INS = /^\/(sandbox\/(authorize|approvals)|admin\/rails)/;
+const STAND_INS = /^\/(sandbox\/(authorize|approvals)|console\/approvals|admin\/rails)/;
 
 /** Watches at the level of Node's streams, so it also sees routes that leave the framework. */
 export function recordRequests(log: TrafficLog, handler: RequestListener): RequestListener {
@@ -46,6 +47,7 @@ export function recordCallbacks(log: TrafficLog): Watcher {
 function record(log: TrafficLog, request: IncomingMessage, response: ServerResponse): void {
   const { id, sequence, startedAt } = log.begin();
   const { method = "", url = "" } = request;
+  const origin = `${isOverTls(request) ? "https" : "http"}://${request.headers.host}`;
   const notes = takeNotes(request);
   const chunks: Buffer[] = [];
   let received = 0;
@@ -74,6 +76,7 @@ function record(log: TrafficLog, request: IncomingMessage, response: ServerRespo
       startedAt,
       durationMs: Date.now() - startedAt,
       method,
+      origin,
       url: url.includes("?") ? maskText(url) : url,
       request: new Message(
         request.rawHeaders,

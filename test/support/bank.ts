@@ -26,6 +26,7 @@ export async function startBank(flags: Given = {}, env: NodeJS.ProcessEnv = {}) 
     ...server.info,
     ...operator(server.info),
     data: `${flags.data ?? data}`,
+    consoleLink: server.consoleLink,
     databaseUrl,
     sql: (text: string, values?: unknown[]) => query(databaseUrl, text, values),
     async stop() {

@@ -1,22 +1,11 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { SandboxInfo } from "../../sandbox/handover.ts";
 import { resolveConfig } from "../../server/config.ts";
 import { startSandbox } from "../../server/sandbox.ts";
 import { StartupError } from "../../store/startup-error.ts";
 import { stopRequested } from "../signals.ts";
-import { gsmaDemo } from "./gsma.ts";
-import { mojaloopDemo } from "./mojaloop.ts";
-import { uaeDemo } from "./uae.ts";
-import { ukDemo } from "./uk.ts";
-
-const demos = new Map<string, (sandbox: SandboxInfo) => Promise<void>>([
-  ["gsma", gsmaDemo],
-  ["uk", ukDemo],
-  ["uae", uaeDemo],
-  ["mojaloop", mojaloopDemo],
-]);
+import { demos } from "./list.ts";
 
 export async function demo(standard: string | undefined): Promise<void> {
   const chosen = [...demos].filter(([name]) => name === (standard ?? name));

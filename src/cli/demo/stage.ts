@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { once } from "node:events";
 import { createServer, type IncomingHttpHeaders } from "node:http";
 import type { AddressInfo } from "node:net";
@@ -10,6 +11,9 @@ export type Send = <T>(method: string, path: string, body?: object, headers?: ob
 /** Sends JSON to a base URL. A demo stops at any answer that is not a success. */
 export function sender(baseUrl: string, baseHeaders: object): Send {
   return async <T>(method: string, path: string, body?: object, headers?: object) => {
+    if (narration.getStore() && method === "POST" && path === "/sandbox/clock") {
+      throw new WouldMoveClock();
+    }
     const response = await fetch(baseUrl + path, {
       method,
       headers: { "content-type": "application/json", ...baseHeaders, ...headers },
@@ -50,8 +54,25 @@ export async function openInbox(): Promise<Inbox> {
   };
 }
 
+export interface Story {
+  title?: string;
+  /** Each step, followed by what came of it. */
+  readonly steps: string[][];
+}
+
+/** Ends a demo early. On a server that is in use, moving the clock would expire its user's consents. */
+export class WouldMoveClock extends Error {}
+
+/** A demo that runs within this writes into the story, prints nothing and leaves the clock alone. */
+export const narration = new AsyncLocalStorage<Story>();
+
 /** Prints a numbered step and what came of it. */
 export function narrator(title: string): (step: string, ...results: string[]) => void {
+  const story = narration.getStore();
+  if (story) {
+    story.title ??= title;
+    return (...step) => void story.steps.push(step);
+  }
   let count = 0;
   console.log(`${title}\n`);
   return (step, ...results) => {

@@ -1,8 +1,9 @@
 import type { EventEmitter } from "node:events";
 import type Provider from "oidc-provider";
 import type { errors, KoaContextWithOIDC } from "oidc-provider";
-import { explain, noteClient } from "../../http/explain.ts";
+import { explain, noteClient, noteRecords } from "../../http/explain.ts";
 import { peerCertificate, subjectOf } from "../peer.ts";
+import { consentIdOf } from "./context.ts";
 
 const EVENTS = [
   "authorization",
@@ -19,8 +20,9 @@ export function explainErrors(provider: Provider): void {
   for (const event of EVENTS) (provider as EventEmitter).on(`${event}.error`, explainError);
   provider.use(async (koa, next) => {
     await next();
-    const clientId = (koa as KoaContextWithOIDC).oidc?.client?.clientId;
-    if (clientId) noteClient(koa.req, clientId);
+    const { client, entities } = (koa as KoaContextWithOIDC).oidc ?? {};
+    if (client) noteClient(koa.req, client.clientId);
+    if (entities?.Grant?.jti) noteRecords(koa.req, consentIdOf(entities.Grant.jti));
   });
 }
 

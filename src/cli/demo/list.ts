@@ -1,0 +1,13 @@
+import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { gsmaDemo } from "./gsma.ts";
+import { mojaloopDemo } from "./mojaloop.ts";
+import { uaeDemo } from "./uae.ts";
+import { ukDemo } from "./uk.ts";
+
+/** Each is played by `payglot demo`, and by the console on a server that is in use. */
+export const demos = new Map<string, (sandbox: SandboxInfo) => Promise<void>>([
+  ["gsma", gsmaDemo],
+  ["uk", ukDemo],
+  ["uae", uaeDemo],
+  ["mojaloop", mojaloopDemo],
+]);

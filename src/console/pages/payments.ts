@@ -1,0 +1,123 @@
+import { accountsTouched } from "../../engine/ledger.ts";
+import { PAYMENT_TRANSITIONS, type Payment } from "../../engine/payments/payment.ts";
+import type { Slice } from "../../store/browse.ts";
+import { browsePayments } from "../../store/listings.ts";
+import { readPosting } from "../../store/statements.ts";
+import { type Content, html, quoted } from "../../web/html.ts";
+import { live, paged, searchForm } from "../forms.ts";
+import { accountLink, historySection, paymentTable, storedDetails } from "../records.ts";
+import { filterFields, filtersOf, interpret, typedId } from "../search.ts";
+import { messagesSection } from "../traffic/diagram.ts";
+import { threadOfPayment } from "../traffic/threads.ts";
+import { found, type Page, type View, type Visit } from "../visit.ts";
+import {
+  badge,
+  clientLink,
+  facts,
+  money,
+  moneyText,
+  recordLink,
+  section,
+  table,
+  time,
+  words,
+} from "../widgets.ts";
+
+export const paymentPages: readonly Page[] = [
+  { path: "/console/payments", menu: "Payments", show: listPayments },
+  { path: "/console/payments/:id", show: showPayment },
+];
+
+async function listPayments(visit: Visit): Promise<View> {
+  const slice = await search(visit);
+  const ifEmpty = visit.url.search ? "No payment matches." : "No payments yet.";
+  return {
+    title: "Payments",
+    body: [
+      searchForm(
+        visit,
+        "Id, account, client or reference",
+        filterFields(visit, Object.keys(PAYMENT_TRANSITIONS)),
+      ),
+      paged(visit, slice, await paymentTable(visit, slice.items, ifEmpty)),
+    ],
+  };
+}
+
+async function search(visit: Visit): Promise<Slice<Payment>> {
+  const { engine, database } = visit.services;
+  const id = await typedId(visit);
+  const payment = await engine.read.find("payment", id);
+  if (payment) return { items: [payment] };
+  const scope = (await engine.read.find("consent", id))
+    ? { consentId: id }
+    : await interpret(visit);
+  return browsePayments(database, { ...filtersOf(visit), ...scope, after: visit.after("id") });
+}
+
+async function showPayment(visit: Visit, id: string): Promise<View> {
+  const { engine, database } = visit.services;
+  const payment = found(await engine.read.find("payment", id), "payment");
+  const { consentId } = payment;
+  const consent = await engine.read.find("consent", consentId ?? "");
+  const siblings =
+    consent && visit.parts.traffic ? (await browsePayments(database, { consentId })).items : [];
+  const messages = messagesSection(visit, (all) =>
+    threadOfPayment(all, payment, consent, siblings),
+  );
+  const aside = [
+    section("Ledger entries", await ledgerOf(visit, payment)),
+    await historySection(visit, id),
+  ];
+  return {
+    title: `Payment of ${moneyText(payment)}`,
+    body: live(visit, [
+      await factsOf(visit, payment),
+      html`<div class="${messages ? "split" : "pair"}">${messages}<div>${aside}</div></div>`,
+      storedDetails(visit, payment.details),
+    ]),
+  };
+}
+
+async function factsOf(visit: Visit, payment: Payment): Promise<Content> {
+  const { id, status, refusal, currency, fee, credited, reversed, description } = payment;
+  const { consentId, originalId, executeAt, heldUntil, settlement, creditorKey } = payment;
+  return facts([
+    ["Status", [badge(status), refusal && ` ${words(refusal)}`]],
+    ["From", await accountLink(visit, payment.debtorId)],
+    [
+      "To",
+      [
+        await accountLink(visit, payment.creditorId, payment.creditorName),
+        creditorKey && html`<small>${quoted(creditorKey)}</small>`,
+      ],
+    ],
+    [
+      "Through",
+      html`${payment.standard}, ${payment.category}<small>${clientLink(payment.clientId)}</small>`,
+    ],
+    ["Reference", description && quoted(description)],
+    ["Fee", fee ? money({ amount: fee, currency }) : undefined],
+    ["Credited", credited && money(credited)],
+    ["Reversed", reversed ? money({ amount: reversed, currency }) : undefined],
+    ["Reverses", originalId && recordLink("payments", originalId)],
+    ["Consent", consentId && recordLink("consents", consentId)],
+    ["Due", executeAt && time(executeAt)],
+    ["Held until", status === "held" && heldUntil && time(heldUntil)],
+    ["Settlement", settlement && words(settlement)],
+    ["Created", time(payment.createdAt)],
+    ["Id", html`<code>${id}</code>`],
+  ]);
+}
+
+async function ledgerOf(visit: Visit, payment: Payment): Promise<Content> {
+  const { database, engine } = visit.services;
+  const { id, updatedAt } = payment;
+  const entries = await readPosting(database, id, accountsTouched(payment), updatedAt);
+  const rows = entries.map(async ({ accountId, amount, balanceAfter }) => {
+    const { currency = "" } = (await engine.read.find("account", accountId)) ?? {};
+    const after = html`<small>then ${money({ amount: balanceAfter, currency })}</small>`;
+    return [await accountLink(visit, accountId), [money({ amount, currency }), after]];
+  });
+  return table(["Account", ">Amount"], await Promise.all(rows), "No money has moved.");
+}

@@ -1,0 +1,116 @@
+import type { FastifyReply } from "fastify";
+import { stringify } from "yaml";
+import { sendPage } from "../console/frame.ts";
+import { facts, section } from "../console/widgets.ts";
+import { Problem } from "../http/problem.ts";
+import { ROUTES } from "../security/oauth/context.ts";
+import type { Services } from "../standards/standard.ts";
+import { type Content, type Html, html } from "../web/html.ts";
+import { schemesOf } from "./access.ts";
+import type { Sources } from "./api.ts";
+import { type Book, booksOf, type Operation } from "./books.ts";
+import { SCOPE_NOTE, toOpenApi } from "./openapi.ts";
+import { showField, showFields, typeOf } from "./schema.ts";
+
+// Anyone may ask, so each page and download is made once.
+const made = new WeakMap<Sources["routes"], { books: Book[]; texts: Map<string, Html | string> }>();
+
+export function sendReference(reply: FastifyReply, sources: Sources, asked = ""): FastifyReply {
+  const cache = made.get(sources.routes) ?? { books: booksOf(sources), texts: new Map() };
+  made.set(sources.routes, cache);
+  const { books, texts } = cache;
+  const [, name, format] = /^([\w-]*)(?:\.(json|yaml))?$/.exec(asked) ?? [];
+  const book = books.find((each) => each.name === name);
+  if (asked && !book) throw new Problem("not_found", "There is no such API.");
+
+  const text =
+    texts.get(asked) ?? (book ? render(sources.services, book, format) : showIndex(books));
+  texts.set(asked, text);
+  if (format) {
+    return reply
+      .type(`application/${format}; charset=utf-8`)
+      .header("content-disposition", `attachment; filename="payglot-${asked}"`)
+      .send(text);
+  }
+  const link = (path: string, title: string, isCurrent: boolean): Html =>
+    html`<a href="${path}" aria-current="${isCurrent ? "page" : "false"}">${title}</a>`;
+  return sendPage(reply, {
+    title: book?.title ?? "API reference",
+    tools: book && downloads(book),
+    body: text,
+    menu: html`<nav aria-label="APIs">${link("/docs", "API reference", !book)}${books.map((each) => link(`/docs/${each.name}`, each.title, each === book))}<a href="/" class="apart">Console</a></nav>`,
+  });
+}
+
+function render(services: Services, book: Book, format: string | undefined): Html | string {
+  if (!format) return showBook(services, book);
+  const document = toOpenApi(services, book);
+  return format === "json" ? JSON.stringify(document, null, 2) : stringify(document);
+}
+
+function showIndex(books: readonly Book[]): Html {
+  const cards = books.map(
+    (book) => html`<div class="card"><div class="title">
+      <p><a href="/docs/${book.name}"><b>${book.title}</b></a> <small>${book.operations.length} operations</small></p>${downloads(book)}
+    </div></div>`,
+  );
+  return html`<p>${SCOPE_NOTE}</p><div class="cards">${cards}</div>`;
+}
+
+function downloads({ name }: Book): Html {
+  return html`<div class="buttons"><a class="button second" href="/docs/${name}.json">OpenAPI JSON</a><a class="button second" href="/docs/${name}.yaml">OpenAPI YAML</a></div>`;
+}
+
+function showBook(services: Services, { name, operations }: Book): Html {
+  const issuer = services.oauth.issuers.get(name);
+  const schemes = Object.values(schemesOf(services, name));
+  const discovery = `${issuer?.path}/.well-known/openid-configuration`;
+  const endpoints = issuer && [
+    html`<p><a href="${discovery}">Discovery</a> says which of these the issuer offers.</p>`,
+    facts(
+      Object.entries(ROUTES).map(([role, path]) => [
+        role.replaceAll("_", " "),
+        html`<code>${issuer.path}${path}</code>`,
+      ]),
+    ),
+  ];
+  return html`<p class="hint">${SCOPE_NOTE}</p>
+    ${section("Authentication", [html`<ul>${schemes.map(({ description }) => html`<li>${description}</li>`)}</ul>`, endpoints])}
+    ${showBases(operations)}`;
+}
+
+/** A base whose operations are those of an earlier one is only named. */
+function showBases(operations: readonly Operation[]): Content {
+  const firstWith = new Map<string, string>();
+  return [...new Set(operations.map(({ base }) => base))].map((base) => {
+    const own = operations.filter((each) => each.base === base);
+    const shape = JSON.stringify(
+      own.map(({ method, path, body }) => [method, path.slice(base.length), body]),
+    );
+    const twin = firstWith.get(shape);
+    if (twin === undefined) firstWith.set(shape, base);
+    const same = html`<p>The same operations as under <code>${twin || "/"}</code>.</p>`;
+    return section(base || "Operations", twin === undefined ? own.map(showOperation) : same);
+  });
+}
+
+function showOperation({
+  method,
+  path,
+  base,
+  summary,
+  parameters,
+  body,
+  bodyType,
+}: Operation): Html {
+  const fields = parameters.map(({ name, schema, required, in: place }) =>
+    showField(name, schema, html`, in the ${place}${required && html`, <b>required</b>`}`),
+  );
+  return html`<details class="operation">
+    <summary><span class="method ${method.toLowerCase()}">${method}</span> <code>${path.slice(base.length)}</code> <small>${summary}</small></summary>
+    <div><pre>${method} ${path}</pre>
+      ${fields.length > 0 && html`<p class="label">Parameters</p><ul class="schema">${fields}</ul>`}
+      ${body && html`<p class="label">Body: ${typeOf(body)}, as ${bodyType}</p>${body.description && html`<p>${body.description}</p>`}${showFields(body)}`}
+    </div>
+  </details>`;
+}

@@ -1,0 +1,53 @@
+import { randomUUID } from "node:crypto";
+import { demos } from "../../cli/demo/list.ts";
+import { narration, type Story, WouldMoveClock } from "../../cli/demo/stage.ts";
+import type { TrafficLog } from "../../traffic/log.ts";
+import type { SandboxInfo } from "../handover.ts";
+
+const MAX_KEPT = 20;
+
+/** One playing of a standard's demo against this server. */
+export interface Run extends Story {
+  readonly id: string;
+  readonly standard: string;
+  readonly failure?: string;
+  /** Its exchanges come after the first of these sequence numbers, up to the second. */
+  readonly span: readonly [number, number];
+}
+
+/** The latest runs. Like the traffic that they point to, they belong to this process. */
+export class Runs {
+  readonly #kept: Run[] = [];
+  #turn: Promise<unknown> = Promise.resolve();
+
+  find(id: string): Run | undefined {
+    return this.#kept.find((run) => run.id === id);
+  }
+
+  /** One at a time, because the demos share their customers. */
+  play(standard: string, info: SandboxInfo, traffic: TrafficLog | undefined): Promise<Run> {
+    const run = this.#turn.then(async (): Promise<Run> => {
+      const story: Story = { steps: [] };
+      const from = traffic?.sequence ?? 0;
+      const failure = await narration
+        .run(story, async () => demos.get(standard)?.(info))
+        .then(
+          () => undefined,
+          (error: Error) => {
+            if (!(error instanceof WouldMoveClock)) return error.message;
+            story.steps.push([
+              "The rest of the flow moves the clock, which cannot be turned back.",
+              `"payglot demo ${standard}" plays it all on a temporary server.`,
+            ]);
+            return undefined;
+          },
+        );
+      const span = [from, traffic?.sequence ?? 0] as const;
+      const done = { ...story, id: randomUUID(), standard, failure, span };
+      if (this.#kept.push(done) > MAX_KEPT) this.#kept.shift();
+      return done;
+    });
+    this.#turn = run;
+    return run;
+  }
+}
