@@ -1,16 +1,18 @@
 import { type Api, type App, parseBodies } from "../http/app.ts";
-import { credentials } from "../http/headers.ts";
 import { parseJson } from "../http/json-body.ts";
-import { Problem, type ProblemKind, toProblem } from "../http/problem.ts";
+import { type ProblemKind, toProblem } from "../http/problem.ts";
 import type { Services, Standard } from "../standards/standard.ts";
 import type { Database } from "../store/database.ts";
+import { prune } from "../store/pruning.ts";
 import { accountRoutes } from "./accounts.ts";
 import { billRoutes } from "./bills.ts";
 import { clientRoutes } from "./clients.ts";
 import { consentRoutes } from "./consents.ts";
 import { coreRoutes } from "./core.ts";
+import { customerAccessRoutes } from "./customer-access.ts";
 import { customerRoutes } from "./customers.ts";
 import { keyRoutes } from "./keys.ts";
+import { operatorAccessRoutes } from "./operators.ts";
 import { railsRoutes } from "./rails.ts";
 import { recordRoutes } from "./records.ts";
 import { resendRoute } from "./resend.ts";
@@ -36,6 +38,10 @@ const statusFor = {
 export interface AdminOptions {
   readonly database: Database;
   readonly standards: readonly Standard[];
+  readonly retentionDays: number;
+  readonly precede: Api["precede"];
+  /** Further routes beside the health checks. */
+  monitor(app: App): void;
   /** Further routes behind the admin token. */
   extend(app: App): void;
 }
@@ -44,9 +50,12 @@ export interface AdminOptions {
 export function createAdminApi(services: Services, options: AdminOptions): Api {
   return {
     owns: () => true,
+    precede: options.precede,
     register(app) {
-      app.get("/health/live", async () => ({ status: "live" }));
-      app.get("/health/ready", async (_request, reply) => {
+      const probe = { config: { audience: "probe" } } as const;
+      options.monitor(app);
+      app.get("/health/live", probe, async () => ({ status: "live" }));
+      app.get("/health/ready", probe, async (_request, reply) => {
         const isReady = (await services.health()).state !== "unavailable";
         reply.code(isReady ? 200 : 503);
         return { status: isReady ? "ready" : "unavailable" };
@@ -63,16 +72,15 @@ export function createAdminApi(services: Services, options: AdminOptions): Api {
 }
 
 function operatorRoutes(app: App, services: Services, options: AdminOptions): void {
-  const { engine, tokens } = services;
+  const { engine } = services;
   // Whatever the stated type: `curl -d` calls JSON a form.
   parseBodies(app, parseJson);
-  app.addHook("onRequest", async (request, reply) => {
-    const token = credentials(request, "bearer");
-    if (!token || !(await tokens.isAdminToken(token))) {
-      throw new Problem("unauthenticated", "must be Bearer and the admin token", "Authorization");
-    }
-    reply.header("cache-control", "no-store");
-  });
+  services.operators.guard(app);
+  operatorAccessRoutes(app, services);
+  customerAccessRoutes(app, services);
+  app.post("/admin/prune", { schema: { summary: "Prune old records now" } }, () =>
+    prune(options.database, options.retentionDays),
+  );
   customerRoutes(app, services);
   accountRoutes(app, engine);
   billRoutes(app, engine);

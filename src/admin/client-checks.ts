@@ -1,4 +1,4 @@
-import { findAddressFault } from "../delivery/address.ts";
+import type { AddressPolicy } from "../delivery/address.ts";
 import type { Reader } from "../engine/storage.ts";
 import { Problem } from "../http/problem.ts";
 import { findKeySetFault } from "../security/client-keys.ts";
@@ -6,9 +6,14 @@ import type { ClientSettings } from "../security/clients.ts";
 import { findRedirectFault } from "../security/redirects.ts";
 import { standards } from "../standards/index.ts";
 
+export interface ClientChecking {
+  readonly engine: { readonly read: Reader };
+  readonly addresses: AddressPolicy;
+}
+
 /** What a schema cannot say about a client. `prefix` goes before the name of any field at fault. */
 export async function checkClientSettings(
-  read: Reader,
+  { engine: { read }, addresses }: ClientChecking,
   settings: ClientSettings,
   prefix: string,
 ): Promise<void> {
@@ -16,9 +21,9 @@ export async function checkClientSettings(
   const faults = {
     customerId: customerId && !(await read.find("customer", customerId)) && "matches no customer",
     jwks: jwks && findKeySetFault(jwks),
-    jwksUri: jwksUri && findAddressFault(jwksUri),
+    jwksUri: jwksUri && addresses.findFault(jwksUri),
     backchannelNotificationUrl:
-      backchannelNotificationUrl && findAddressFault(backchannelNotificationUrl),
+      backchannelNotificationUrl && addresses.findFault(backchannelNotificationUrl),
     ...Object.fromEntries(
       redirectUris.map((uri, index) => [`redirectUris[${index}]`, findRedirectFault(uri)]),
     ),

@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
 import { type TUnsafe, Type } from "@sinclair/typebox";
-import type { Engine } from "../engine/engine.ts";
 import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED, OneOf } from "../http/validation.ts";
@@ -13,7 +12,7 @@ import {
 } from "../security/clients.ts";
 import { newSecret } from "../security/secrets.ts";
 import type { Services, Standard } from "../standards/standard.ts";
-import { checkClientSettings } from "./client-checks.ts";
+import { type ClientChecking, checkClientSettings } from "./client-checks.ts";
 import { CustomerId, Name } from "./fields.ts";
 
 export type ClientInput = Partial<ClientCredentials> & ClientSettings;
@@ -79,7 +78,7 @@ export function clientRoutes(app: App, services: Services, standards: readonly S
     const { id } = request.params;
     const { clientId = id, clientSecret, apiKey, ...change } = request.body;
     if (clientId !== id) throw new Problem("malformed", "cannot be changed", "clientId");
-    await checkClientSettings(services.engine.read, change, "");
+    await checkClientSettings(services, change, "");
     const secrets = { clientSecret, apiKey };
     return renderClient(await services.clients.change(id, secrets, (old) => merge(old, change)));
   });
@@ -91,7 +90,7 @@ export function newClientId(): string {
 
 /** Returns the client with its secrets, which are never shown again; undefined if its id is taken. */
 export async function registerClient(
-  services: Pick<Services, "clients"> & { readonly engine: Pick<Engine, "read"> },
+  services: Pick<Services, "clients"> & ClientChecking,
   input: ClientInput,
   prefix: string,
 ): Promise<ClientCredentials | undefined> {
@@ -101,7 +100,7 @@ export async function registerClient(
     apiKey = newSecret(),
     ...settings
   } = input;
-  await checkClientSettings(services.engine.read, settings, prefix);
+  await checkClientSettings(services, settings, prefix);
   const client = await services.clients.register(
     { clientId, clientSecret, apiKey },
     merge({}, settings),

@@ -1,6 +1,7 @@
 import { mkdir, readdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { type ClientInput, clientSchema, newClientId } from "../admin/clients.ts";
+import { ANY_ADDRESS } from "../delivery/address.ts";
 import { Problem } from "../http/problem.ts";
 import { validate } from "../http/validation.ts";
 import { addSandboxClient, type SandboxClient } from "../sandbox/clients.ts";
@@ -38,6 +39,7 @@ export async function addClient(flags: ClientFlags): Promise<void> {
     }
     const services = {
       clients: new ClientRegistry(database),
+      addresses: ANY_ADDRESS,
       engine: { read: createReader(database) },
     };
     const client = await addSandboxClient(services, authority, input);

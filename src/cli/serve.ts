@@ -3,12 +3,20 @@ import { DEMO_MERCHANT, DEMO_PAYER } from "../sandbox/demo-data.ts";
 import { CURL_FILE } from "../sandbox/handover.ts";
 import type { Running } from "../server/cleanup.ts";
 import { type Given, resolveConfig } from "../server/config.ts";
+import type { LiveInfo } from "../server/live.ts";
 import type { Sandbox } from "../server/sandbox.ts";
 import type { Config } from "../server/settings.ts";
+import { isWorker, work } from "../server/workers.ts";
 import { stopRequested } from "./signals.ts";
 
 export async function serve(flags: Given): Promise<void> {
   const stopping = stopRequested();
+  if (isWorker()) {
+    return work<object>(
+      (config) => (config.mode === "live" ? startLive(config) : startSandbox(config)),
+      stopping,
+    );
+  }
   const config = await resolveConfig(flags, process.env);
   const server = await start(config);
   console.log(server.banner);
@@ -20,17 +28,29 @@ export async function serve(flags: Given): Promise<void> {
   }
 }
 
-/** Only the chosen mode's code is loaded. */
 async function start(config: Config): Promise<Running<{ banner: string }>> {
+  const primary = config.workers > 1 ? await import("../server/primary.ts") : undefined;
   if (config.mode === "live") {
-    const { info, stop } = await (await import("../server/live.ts")).startLive(config);
-    return {
-      banner: `Payglot is ready, in live mode, at ${info.tlsUrl}\nConsole, once within 15 minutes: ${info.consoleLink}`,
-      stop,
-    };
+    const { info, stop } = await (primary?.startLiveWorkers ?? startLive)(config);
+    const lines = [
+      `Payglot is ready, in live mode, at ${info.tlsUrl}`,
+      `Plain HTTP: ${info.url}`,
+      `Admin routes: ${info.adminUrl ?? info.tlsUrl}`,
+      `Console, once within 15 minutes: ${info.consoleLink}`,
+    ];
+    return { banner: lines.join("\n"), stop };
   }
-  const sandbox = await (await import("../server/sandbox.ts")).startSandbox(config);
+  const sandbox = await (primary?.startSandboxWorkers ?? startSandbox)(config);
   return { banner: banner(config, sandbox), stop: sandbox.stop };
+}
+
+// Only the chosen mode's code is loaded.
+async function startLive(config: Config): Promise<Running<{ info: LiveInfo }>> {
+  return (await import("../server/live.ts")).startLive(config);
+}
+
+async function startSandbox(config: Config): Promise<Running<Sandbox>> {
+  return (await import("../server/sandbox.ts")).startSandbox(config);
 }
 
 function banner({ data, demo }: Config, { info, hasDemo, consoleLink }: Sandbox): string {

@@ -1,3 +1,4 @@
+import type { Operators } from "../security/operators.ts";
 import { hashSecret, newSecret } from "../security/secrets.ts";
 import type { Queryable } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
@@ -8,15 +9,16 @@ export const SESSION_SECONDS = 12 * 3600;
 // A live server's output is collected and kept, so its link soon becomes worthless.
 const LINK_SECONDS = { sandbox: 7 * 86_400, live: 900 } satisfies Record<Mode, number>;
 
-const IS_VALID = `hash = $1 AND kind = $2 AND expires_at > now()
-  AND admin_hash IN (SELECT hash FROM admin_tokens)`;
+const IS_VALID = "hash = $1 AND kind = $2 AND expires_at > now()";
 
 /** Sign-in links and sessions. Only hashes are stored, and each ends with its admin token. */
 export class Passes {
   readonly #db: Queryable;
   readonly #mode: Mode;
+  readonly #operators: Operators;
 
-  constructor(db: Queryable, mode: Mode) {
+  constructor(db: Queryable, mode: Mode, operators: Operators) {
+    this.#operators = operators;
     this.#db = db;
     this.#mode = mode;
   }
@@ -34,7 +36,8 @@ export class Passes {
         : `SELECT admin_hash FROM console_passes WHERE ${IS_VALID}`,
       [hashSecret(key), "link"],
     );
-    return link && this.#issue("session", link.admin_hash, SESSION_SECONDS);
+    if (!link || !(await this.#operators.identify(link.admin_hash))) return undefined;
+    return this.#issue("session", link.admin_hash, SESSION_SECONDS);
   }
 
   /** The caller has checked the token. */
@@ -42,11 +45,13 @@ export class Passes {
     return this.#issue("session", hashSecret(adminToken), SESSION_SECONDS);
   }
 
-  async isSession(session: string): Promise<boolean> {
-    const values = [hashSecret(session), "session"];
-    return (
-      (await this.#db.query(`SELECT FROM console_passes WHERE ${IS_VALID}`, values)).length > 0
+  /** The name of the session's operator, while it lasts. */
+  async operatorOf(session: string): Promise<string | undefined> {
+    const [pass] = await this.#db.query<{ admin_hash: string }>(
+      `SELECT admin_hash FROM console_passes WHERE ${IS_VALID}`,
+      [hashSecret(session), "session"],
     );
+    return pass && this.#operators.identify(pass.admin_hash);
   }
 
   async endSession(session: string): Promise<void> {

@@ -17,7 +17,7 @@ export async function findSession(
   request: FastifyRequest,
 ): Promise<string | undefined> {
   const session = fastifyCookie.parse(request.headers.cookie ?? "")[cookieName(parts)];
-  return session && (await parts.passes.isSession(session)) ? session : undefined;
+  return session && (await parts.passes.operatorOf(session)) ? session : undefined;
 }
 
 /** By the link's key, or by the admin token from the form. */
@@ -26,7 +26,7 @@ export async function signIn(parts: ConsoleParts, reply: FastifyReply): Promise<
   const { key } = request.query as { key?: unknown };
   const token = fieldOf(request, "token");
   if (token) {
-    if (await parts.services.tokens.isAdminToken(token)) {
+    if (await parts.services.operators.identify(hashSecret(token))) {
       return setSession(parts, reply, await parts.passes.beginSession(token));
     }
     return askToSignIn(parts, reply, "That is not the admin token.");

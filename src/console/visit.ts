@@ -1,5 +1,6 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { isId } from "../engine/ids.ts";
+import { addressOf } from "../http/entrance.ts";
 import { Problem } from "../http/problem.ts";
 import { hashSecret } from "../security/secrets.ts";
 import type { Services, Standard } from "../standards/standard.ts";
@@ -48,12 +49,14 @@ export class Visit {
   readonly request: FastifyRequest;
   readonly url: URL;
   readonly #formToken: string;
+  readonly #session: string;
 
   constructor(parts: ConsoleParts, { request }: FastifyReply, session: string) {
     this.parts = parts;
     this.services = parts.services;
     this.request = request;
     this.url = new URL(request.url, "http://console");
+    this.#session = session;
     this.#formToken = formTokenOf(session);
   }
 
@@ -92,12 +95,18 @@ export class Visit {
     url: string,
     body?: object,
   ): Promise<T> {
-    const answer = await this.request.server.inject({
-      method,
-      url,
-      body,
-      headers: { authorization: `Bearer ${this.parts.adminToken}` },
-    });
+    const operator = await this.parts.passes.operatorOf(this.#session);
+    if (!operator) throw new Problem("unauthenticated", "The session has ended. Sign in again.");
+    const remoteAddress = addressOf(this.request.raw);
+    const answer = await this.services.operators.actAs(operator, (token) =>
+      this.request.server.inject({
+        method,
+        url,
+        body,
+        remoteAddress,
+        headers: { authorization: `Bearer ${token}` },
+      }),
+    );
     const json = answer.body ? answer.json() : undefined;
     if (answer.statusCode >= 300) throw new Declined(json.message);
     return json;

@@ -1,6 +1,7 @@
 import type { Dispatcher } from "undici";
 import type { Notice } from "../engine/events.ts";
 import { unlessAborted } from "../http/abort.ts";
+import { type AddressPolicy, ANY_ADDRESS } from "./address.ts";
 
 const MAX_RESPONSE_BYTES = 64 * 1024;
 const DOWNLOAD_TIMEOUT_MS = 3000;
@@ -23,6 +24,11 @@ export type CallbackFormat = (notice: Notice) => OutboundRequest | Promise<Outbo
 /** The only way out of the server. It makes single attempts and follows no redirect. */
 export class Sender {
   #agent: Promise<Dispatcher> | undefined;
+  readonly #policy: AddressPolicy;
+
+  constructor(policy: AddressPolicy = ANY_ADDRESS) {
+    this.#policy = policy;
+  }
 
   /** Returns the receiver's answer, or throws when there is none. */
   async send(address: string, request: OutboundRequest, signal: AbortSignal): Promise<Answer> {
@@ -46,9 +52,13 @@ export class Sender {
     request: OutboundRequest,
     signal: AbortSignal,
   ): Promise<Dispatcher.ResponseData> {
+    // Again here, whatever was checked before: a literal address is never looked up.
+    const fault = this.#policy.findFault(address);
+    if (fault) throw new Error(`the address ${fault}`);
+    const { lookup } = this.#policy;
     // Loaded on first use: many sandboxes never send a callback, and start-up time counts.
     this.#agent ??= import("undici").then(
-      ({ Agent }) => new Agent({ maxResponseSize: MAX_RESPONSE_BYTES }),
+      ({ Agent }) => new Agent({ maxResponseSize: MAX_RESPONSE_BYTES, connect: { lookup } }),
     );
     const { origin, pathname, search } = new URL(address);
     const response = (await this.#agent).request({

@@ -47,6 +47,8 @@ export type App = FastifyInstance<
 
 /** A family of routes with one error format. */
 export interface Api {
+  /** Adds hooks that run before all others, even for a path that has no route. */
+  precede?(app: App): void;
   register(app: App): void;
   /** Whether the path is under this API's base, with or without a route. */
   owns(path: string): boolean;

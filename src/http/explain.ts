@@ -30,9 +30,9 @@ const findingsOfErrors = new WeakMap<object, Finding>();
 type Noted = IncomingMessage & { [NOTES]?: Notes };
 type AnyRequest = IncomingMessage | { readonly raw: IncomingMessage };
 
-/** Only the traffic log calls this. Without it, everything else here does nothing. */
+/** Only the traffic log and telemetry call this. Without them, everything else here does nothing. */
 export function takeNotes(request: Noted): Notes {
-  request[NOTES] = {};
+  request[NOTES] ??= {};
   return request[NOTES];
 }
 

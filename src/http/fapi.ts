@@ -1,6 +1,6 @@
-import { randomUUID } from "node:crypto";
 import { isIP } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
+import { correlationIdOf } from "./correlation.ts";
 import { header } from "./headers.ts";
 
 export const INTERACTION_ID = "x-fapi-interaction-id";
@@ -23,7 +23,8 @@ const OPTIONAL_HEADERS: Record<string, [isValid: (text: string) => boolean, expe
 export function setInteractionId(request: FastifyRequest, reply: FastifyReply): string {
   const given = header(request, INTERACTION_ID) ?? "";
   const id =
-    reply.getHeader(INTERACTION_ID)?.toString() ?? (isInteractionId(given) ? given : randomUUID());
+    reply.getHeader(INTERACTION_ID)?.toString() ??
+    (isInteractionId(given) ? given : correlationIdOf(request.raw));
   reply.header(INTERACTION_ID, id);
   return id;
 }

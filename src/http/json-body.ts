@@ -2,6 +2,7 @@ import secureJson from "secure-json-parse";
 import { Problem } from "./problem.ts";
 
 const MAX_DEPTH = 32;
+const MAX_ITEMS = 10_000;
 
 // Drops a byte-order mark, and refuses bytes that are not UTF-8 instead of replacing them.
 const utf8 = new TextDecoder("utf-8", { fatal: true });
@@ -22,7 +23,7 @@ export function parseJson(bytes: Uint8Array): unknown {
     throw new Problem("malformed", `is not valid JSON${position ? ` ${position}` : ""}`, "body");
   }
   // Two readers of one message may each keep a different copy of a repeated property.
-  if (checkValue(value) !== countProperties(text)) {
+  if (checkValue(value, [], MAX_ITEMS) !== countProperties(text)) {
     throw new Problem("malformed", "must not repeat a property within one object", "body");
   }
   return value;
@@ -32,7 +33,11 @@ export function parseJson(bytes: Uint8Array): unknown {
  * Refuses what cannot be stored or is nested without reason, and returns how many properties the
  * value has in all.
  */
-export function checkValue(value: unknown, path: (string | number)[] = []): number {
+export function checkValue(
+  value: unknown,
+  path: (string | number)[] = [],
+  maxItems = Infinity,
+): number {
   if (typeof value === "string" && (value.includes("\0") || !value.isWellFormed())) {
     throw new Problem("malformed", "must not hold NUL or half a surrogate pair", fieldName(path));
   }
@@ -41,11 +46,15 @@ export function checkValue(value: unknown, path: (string | number)[] = []): numb
     throw new Problem("malformed", `must be nested at most ${MAX_DEPTH} levels deep`, "body");
   }
   const isArray = Array.isArray(value);
+  if (isArray && value.length > maxItems) {
+    throw new Problem("too_long_or_short", `must have at most ${maxItems} items`, fieldName(path));
+  }
   let properties = 0;
   for (const key of isArray ? value.keys() : Object.keys(value)) {
     checkValue(key, path);
     path.push(key);
-    properties += checkValue((value as Record<string, unknown>)[key], path) + (isArray ? 0 : 1);
+    properties +=
+      checkValue((value as Record<string, unknown>)[key], path, maxItems) + (isArray ? 0 : 1);
     path.pop();
   }
   return properties;

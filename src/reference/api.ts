@@ -23,7 +23,7 @@ export function createReference(services: Services, standardApis: Sources["stand
     register(app) {
       app.addHook("onRoute", (route) => void routes.push(route));
       for (const url of ["/docs", "/docs/:name"]) {
-        app.get(url, async ({ params }, reply) => {
+        app.get(url, { config: { audience: "reader" } }, async ({ params }, reply) => {
           const { sendReference } = await import("./pages.ts");
           const { name } = params as { name?: string };
           return sendReference(reply, { services, standardApis, routes }, name);

@@ -1,4 +1,4 @@
-import { randomBytes, X509Certificate } from "node:crypto";
+import { randomBytes, randomUUID, X509Certificate } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Certified } from "../security/certificates.ts";
@@ -9,11 +9,14 @@ import type { SandboxClient } from "./clients.ts";
 import { writePrivateFile } from "./private-file.ts";
 
 const FILE = "credentials.json";
+const ID_FILE = "folder-id";
 const RENEW_BEFORE_MS = 30 * 86_400_000;
 const LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "::1"];
 
 /** The secrets that the sandbox hands to its user. The database holds only their hashes. */
 export interface SandboxCredentials {
+  /** Outlasts the other credentials, so that new ones can withdraw them. */
+  readonly folderId: string;
   readonly adminToken: string;
   readonly client: SandboxClient;
   readonly strictClient: SandboxClient;
@@ -48,7 +51,15 @@ export async function loadCredentials(dir: string, host: string): Promise<Sandbo
   if (JSON.stringify(credentials) !== JSON.stringify(stored)) {
     await writePrivateFile(path, `${JSON.stringify(credentials, null, 2)}\n`);
   }
-  return credentials;
+  return { ...credentials, folderId: await identifyFolder(dir) };
+}
+
+async function identifyFolder(dir: string): Promise<string> {
+  const path = join(dir, ID_FILE);
+  const stored = (await readFile(path, "utf8").catch(() => "")).trim();
+  const id = stored || randomUUID();
+  if (!stored) await writePrivateFile(path, `${id}\n`);
+  return id;
 }
 
 export async function readAuthority(dir: string): Promise<Certified> {

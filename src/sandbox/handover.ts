@@ -10,6 +10,8 @@ export const CURL_FILE = "sandbox.curl";
 export interface SandboxInfo {
   readonly url: string;
   readonly tlsUrl: string;
+  /** Set when the admin and sandbox routes have a port of their own. */
+  readonly adminUrl?: string;
   readonly caCert: string;
   readonly adminToken: string;
   readonly issuers: Readonly<Record<string, string>>;

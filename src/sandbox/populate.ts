@@ -22,9 +22,10 @@ export async function populate(services: Services, population: Population): Prom
     });
   }
   const hasDemo = wantsDemo && (await applyDemo(services, passwordHashes));
-  await services.tokens.addAdminToken(credentials.adminToken);
   const shared = { trustedChannel: true, customerId: hasDemo ? DEMO_MERCHANT.id : undefined };
   const { client, strictClient } = credentials;
+  const clientIds = [client.clientId, strictClient.clientId];
+  await services.operators.trustFolder({ ...credentials, clientIds });
   await services.clients.register(client, {
     name: "Sandbox client",
     ...shared,

@@ -1,16 +1,21 @@
 import { hash, X509Certificate } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import type { TLSSocket } from "node:tls";
+import { forwardedOf } from "../http/entrance.ts";
 import type { Client } from "./clients.ts";
 
 const certificates = new WeakMap<object, X509Certificate>();
 
-export function isOverTls({ socket }: IncomingMessage): boolean {
-  return (socket as Partial<TLSSocket>).encrypted === true;
+export function isOverTls(request: IncomingMessage): boolean {
+  return (
+    (request.socket as Partial<TLSSocket>).encrypted === true || forwardedOf(request) !== undefined
+  );
 }
 
 /** The certificate of the connection's other end, if a trusted authority issued it. */
 export function peerCertificate(request: IncomingMessage): X509Certificate | undefined {
+  const forwarded = forwardedOf(request);
+  if (forwarded) return forwarded.certificate;
   const socket = request.socket as TLSSocket;
   if (!socket.authorized) return undefined;
   // A resumed TLS 1.3 session counts as authorised even if it never had a certificate.

@@ -46,20 +46,4 @@ export class Tokens {
   async expire(token: string): Promise<void> {
     await this.#db.query("DELETE FROM access_tokens WHERE hash = $1", [hashSecret(token)]);
   }
-
-  async prune(): Promise<void> {
-    await this.#db.query("DELETE FROM access_tokens WHERE expires_at <= now()");
-  }
-
-  async addAdminToken(token: string): Promise<void> {
-    const insert = "INSERT INTO admin_tokens (hash) VALUES ($1) ON CONFLICT DO NOTHING";
-    await this.#db.query(insert, [hashSecret(token)]);
-  }
-
-  async isAdminToken(token: string): Promise<boolean> {
-    const rows = await this.#db.query("SELECT FROM admin_tokens WHERE hash = $1", [
-      hashSecret(token),
-    ]);
-    return rows.length > 0;
-  }
 }

@@ -19,8 +19,14 @@ interface Source {
 
 const NAMES = Object.keys(settings) as SettingName[];
 
+// As text, a list has its items separated by commas, which is how flags and variables give one.
+const TextOrList = Type.Unsafe<string | string[]>({
+  type: ["string", "array"],
+  items: Type.String(),
+});
+
 const ConfigFile = Type.Object(
-  Object.fromEntries(NAMES.map((name) => [keyOf(name), Type.Optional(Type.String())])),
+  Object.fromEntries(NAMES.map((name) => [keyOf(name), Type.Optional(TextOrList)])),
   CLOSED,
 );
 

@@ -1,8 +1,14 @@
+import type { Logger } from "pino";
 import { Sender } from "../delivery/sender.ts";
+import { AddressGuard } from "../live/address-guard.ts";
+import { requireTls } from "../live/admission.ts";
 import { webhookCodes } from "../live/code-webhook.ts";
-import { checkLiveConfig } from "../live/requirements.ts";
-import { newSecret } from "../security/secrets.ts";
+import { masterKeyRoutes } from "../live/master-key-routes.ts";
+import { TrustedProxies } from "../live/proxies.ts";
+import { checkLiveConfig, type LiveSettings } from "../live/requirements.ts";
+import { claimMasterKey } from "../security/sealed.ts";
 import { MasterKeyVault } from "../security/vault.ts";
+import type { IdentityProvider } from "../web/context.ts";
 import { type Cleanup, type Running, startAllOrNothing } from "./cleanup.ts";
 import { openForServing } from "./data.ts";
 import { listen } from "./listeners.ts";
@@ -14,7 +20,9 @@ import { wire } from "./wiring.ts";
 
 export interface LiveInfo {
   readonly url: string;
+  /** The public address, when proxies end every TLS connection. */
   readonly tlsUrl: string;
+  readonly adminUrl: string | undefined;
   readonly consoleLink: string;
   readonly issuers: Readonly<Record<string, string>>;
 }
@@ -26,14 +34,21 @@ export function startLive(config: Config): Promise<Running<{ info: LiveInfo }>> 
 
 async function start(config: Config, cleanup: Cleanup): Promise<LiveInfo> {
   const log = createLog(config);
-  const { adminToken, masterKey, codeWebhook, tls } = await checkLiveConfig(config);
+  const settings = await checkLiveConfig(config);
+  const { codeWebhook, authorities } = settings;
   const tariff = await loadTariff(config.tariff, {});
-  const listeners = await listen(config, tls);
+  const listeners = await listen(config, settings.tls);
   cleanup.add(() => listeners.close());
 
   const database = await openForServing(config, "live", log, cleanup);
+  const vault = new MasterKeyVault(settings.masterKey, config.otherMasterKey);
+  await claimMasterKey(database, vault);
+  // The operator chose the webhook's address, so it is not held to the rules for clients'.
   const toProvider = new Sender();
   cleanup.add(() => toProvider.close());
+  const identityProvider = await loadIdentityProvider(settings, log);
+  const proxies = { addresses: config.trustedProxies ?? [], header: config.clientCertHeader };
+
   const url = config.publicUrl ?? listeners.tlsUrl;
   const origins = { url, tlsUrl: config.publicTlsUrl ?? url };
   const { services, apis, signInLink } = await wire(
@@ -42,13 +57,16 @@ async function start(config: Config, cleanup: Cleanup): Promise<LiveInfo> {
     {
       mode: "live",
       clock: { now: () => Date.now() },
-      console: { adminToken },
-      oneTimeCode: newSecret(),
-      vault: new MasterKeyVault(masterKey, config.otherMasterKey),
+      console: { adminToken: settings.adminToken },
+      vault,
       codeChannel: codeWebhook && webhookCodes(codeWebhook, toProvider, log),
+      addresses: new AddressGuard(config.outboundAllow ?? []),
+      admit: requireTls(new TrustedProxies({ ...proxies, authorities })),
+      pages: () => ({ identityProvider }),
+      operatorRoutes: (app) => masterKeyRoutes(app, database, vault),
     },
   );
-  await services.tokens.addAdminToken(adminToken);
+  services.operators.trust(settings.adminToken);
 
   listeners.serve(await createRouter(apis, log));
   // Added again so that it also comes first: requests drain while the database is still there.
@@ -57,7 +75,16 @@ async function start(config: Config, cleanup: Cleanup): Promise<LiveInfo> {
   return {
     url: listeners.url,
     tlsUrl: listeners.tlsUrl,
-    consoleLink: await signInLink(),
+    adminUrl: listeners.adminUrl,
+    consoleLink: await signInLink(listeners.adminUrl),
     issuers: Object.fromEntries(issuers),
   };
+}
+
+async function loadIdentityProvider(
+  { identityProvider }: LiveSettings,
+  log: Logger,
+): Promise<IdentityProvider | undefined> {
+  if (!identityProvider) return undefined;
+  return new (await import("../live/identity-provider.ts")).OpenIdSignIn(identityProvider, log);
 }

@@ -37,6 +37,7 @@ import type { Foundations } from "./services.ts";
 import type { Config } from "./settings.ts";
 import { loadTariff } from "./tariff.ts";
 import { type Wired, wire } from "./wiring.ts";
+import { isWorker } from "./workers.ts";
 
 export interface Sandbox {
   readonly info: SandboxInfo;
@@ -56,9 +57,13 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
     : undefined;
   const tariff = await loadTariff(config.tariff, demoTariff);
 
-  const lock = await lockFolder(config.data);
-  cleanup.add(() => lock.release());
-  await withdrawHandover(config.data);
+  // A worker's primary looks after the folder.
+  const holdsFolder = !isWorker();
+  if (holdsFolder) {
+    const lock = await lockFolder(config.data);
+    cleanup.add(() => lock.release());
+    await withdrawHandover(config.data);
+  }
   const credentials = await loadCredentials(config.data, config.host);
   const { cert, key } = credentials.server;
   const listeners = await listen(config, { cert, key, ca: credentials.authority.cert });
@@ -87,8 +92,8 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
   const router = await createRouter(apis, log);
 
   const info = describe(listeners, credentials, services);
-  const consoleLink = await signInLink();
-  await writeHandover(config.data, info);
+  const consoleLink = await signInLink(listeners.adminUrl);
+  if (holdsFolder) await writeHandover(config.data, info);
   listeners.serve(traffic ? recordRequests(traffic, router) : router);
   // Added again so that it also comes first: requests drain while the database is still there.
   cleanup.add(() => listeners.close());
@@ -147,7 +152,7 @@ function createFrontApi({ services, standardApis }: Wired, faults: Faults): Api 
 }
 
 function describe(
-  { url, tlsUrl }: Listeners,
+  { url, tlsUrl, adminUrl }: Listeners,
   { authority, adminToken, client, strictClient }: SandboxCredentials,
   services: Services,
 ): SandboxInfo {
@@ -156,6 +161,7 @@ function describe(
   return {
     url,
     tlsUrl,
+    adminUrl,
     caCert: authority.cert,
     adminToken,
     issuers: Object.fromEntries([...oauth.issuers].map(([name, issuer]) => [name, issuer.url])),

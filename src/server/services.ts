@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import { type AddressPolicy, ANY_ADDRESS } from "../delivery/address.ts";
 import type { Sender } from "../delivery/sender.ts";
 import type { Clock } from "../engine/clock.ts";
 import type { Core } from "../engine/core/core.ts";
@@ -14,6 +15,7 @@ import { KeyStore } from "../security/keys.ts";
 import type { Origins } from "../security/oauth/profile.ts";
 import { AuthorizationServer } from "../security/oauth/server.ts";
 import { type CodeChannel, OneTimeCodes } from "../security/one-time-codes.ts";
+import { Operators } from "../security/operators.ts";
 import { RateLimiter } from "../security/rate-limiter.ts";
 import { SignIn } from "../security/sign-in.ts";
 import { Tokens } from "../security/tokens.ts";
@@ -24,6 +26,7 @@ import type { Services } from "../standards/standard.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
 import { createStorage } from "../store/storage.ts";
+import type { Telemetry } from "../telemetry/telemetry.ts";
 import type { TrafficLog } from "../traffic/log.ts";
 import { renderRefusal } from "../web/pages/message.ts";
 import { createHealthCheck } from "./health.ts";
@@ -44,7 +47,9 @@ export interface Foundations {
 export interface Rules {
   readonly mode: Mode;
   readonly clock: Clock;
-  readonly oneTimeCode: string;
+  /** Passes for the code of every customer's authenticator. */
+  readonly oneTimeCode?: string;
+  readonly addresses?: AddressPolicy;
   readonly vault: Vault;
   readonly codeChannel: CodeChannel | undefined;
   readonly faults?: InjectedFaults & {
@@ -58,18 +63,20 @@ export interface Rules {
 export interface Runtime {
   readonly sender: Sender;
   readonly core: Core | undefined;
+  readonly telemetry: Telemetry | undefined;
   wake(): void;
 }
 
 export function createServices(
   { config, database, log, origins, tariff }: Foundations,
-  { mode, clock, oneTimeCode, vault, codeChannel, faults }: Rules,
-  { sender, core, wake }: Runtime,
+  { mode, clock, oneTimeCode, vault, addresses = ANY_ADDRESS, codeChannel, faults }: Rules,
+  { sender, core, wake, telemetry }: Runtime,
 ): Services {
   const announcers = [...standards.map(({ announce }) => announce), core && announceToCore];
   if (faults) announcers.push((event, records) => faults.rails.announce(event, records));
   const ownRails = standards.filter((each) => each.reportsOutcomes).map(({ name }) => name);
-  const engine = new Engine(createStorage(database, wake), clock, {
+  const storage = createStorage(database, wake);
+  const engine = new Engine(telemetry?.watchWrites(storage) ?? storage, clock, {
     timeZone: config.timeZone,
     approvalWindowMs: config.approvalSeconds * 1000,
     announce: (event, records) => announcers.flatMap((each) => each?.(event, records) ?? []),
@@ -84,6 +91,9 @@ export function createServices(
     engine,
     database,
     origins,
+    vault,
+    addresses,
+    rateLimiter: new RateLimiter(config.requestsPerMinute),
     clients: new ClientRegistry(database, mode),
     clientKeys: new ClientKeys((address) => sender.download(address)),
     keys: new KeyStore(database, vault),
@@ -94,10 +104,9 @@ export function createServices(
     mode,
     oauth: new AuthorizationServer({ ...shared, log, renderError: renderRefusal }),
     tokens: new Tokens(database),
-    signIn: new SignIn(database, oneTimeCode),
+    signIn: new SignIn(database, vault, oneTimeCode),
     codes: new OneTimeCodes(database, vault, codeChannel),
-    vault,
-    rateLimiter: new RateLimiter(),
+    operators: new Operators(database),
     tariff,
     faults: faults ?? NO_FAULTS,
     wake,

@@ -1,6 +1,20 @@
-import { isIP } from "node:net";
-import { resolve } from "node:path";
 import { standards } from "../standards/index.ts";
+import {
+  hostName,
+  isDatabaseUrl,
+  isNetwork,
+  isTimeZone,
+  list,
+  onOrOff,
+  origin,
+  path,
+  providerUrl,
+  secret,
+  text,
+  type ValueType,
+  whole,
+  word,
+} from "./setting-values.ts";
 
 export const DEFAULT_TLS_PORT = 8443;
 
@@ -20,6 +34,24 @@ export interface Config {
   readonly otherMasterKey: string | undefined;
   readonly codeWebhookUrl: string | undefined;
   readonly codeWebhookSecret: string | undefined;
+  readonly trustedProxies: readonly string[] | undefined;
+  readonly clientCertHeader: string;
+  readonly outboundAllow: readonly string[] | undefined;
+  readonly signInIssuer: string | undefined;
+  readonly signInClientId: string | undefined;
+  readonly signInClientSecret: string | undefined;
+  readonly signInClaim: string;
+  readonly signInAcr: readonly string[] | undefined;
+  readonly adminPort: number | undefined;
+  readonly adminHost: string;
+  readonly workers: number;
+  readonly requestsPerMinute: number | undefined;
+  readonly maxRequestsInFlight: number;
+  readonly retentionDays: number;
+  readonly metrics: boolean;
+  readonly tracesUrl: string | undefined;
+  readonly tracesPercent: number;
+  readonly requestLog: boolean;
   readonly data: string;
   readonly databaseUrl: string | undefined;
   readonly seed: string | undefined;
@@ -40,14 +72,6 @@ export interface Config {
 
 export type SettingName = keyof Config;
 
-interface ValueType<T> {
-  /** What stands for the value in the help text. */
-  readonly placeholder: string;
-  readonly expected: string;
-  /** Returns undefined for text that is not a value. Paths are relative to `base`. */
-  parse(text: string, base: string): T | undefined;
-}
-
 interface Setting<T> extends ValueType<T> {
   readonly help: string;
   readonly fallback?: string;
@@ -58,57 +82,6 @@ interface Setting<T> extends ValueType<T> {
 }
 
 const YEAR_SECONDS = 366 * 86_400;
-
-function whole(min: number, max: number, placeholder = "number"): ValueType<number> {
-  return {
-    placeholder,
-    expected: `a whole number from ${min} to ${max}`,
-    parse: (text) => (/^\d+$/.test(text) && min <= +text && +text <= max ? +text : undefined),
-  };
-}
-
-function text(
-  placeholder: string,
-  expected: string,
-  isValid: (value: string) => boolean,
-): ValueType<string> {
-  return { placeholder, expected, parse: (value) => (isValid(value) ? value : undefined) };
-}
-
-function path(placeholder: string): ValueType<string> {
-  return {
-    placeholder,
-    expected: "a path",
-    parse: (value, base) => (value ? resolve(base, value) : undefined),
-  };
-}
-
-const onOrOff: ValueType<boolean> = {
-  placeholder: "true|false",
-  expected: "true or false",
-  parse(value) {
-    if (/^(true|yes|on|1)$/i.test(value)) return true;
-    return /^(false|no|off|0)$/i.test(value) ? false : undefined;
-  },
-};
-
-const origin: ValueType<string> = {
-  placeholder: "url",
-  expected: "an address without a path, such as https://bank.example",
-  parse(value) {
-    const url = /^https?:/.test(value) && URL.canParse(value) ? new URL(value) : undefined;
-    return url && url.href === `${url.origin}/` ? url.origin : undefined;
-  },
-};
-
-const secret = {
-  ...text("file", "at least 32 characters without spaces", (value) =>
-    /^[!-~]{32,512}$/.test(value),
-  ),
-  isSecret: true,
-};
-
-const providerUrl = text("url", "an https address, or an http one on this machine", isProviderUrl);
 
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
 
@@ -124,11 +97,7 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     help: `HTTPS port; 0 picks a free one (default: ${DEFAULT_TLS_PORT}, or a free one if that is taken)`,
   },
   host: {
-    ...text(
-      "address",
-      "an IP address or a host name",
-      (host) => isIP(host) > 0 || /^[\w.-]+$/.test(host),
-    ),
+    ...hostName,
     fallback: "127.0.0.1",
     help: "address to listen on",
   },
@@ -148,6 +117,84 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     help: "live: where one-time codes go, to be sent to customers",
   },
   codeWebhookSecret: { ...secret, help: "live: signs the requests to the code webhook" },
+  trustedProxies: {
+    ...list("addresses", "IP addresses or CIDR ranges", isNetwork),
+    help: "live: the proxies that end TLS, and are believed about client certificates",
+  },
+  clientCertHeader: {
+    placeholder: "name",
+    expected: "the name of a header",
+    parse: (name) => (/^[\w-]+$/.test(name) ? name.toLowerCase() : undefined),
+    fallback: "client-cert",
+    help: "live: the header in which a trusted proxy forwards the certificate",
+  },
+  outboundAllow: {
+    ...list(
+      "hosts",
+      "host names, IP addresses or CIDR ranges",
+      (entry) => isNetwork(entry) || /^[\w.-]*[a-z][\w.-]*$/i.test(entry),
+    ),
+    help: "live: where callbacks and clients' keys may be private or on plain HTTP",
+  },
+  signInIssuer: { ...providerUrl, help: "live: the OpenID provider at which customers sign in" },
+  signInClientId: { ...word("id"), help: "live: Payglot's client id at that provider" },
+  signInClientSecret: {
+    ...text("file", "at least 16 characters without spaces", (value) =>
+      /^[!-~]{16,512}$/.test(value),
+    ),
+    isSecret: true,
+    help: "live: Payglot's client secret at that provider",
+  },
+  signInClaim: {
+    ...word("claim"),
+    fallback: "sub",
+    help: "live: the claim that holds the customer's id",
+  },
+  signInAcr: {
+    ...list("values", "acr values", () => true),
+    help: "live: the levels of authentication to ask for and accept",
+  },
+  adminPort: {
+    ...whole(0, 65_535, "port"),
+    help: "a port of their own for the admin routes and metrics",
+  },
+  adminHost: { ...hostName, fallback: "127.0.0.1", help: "address of the admin port" },
+  workers: { ...whole(1, 64), fallback: "1", help: "processes that share the ports" },
+  requestsPerMinute: {
+    ...whole(1, 1e9),
+    liveFallback: "60000",
+    help: "the limit of a client that has none of its own (default: 60000 in live mode)",
+  },
+  maxRequestsInFlight: {
+    ...whole(1, 1e6),
+    fallback: "2000",
+    help: "requests that one process works on before it turns more away",
+  },
+  retentionDays: {
+    ...whole(1, 3660),
+    fallback: "90",
+    help: "how long idempotency keys and the delivery log are kept",
+  },
+  metrics: {
+    ...onOrOff,
+    fallback: "false",
+    help: "whether to serve Prometheus metrics at /metrics",
+  },
+  tracesUrl: {
+    ...text(
+      "url",
+      "an address such as http://localhost:4318/v1/traces",
+      (url) => /^https?:/.test(url) && URL.canParse(url),
+    ),
+    help: "an OTLP/HTTP collector for OpenTelemetry traces",
+  },
+  tracesPercent: { ...whole(0, 100), fallback: "100", help: "the share of traces to send" },
+  requestLog: {
+    ...onOrOff,
+    fallback: "false",
+    liveFallback: "true",
+    help: "whether to log each request and callback; in live mode, true",
+  },
   data: { ...path("dir"), fallback: ".payglot", help: "folder for the database and credentials" },
   databaseUrl: {
     ...text(
@@ -158,7 +205,12 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     help: "a PostgreSQL 15+ database to use instead of the embedded one",
   },
   seed: { ...path("file"), help: "JSON or YAML file of customers, bills and clients to add" },
-  demo: { ...onOrOff, fallback: "true", help: "whether to add the demo customers" },
+  demo: {
+    ...onOrOff,
+    fallback: "true",
+    liveFallback: "false",
+    help: "whether to add the demo customers",
+  },
   trafficLog: {
     ...onOrOff,
     fallback: "true",
@@ -224,22 +276,4 @@ export function flagOf(name: SettingName): string {
 
 export function variableOf(name: SettingName): string {
   return `PAYGLOT_${name.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
-}
-
-function isTimeZone(timeZone: string): boolean {
-  try {
-    return timeZone === "UTC" || Boolean(new Intl.DateTimeFormat("en", { timeZone }));
-  } catch {
-    return false;
-  }
-}
-
-/** The host may be left out, as it is for a socket: `postgres://user@/bank?host=/run/postgresql`. */
-function isDatabaseUrl(url: string): boolean {
-  return /^postgres(ql)?:\/\/[^#]*$/.test(url) && URL.canParse(url.replace("@/", "@localhost/"));
-}
-
-function isProviderUrl(url: string): boolean {
-  const start = /^(https:\/\/[^/@]+|http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?)(\/|$)/;
-  return start.test(url) && !/[?#]/.test(url) && URL.canParse(url);
 }

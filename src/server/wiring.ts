@@ -11,17 +11,21 @@ import { createReference } from "../reference/api.ts";
 import { formatPing, PING } from "../security/oauth/ping.ts";
 import { standards } from "../standards/index.ts";
 import type { Services } from "../standards/standard.ts";
+import { prune } from "../store/pruning.ts";
 import { recordCallbacks } from "../traffic/recorder.ts";
 import { createCustomerApi } from "../web/api.ts";
 import type { WebServices } from "../web/context.ts";
 import { Sessions } from "../web/sessions.ts";
 import type { Cleanup } from "./cleanup.ts";
 import { connectCore } from "./core.ts";
+import { addGate, type GateParts } from "./gate.ts";
 import { JobRunner } from "./job-runner.ts";
 import { repeat } from "./repeat.ts";
 import { createServices, type Foundations, type Rules } from "./services.ts";
+import { metricsRoute, startInstruments } from "./telemetry.ts";
 
 const SWEEP_MS = 1000;
+const SHARE_RATES_MS = 250;
 const PRUNE_MS = 600_000;
 const CALLBACK_GRACE_MS = 2000;
 
@@ -31,6 +35,7 @@ export interface ModeParts extends Rules {
   readonly mishap?: CourierOptions["mishap"];
   /** Further kinds of job, by their owner. */
   workers?(services: Services): [owner: string, run: (job: Job) => Promise<void>][];
+  readonly admit?: GateParts["admit"];
   beforeSweep?(): Promise<void>;
   pages?(services: Services): Partial<WebServices>;
   /** Further routes behind the admin token. */
@@ -47,7 +52,7 @@ export interface Wired extends Parts {
   /** The last one answers for every path that no other owns. */
   readonly apis: readonly Api[];
   readonly standardApis: ReadonlyMap<string, Api>;
-  signInLink(): Promise<string>;
+  signInLink(origin?: string): Promise<string>;
 }
 
 /** Builds the parts that both modes have on an open, migrated database and starts their background work. */
@@ -58,24 +63,28 @@ export async function wire(
 ): Promise<Wired> {
   const { config, database, log } = foundations;
   const core = await connectCore(config, database, cleanup);
-  const sender = new Sender();
+  const { telemetry, scrape } = await startInstruments(foundations, cleanup);
+  const sender = new Sender(mode.addresses);
   cleanup.add(() => sender.close());
-  const formats = new Map<string, CallbackFormat>([[PING, formatPing]]);
+  const formats = new Map<string, CallbackFormat>([
+    [PING, (notice) => formatPing(notice, mode.vault)],
+  ]);
+  const watch = foundations.traffic && recordCallbacks(foundations.traffic);
   const courier = new Courier(database, log, {
     timeoutMs: config.callbackTimeoutSeconds * 1000,
     maxAttempts: config.callbackAttempts,
     sender,
     formats,
     mishap: mode.mishap,
-    watch: foundations.traffic && recordCallbacks(foundations.traffic),
+    watch: telemetry?.watchCallbacks(watch) ?? watch,
   });
   const jobs = new JobRunner(database, mode.clock, log);
   const wake = (): void => {
     courier.wake();
     jobs.wake();
   };
-  const services = createServices(foundations, mode, { sender, core, wake });
-  const { engine, prompts, oauth, tokens } = services;
+  const services = createServices(foundations, mode, { sender, core, wake, telemetry });
+  const { engine, prompts, oauth, rateLimiter } = services;
 
   const workers = new Map([
     [PROMPT_JOBS, (job: Job) => prompts.runJob(job)],
@@ -109,8 +118,11 @@ export async function wire(
   );
   cleanup.add(
     repeat("pruning", PRUNE_MS, log, async () => {
-      for (const each of [tokens, oauth.records, sessions]) await each.prune();
+      await prune(database, config.retentionDays);
     }),
+  );
+  cleanup.add(
+    repeat("sharing rate counts", SHARE_RATES_MS, log, () => rateLimiter.share(database)),
   );
 
   const parts = { services, courier, jobs };
@@ -124,6 +136,11 @@ export async function wire(
   const admin = createAdminApi(services, {
     database,
     standards,
+    retentionDays: config.retentionDays,
+    precede(app) {
+      addGate(app, config, { observe: telemetry?.observeRequest, admit: mode.admit });
+    },
+    monitor: (app) => scrape && metricsRoute(app, scrape, services.operators),
     extend: (app) => mode.operatorRoutes?.(app, parts),
   });
   const { traffic } = foundations;

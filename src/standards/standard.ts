@@ -1,4 +1,5 @@
 import type { TObject, TProperties } from "@sinclair/typebox";
+import type { AddressPolicy } from "../delivery/address.ts";
 import type { CallbackFormat } from "../delivery/sender.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Announcer, Job } from "../engine/events.ts";
@@ -12,6 +13,7 @@ import type { KeyStore } from "../security/keys.ts";
 import type { Origins } from "../security/oauth/profile.ts";
 import type { AuthorizationServer } from "../security/oauth/server.ts";
 import type { OneTimeCodes } from "../security/one-time-codes.ts";
+import type { Operators } from "../security/operators.ts";
 import type { RateLimiter } from "../security/rate-limiter.ts";
 import type { SignIn } from "../security/sign-in.ts";
 import type { Tokens } from "../security/tokens.ts";
@@ -31,6 +33,10 @@ export interface Services {
   readonly engine: Engine;
   readonly clients: ClientRegistry;
   readonly tokens: Tokens;
+  /** `guard` a scope whose routes are for the provider itself. */
+  readonly operators: Operators;
+  /** Says whether a client's callback address will be called, so that it can be refused at once. */
+  readonly addresses: AddressPolicy;
   readonly signIn: SignIn;
   /** Codes sent to a customer: fixed in the sandbox, random and delivered in live mode. */
   readonly codes: OneTimeCodes;

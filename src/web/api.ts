@@ -8,6 +8,7 @@ import { PATHS, type WebServices } from "./context.ts";
 import { answerApproval, listApprovals, showApproval } from "./pages/approvals.ts";
 import { listConsents, revokeConsent, showConsent } from "./pages/consents.ts";
 import { renderError } from "./pages/message.ts";
+import { leaveForProvider, returnFromProvider } from "./pages/provider.ts";
 import { answerRequest, showRequest } from "./pages/request.ts";
 import { checkCode, checkPassword, showCode, showSignIn, signOut } from "./pages/sign-in.ts";
 import { STYLE } from "./style.ts";
@@ -28,6 +29,8 @@ const PAGES: Record<string, { GET?: Handler; POST?: Handler }> = {
   [PATHS.home]: { GET: async (visit) => visit.redirect(PATHS.approvals) },
   [PATHS.signIn]: { GET: (visit) => showSignIn(visit), POST: checkPassword },
   [PATHS.code]: { GET: (visit) => showCode(visit), POST: checkCode },
+  [PATHS.provider]: { GET: leaveForProvider },
+  [PATHS.providerReturn]: { GET: returnFromProvider },
   [PATHS.signOut]: { POST: signOut },
   [`${PROMPT_PATH}/:id`]: { GET: showRequest, POST: answerRequest },
   [PATHS.approvals]: { GET: signedIn(listApprovals) },

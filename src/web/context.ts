@@ -3,6 +3,7 @@ import type { DescribeConsent } from "../prompts/facts.ts";
 import type { Prompts } from "../prompts/prompts.ts";
 import type { ClientRegistry } from "../security/clients.ts";
 import type { Origins } from "../security/oauth/profile.ts";
+import type { OneTimeCodes } from "../security/one-time-codes.ts";
 import type { SignIn } from "../security/sign-in.ts";
 import type { Sessions } from "./sessions.ts";
 
@@ -12,12 +13,22 @@ export interface DemoSignIns {
   readonly code: string;
 }
 
+/** The provider's own sign-in. `attempt` is a secret that only the customer's browser keeps. */
+export interface IdentityProvider {
+  addressFor(attempt: string, returnTo: string, language: string): Promise<string>;
+  /** The id of the customer who signed in, or undefined when nobody did. */
+  customerFrom(attempt: string, returned: URL): Promise<string | undefined>;
+}
+
 /** What the customer pages are built on. */
 export interface WebServices {
   readonly engine: Engine;
   readonly prompts: Prompts;
   readonly clients: ClientRegistry;
   readonly signIn: SignIn;
+  readonly codes: OneTimeCodes;
+  /** With one, the pages take no password. */
+  readonly identityProvider?: IdentityProvider;
   readonly sessions: Sessions;
   readonly origins: Origins;
   readonly describe: DescribeConsent;
@@ -30,6 +41,8 @@ export const PATHS = {
   style: "/customer/style.css",
   signIn: "/customer/sign-in",
   code: "/customer/code",
+  provider: "/customer/provider",
+  providerReturn: "/customer/provider/return",
   signOut: "/customer/sign-out",
   approvals: "/customer/approvals",
   consents: "/customer/consents",

@@ -45,8 +45,4 @@ export class Sessions {
   async end(token: string): Promise<void> {
     await this.#db.query("DELETE FROM customer_sessions WHERE hash = $1", [hashSecret(token)]);
   }
-
-  async prune(): Promise<void> {
-    await this.#db.query("DELETE FROM customer_sessions WHERE expires_at <= now()");
-  }
 }

@@ -47,8 +47,9 @@ input:not([type="radio"]) { inline-size: 100%; padding: .7rem .75rem; border: 1p
 .choice input { flex: none; inline-size: 1.25rem; block-size: 1.25rem; margin: 0; accent-color: var(--action); }
 .choice small, .rows small, dd small { display: block; }
 .actions { display: flex; flex-wrap: wrap; gap: .75rem; margin-block-start: 1.5rem; }
-button { min-block-size: 3rem; padding: .6rem 1.25rem; border: 2px solid var(--action); border-radius: .5rem; background: var(--action); color: #fff; font: inherit; font-weight: 600; cursor: pointer; }
-.actions button { flex: 1 1 10rem; }
+.button { text-align: center; text-decoration: none; }
+button, .button { min-block-size: 3rem; padding: .6rem 1.25rem; border: 2px solid var(--action); border-radius: .5rem; background: var(--action); color: #fff; font: inherit; font-weight: 600; cursor: pointer; }
+.actions button, .actions .button { flex: 1 1 10rem; }
 button:hover { filter: brightness(.92); }
 button.second { background: var(--paper); color: var(--action); }
 button.danger { border-color: var(--danger); background: var(--paper); color: var(--danger); }

@@ -48,9 +48,9 @@ export class Visit {
     this.#reply = reply;
     this.#request = reply.request;
     this.path = reply.request.url.split("?")[0] ?? "";
-    this.#token = this.cookie(SESSION_COOKIE) ?? this.#setCookie(SESSION_COOKIE, newSecret());
+    this.#token = this.cookie(SESSION_COOKIE) ?? this.setCookie(SESSION_COOKIE, newSecret());
     const asked = languageFor(this.query("lang"));
-    if (asked) this.#setCookie(LANGUAGE_COOKIE, asked.code);
+    if (asked) this.setCookie(LANGUAGE_COOKIE, asked.code);
     this.language = asked ?? this.#languageOr(undefined);
   }
 
@@ -70,6 +70,16 @@ export class Visit {
   /** Set once both factors have been given. */
   get customerId(): string | undefined {
     return this.session?.factors === 2 ? this.session.customerId : undefined;
+  }
+
+  /** The query as it came, with its question mark. */
+  get search(): string {
+    return this.#request.url.slice(this.path.length);
+  }
+
+  /** Names this session and no other, without being its cookie. */
+  get sessionId(): string {
+    return hashSecret(`id ${this.#token}`);
   }
 
   cookie(name: string): string | undefined {
@@ -100,7 +110,7 @@ export class Visit {
   async replaceSession(session: Session | undefined): Promise<void> {
     const { sessions } = this.services;
     await sessions.end(this.#token);
-    this.#token = this.#setCookie(
+    this.#token = this.setCookie(
       SESSION_COOKIE,
       session ? await sessions.begin(session) : newSecret(),
     );
@@ -137,7 +147,7 @@ export class Visit {
     ]);
   }
 
-  #setCookie(name: string, value: string): string {
+  setCookie(name: string, value: string): string {
     const secure = isOverTls(this.#request.raw) || this.services.origins.url.startsWith("https:");
     this.#reply.setCookie(name, value, {
       path: PATHS.home,

@@ -33,13 +33,22 @@ export async function writeTlsFiles(dir: string) {
   };
 }
 
-/** A live server in this process, on free ports. It gets a new database unless `flags` names one. */
+/** A live server in this process, on free ports. It gets a new database unless `flags` names one,
+ * and may call the tests' receivers. */
 export async function startLiveBank(flags: Given = {}, env: NodeJS.ProcessEnv = {}) {
   const dir = await mkdtemp(join(tmpdir(), "payglot-test-"));
   const database = flags.databaseUrl ? undefined : await createDatabase();
   const databaseUrl = `${flags.databaseUrl ?? database?.url}`;
   const files = await writeTlsFiles(dir);
-  const defaults = { mode: "live", port: 0, tlsPort: 0, databaseUrl, logLevel: "error", ...files };
+  const defaults = {
+    mode: "live",
+    port: 0,
+    tlsPort: 0,
+    databaseUrl,
+    logLevel: "error",
+    outboundAllow: "127.0.0.1",
+    ...files,
+  };
   const dispatcher = new Agent({ connect: { ca: authority.cert } });
   const discard = async () => {
     await dispatcher.destroy();
@@ -51,7 +60,7 @@ export async function startLiveBank(flags: Given = {}, env: NodeJS.ProcessEnv = 
     .catch((error) => discard().then(() => Promise.reject(error)));
   const adminToken = env.PAYGLOT_ADMIN_TOKEN ?? secrets.PAYGLOT_ADMIN_TOKEN;
   const { admin, addCustomer, addClient, account, expectBooksToBalance } = operator({
-    url: running.info.url,
+    ...running.info,
     adminToken,
   });
   return {

@@ -8,9 +8,13 @@ export const PASSWORD = "correct horse battery";
 type AccountOptions = { name?: string; identifiers?: object; [field: string]: unknown };
 
 /** The admin and sandbox routes of a running server, as tests use them to set a scene. */
-export function operator({ url, adminToken }: Pick<SandboxInfo, "url" | "adminToken">) {
+export function operator({
+  url,
+  adminUrl = url,
+  adminToken,
+}: Pick<SandboxInfo, "url" | "adminUrl" | "adminToken">) {
   const admin = (method: string, path: string, body?: unknown) =>
-    send(method, url + path, { body, headers: { authorization: `Bearer ${adminToken}` } });
+    send(method, adminUrl + path, { body, headers: { authorization: `Bearer ${adminToken}` } });
 
   const ok = async (method: string, path: string, body?: unknown) => {
     const answer = await admin(method, path, body);

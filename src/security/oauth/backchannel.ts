@@ -19,6 +19,7 @@ import { type Binding, bindingIn, parametersOf } from "./requests.ts";
 /** CIBA, 7.3: how long a client waits between polls. */
 const POLL_SECONDS = 2;
 
+/** The id and the token are sealed. */
 type PromptDetails = Binding & {
   readonly authReqId: string;
   readonly ping?: { address: string; token: string };
@@ -53,7 +54,7 @@ export function checkBindingMessage(message: string | undefined): void {
 
 /** Puts the request in the customer's list of approvals. */
 export async function beginBackchannel(
-  { profile, prompts, engine, records }: IssuerContext,
+  { profile, prompts, engine, records, vault }: IssuerContext,
   ctx: KoaContextWithOIDC,
   request: BackchannelAuthenticationRequest,
 ): Promise<void> {
@@ -70,7 +71,11 @@ export async function beginBackchannel(
     customerId: request.accountId,
     isDecoupled: true,
     note: request.params?.binding_message as string | undefined,
-    details: { ...binding, authReqId: request.jti, ping } satisfies PromptDetails,
+    details: {
+      ...binding,
+      authReqId: await vault.seal(client.id, request.jti),
+      ping: ping && { ...ping, token: await vault.seal(client.id, ping.token) },
+    } satisfies PromptDetails,
     deadline: engine.clock.now() + request.remainingTTL * 1000,
   };
   // The same answer as for nobody, so that a client cannot find out who is a customer.
@@ -91,14 +96,16 @@ export async function beginBackchannel(
 }
 
 export async function concludeBackchannel(
-  { profile, database }: IssuerContext,
+  { profile, database, vault }: IssuerContext,
   provider: Provider,
   { clientId, details }: Prompt,
   conclusion: Conclusion,
 ): Promise<undefined> {
   const { authReqId, ping, ...binding } = details as PromptDetails;
   await profile.onOutcome?.(binding.consentId, conclusion, binding.scopes);
-  const request = await provider.BackchannelAuthenticationRequest.find(authReqId);
+  const request = await provider.BackchannelAuthenticationRequest.find(
+    await vault.open(clientId, authReqId),
+  );
   if (!request || !(await provider.Client.find(clientId))) return;
   if (conclusion.outcome === "approved") {
     const accountId = conclusion.customerId;

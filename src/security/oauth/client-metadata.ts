@@ -12,6 +12,12 @@ const ROUTES_WITH_CLIENT_AUTHENTICATION = [
   "introspection",
   "revocation",
 ];
+const AFTER_AUTHENTICATION = [
+  "invalid_grant",
+  "invalid_scope",
+  "authorization_pending",
+  "slow_down",
+];
 
 const clientsInRequests = new WeakMap<object, Client>();
 
@@ -22,12 +28,25 @@ export function clientIn(ctx: KoaContextWithOIDC): Client {
   return client;
 }
 
+/** Only once it has proved who it is, so that nobody can use up another's allowance. */
+export function countRequest({ rateLimiter }: IssuerContext, ctx: KoaContextWithOIDC): void {
+  const client = clientsInRequests.get(ctx);
+  const { error } = Object(ctx.body) as { error?: string };
+  const isAuthenticating = ROUTES_WITH_CLIENT_AUTHENTICATION.includes(ctx.oidc?.route);
+  // Other errors can come before the credentials are read.
+  const isProved =
+    error === undefined ||
+    (client && certificateOf(client, ctx.req)) ||
+    AFTER_AUTHENTICATION.includes(error);
+  if (client && isAuthenticating && isProved) rateLimiter.take(client, "oauth");
+}
+
 /**
  * A registered client in the terms of OpenID. The library allows one way of authenticating per
  * client, and FAPI offers two, so the answer follows the way that the request at hand uses.
  */
 export async function describeClient(
-  { profile, clients, clientKeys }: IssuerContext,
+  { profile, clients, clientKeys, rateLimiter }: IssuerContext,
   id: string,
   ctx: KoaContextWithOIDC | undefined,
 ): Promise<AdapterPayload | undefined> {
@@ -38,6 +57,12 @@ export async function describeClient(
   const isAuthenticating = ROUTES_WITH_CLIENT_AUTHENTICATION.includes(ctx?.oidc.route ?? "");
   if (isAuthenticating && isStrict(client) && !certificate) {
     throw new errors.InvalidClientAuth("this client must present its certificate");
+  }
+  const waitSeconds = isAuthenticating ? rateLimiter.peek(client, "oauth") : undefined;
+  if (waitSeconds !== undefined) {
+    ctx?.set("retry-after", `${waitSeconds}`);
+    const error = new errors.TemporarilyUnavailable("the client has made too many requests");
+    throw Object.assign(error, { status: 429, statusCode: 429 });
   }
 
   const { redirectUris = [], certificateSubject } = client.settings;

@@ -5,6 +5,8 @@ import type { Database } from "../../store/database.ts";
 import type { ClientKeys } from "../client-keys.ts";
 import type { ClientRegistry } from "../clients.ts";
 import type { KeyStore } from "../keys.ts";
+import type { RateLimiter } from "../rate-limiter.ts";
+import type { Vault } from "../vault.ts";
 import type { Origins, Profile } from "./profile.ts";
 import type { OAuthRecords } from "./records.ts";
 
@@ -15,6 +17,8 @@ export interface OAuthServices {
   readonly clients: ClientRegistry;
   readonly clientKeys: ClientKeys;
   readonly keys: KeyStore;
+  readonly rateLimiter: RateLimiter;
+  readonly vault: Vault;
   readonly prompts: Prompts;
   readonly origins: Origins;
   readonly log: Logger;

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { FastifyRequest } from "fastify";
 import type Provider from "oidc-provider";
 import { PROMPT_PATH, type Prompt } from "../../prompts/prompt.ts";
-import { isOverTls } from "../peer.ts";
+import { isOverTls, peerCertificate } from "../peer.ts";
 import { type Access, authenticateBearer } from "./bearer.ts";
 import { COOKIES, type IssuerContext } from "./context.ts";
 
@@ -115,7 +115,9 @@ export class Issuer {
   /** Endpoint addresses count as audiences of an assertion, so a `Host` header must not shape them. */
   #pinOrigin(request: IncomingMessage): void {
     const { url, tlsUrl } = this.#context.origins;
-    const { protocol, host } = new URL(isOverTls(request) ? tlsUrl : url);
+    // Where both addresses have TLS, a browser is told from a client by its lack of a certificate.
+    const isAtTlsUrl = url.startsWith("https:") ? peerCertificate(request) : isOverTls(request);
+    const { protocol, host } = new URL(isAtTlsUrl ? tlsUrl : url);
     request.headers["x-forwarded-proto"] = protocol.slice(0, -1);
     request.headers["x-forwarded-host"] = host;
   }

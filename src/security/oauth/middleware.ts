@@ -1,7 +1,8 @@
 import type Provider from "oidc-provider";
 import type { KoaContextWithOIDC } from "oidc-provider";
 import { StorageError } from "../../engine/storage.ts";
-import { clientIn } from "./client-metadata.ts";
+import { correlationIdOf } from "../../http/correlation.ts";
+import { clientIn, countRequest } from "./client-metadata.ts";
 import { consentIdOf, type IssuerContext, ROUTES } from "./context.ts";
 import { bindingIn } from "./requests.ts";
 
@@ -25,6 +26,7 @@ export function addMiddleware(provider: Provider, context: IssuerContext): void 
     await next();
     const ctx = koa as KoaContextWithOIDC;
     const route = ctx.oidc?.route;
+    countRequest(context, ctx);
     if (failures.has(ctx)) reportFailure(context, ctx, failures.get(ctx));
     else if (ctx.status === 404) reportUnknownPath(ctx);
     else if (route === "discovery") addAliases(context, ctx.body as Body);
@@ -40,7 +42,10 @@ function reportFailure(
   err: unknown,
 ): void {
   if (!(err instanceof StorageError && err.fault === "unavailable")) {
-    log.error({ err, route: `${profile.name} ${ctx.oidc.route}` }, "a request failed");
+    log.error(
+      { err, route: `${profile.name} ${ctx.oidc.route}`, correlationId: correlationIdOf(ctx.req) },
+      "a request failed",
+    );
   } else if (ctx.status === 500 && typeof ctx.body === "object") {
     ctx.status = 503;
     ctx.body = {

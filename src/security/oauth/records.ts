@@ -3,9 +3,6 @@ import { gatherLookups } from "../../engine/write/gather.ts";
 import type { Database, Queryable } from "../../store/database.ts";
 import { hashSecret } from "../secrets.ts";
 
-// Kept a while after expiry, so that a late client hears "expired" instead of "unknown".
-const KEPT_AFTER_EXPIRY = "interval '1 day'";
-
 export interface Payload {
   readonly clientId?: string;
   readonly grantId?: string;
@@ -73,12 +70,6 @@ export class OAuthRecords {
 
   async removeGrant(grantId: string): Promise<void> {
     await this.#db.query("DELETE FROM oauth_records WHERE grant_id = $1", [grantId]);
-  }
-
-  async prune(): Promise<void> {
-    await this.#db.query(
-      `DELETE FROM oauth_records WHERE expires_at < now() - ${KEPT_AFTER_EXPIRY}`,
-    );
   }
 
   async #insert(

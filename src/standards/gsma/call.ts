@@ -52,7 +52,7 @@ export async function beginCall(
   const userCredentials = readUserCredentials(client, request);
   calls.set(request, {
     services,
-    ...readCustomHeaders(request),
+    ...readCustomHeaders(request, services.addresses),
     settings,
     casing: casingOf(request),
     actor: await identifyActor(services, client, userToken),

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import type { FastifyRequest } from "fastify";
-import { findAddressFault } from "../../delivery/address.ts";
+import type { AddressPolicy } from "../../delivery/address.ts";
 import { acceptsJson, allows, header, isUtf8, parseMediaType } from "../../http/headers.ts";
 import { parseJson } from "../../http/json-body.ts";
 import { Problem } from "../../http/problem.ts";
@@ -34,13 +34,16 @@ export function checkStandardHeaders(request: FastifyRequest): void {
   checkDate(header(request, "x-date"));
 }
 
-export function readCustomHeaders(request: FastifyRequest): CustomHeaders {
+export function readCustomHeaders(
+  request: FastifyRequest,
+  addresses: AddressPolicy,
+): CustomHeaders {
   const correlationId = header(request, "x-correlationid");
   if (correlationId !== undefined && !isUuid(correlationId)) {
     throw new Problem("malformed", "must be a UUID", "X-CorrelationID");
   }
   const callbackUrl = header(request, "x-callback-url");
-  const fault = callbackUrl === undefined ? undefined : findAddressFault(callbackUrl);
+  const fault = callbackUrl === undefined ? undefined : addresses.findFault(callbackUrl);
   if (fault) throw new Problem("malformed", fault, "X-Callback-URL");
   return {
     correlationId,

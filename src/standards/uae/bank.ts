@@ -5,7 +5,7 @@ import { type Consent, consentStatusAt } from "../../engine/consents/consent.ts"
 import { findAccountFault } from "../../engine/consents/staging.ts";
 import type { Reader } from "../../engine/storage.ts";
 import { type App, parseBodies } from "../../http/app.ts";
-import { credentials, parseMediaType } from "../../http/headers.ts";
+import { parseMediaType } from "../../http/headers.ts";
 import { checkValue } from "../../http/json-body.ts";
 import { Problem } from "../../http/problem.ts";
 import { detailsOf, engineIdOf } from "./consents/record.ts";
@@ -28,14 +28,9 @@ export function isBankPath(path: string): boolean {
 
 /** For a bank that asks its customers on screens of its own (Bank Service Initiation, 3.5). */
 export function bankRoutes(app: App, platform: Platform): void {
-  const { engine, tokens } = platform.services;
+  const { engine, operators } = platform.services;
   parseBodies(app, (bytes, { headers }) => readForm(bytes, headers["content-type"]));
-  app.addHook("onRequest", async (request, reply) => {
-    reply.header("cache-control", "no-store");
-    if (await tokens.isAdminToken(credentials(request, "bearer") ?? "")) return;
-    reply.header("www-authenticate", "Bearer");
-    throw new Problem("unauthenticated", "must be Bearer and the admin token", "Authorization");
-  });
+  operators.guard(app);
   const requireConsent = async (id: string): Promise<Consent> => {
     const consent = await engine.read.find("consent", engineIdOf(id));
     if (!consent) throw new Problem("not_found", "matches no consent", "ConsentId");

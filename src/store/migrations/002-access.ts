@@ -1,7 +1,16 @@
 export const access = `
 CREATE TABLE installation (
   is_the_row boolean PRIMARY KEY DEFAULT true CHECK (is_the_row),
-  mode text NOT NULL
+  mode text NOT NULL,
+  keys_pruned_to uuid NOT NULL DEFAULT '00000000-0000-0000-0000-000000000000'
+);
+
+CREATE TABLE master_keys (id text PRIMARY KEY);
+
+CREATE UNLOGGED TABLE rate_windows (
+  key text PRIMARY KEY,
+  count integer NOT NULL,
+  ends_at timestamptz NOT NULL
 );
 
 CREATE TABLE clients (
@@ -13,9 +22,14 @@ CREATE TABLE clients (
 );
 
 CREATE TABLE admin_tokens (
-  hash text PRIMARY KEY,
+  hash text NOT NULL,
+  name text UNIQUE,
+  folder_id text UNIQUE,
+  client_ids text[],
   created_at timestamptz NOT NULL DEFAULT now()
 );
+
+CREATE INDEX ON admin_tokens (hash);
 
 CREATE TABLE access_tokens (
   hash text PRIMARY KEY,

@@ -1,5 +1,6 @@
 import type { FastifyReply } from "fastify";
 import { PROMPT_PATH, type Prompt, pathOf } from "../../prompts/prompt.ts";
+import type { CodeScope } from "../../security/one-time-codes.ts";
 import { PATHS } from "../context.ts";
 import { showClient } from "../format.ts";
 import { type Content, html, quoted } from "../html.ts";
@@ -24,7 +25,7 @@ export async function showSignIn(visit: Visit, hasFailed = false): Promise<Fasti
   const body = html`
     ${client && html`<p>${text.signInFor(client)}</p>`}
     ${hasFailed && html`<p class="notice error" role="alert">${text.signInFailed}</p>`}
-    ${visit.form(PATHS.signIn, fields, { next })}
+    ${visit.services.identityProvider ? linkToProvider(visit, next) : visit.form(PATHS.signIn, fields, { next })}
     ${prompt && !prompt.isDecoupled && visit.form(pathOf(prompt), cancel, { decision: "cancel" })}
     ${await demoCustomers(visit, next)}`;
   return visit.show({
@@ -36,7 +37,8 @@ export async function showSignIn(visit: Visit, hasFailed = false): Promise<Fasti
 }
 
 export async function checkPassword(visit: Visit): Promise<FastifyReply> {
-  const { engine, signIn } = visit.services;
+  const { engine, signIn, codes, identityProvider } = visit.services;
+  if (identityProvider) return showSignIn(visit);
   const customer = await engine.read.find("customer", visit.field("customer").trim());
   const attempt = { channel: "web password", password: visit.field("password") };
   if (!(await signIn.check(customer, attempt)) || !customer) return showSignIn(visit, true);
@@ -45,6 +47,9 @@ export async function checkPassword(visit: Visit): Promise<FastifyReply> {
     factors: 1,
     destination: destinationOf(visit),
   });
+  if (!(await signIn.hasOwnCode(customer.id))) {
+    await codes.send({ ...scopeOf(visit, customer.id), purpose: "sign_in" });
+  }
   return visit.redirect(PATHS.code);
 }
 
@@ -74,8 +79,10 @@ export async function checkCode(visit: Visit): Promise<FastifyReply> {
   const { session, services } = visit;
   if (session?.factors !== 1) return showCode(visit);
   const code = visit.field("code").replace(/\s/g, "");
-  if (!(await services.signIn.checkCode(session.customerId, "web code", code)))
-    return showCode(visit, true);
+  const isCorrect = (await services.signIn.hasOwnCode(session.customerId))
+    ? await services.signIn.checkCode(session.customerId, "web code", code)
+    : await services.codes.check(scopeOf(visit, session.customerId), code);
+  if (!isCorrect) return showCode(visit, true);
   await visit.replaceSession({ ...session, factors: 2 });
   return visit.redirect(session.destination);
 }
@@ -85,9 +92,23 @@ export async function signOut(visit: Visit): Promise<FastifyReply> {
   return visit.redirect(`${PATHS.signIn}?next=${encodeURIComponent(destinationOf(visit))}`);
 }
 
+/** A link and not a form: the page's policy lets no form lead to another site. */
+function linkToProvider(visit: Visit, next: string): Content {
+  const { text } = visit.language;
+  return html`${visit.query("failed") && html`<p class="notice error" role="alert">${text.providerFailed}</p>`}
+    <div class="actions"><a class="button" href="${PATHS.provider}?next=${encodeURIComponent(next)}">${text.next}</a></div>`;
+}
+
+function scopeOf({ sessionId }: Visit, customerId: string): CodeScope {
+  return { customerId, reference: `sign-in ${sessionId}` };
+}
+
+export function destinationOf(visit: Visit): string {
+  return ownPageOr(visit.field("next") || visit.query("next"));
+}
+
 /** Only ever one of these pages, whatever the link said. */
-function destinationOf(visit: Visit): string {
-  const next = visit.field("next") || (visit.query("next") ?? "");
+export function ownPageOr(next = ""): string {
   return /^\/customer\/(approvals|consents|requests)(\/[\w-]{1,64})?$/.test(next)
     ? next
     : PATHS.approvals;

@@ -21,6 +21,7 @@ export const english = {
   next: "Continue",
   signInFailed:
     "The customer ID or password is wrong. After five wrong tries, sign-in is locked for 15 minutes.",
+  providerFailed: "We could not sign you in. Please try again.",
   codeTitle: "Enter your one-time code",
   code: "One-time code",
   codeFailed: "The code is wrong. After five wrong tries, sign-in is locked for 15 minutes.",

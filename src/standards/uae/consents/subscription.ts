@@ -1,5 +1,4 @@
 import type { JWK } from "jose";
-import { findAddressFault } from "../../../delivery/address.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Client } from "../../../security/clients.ts";
 import type { Services } from "../../standard.ts";
@@ -13,7 +12,7 @@ export async function changeSubscription(
   { services, client }: Sender,
   wanted: Partial<Webhook>,
 ): Promise<(before: Webhook | undefined) => Webhook> {
-  const fault = wanted.Url && findAddressFault(wanted.Url);
+  const fault = wanted.Url && services.addresses.findFault(wanted.Url);
   if (fault) throw new Problem("malformed", fault, `${PATH}.Url`);
   if (wanted.IsActive !== false && !(await encryptionKeyOf(services, client))) {
     throw new Problem(

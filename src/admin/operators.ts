@@ -1,0 +1,66 @@
+import { Type } from "@sinclair/typebox";
+import type { FastifyRequest } from "fastify";
+import type { App } from "../http/app.ts";
+import { Problem } from "../http/problem.ts";
+import { CLOSED } from "../http/validation.ts";
+import { ADMIN } from "../security/operators.ts";
+import type { Services } from "../standards/standard.ts";
+import { listActions } from "../store/operator-actions.ts";
+
+const OperatorName = Type.String({
+  pattern: "^[A-Za-z0-9][A-Za-z0-9@._-]{0,63}$",
+  description: "up to 64 letters, digits and any of @._-",
+});
+
+const Named = Type.Object({ name: OperatorName }, CLOSED);
+
+const AuditQuery = Type.Partial(
+  Type.Object({
+    operator: OperatorName,
+    before: Type.String({ pattern: "^[0-9]{1,18}$", description: "the id of an action" }),
+    limit: Type.Integer({ minimum: 1, maximum: 1000 }),
+  }),
+  CLOSED,
+);
+
+/** A token for each person or system, so that the audit trail can say who acted. */
+export function operatorAccessRoutes(app: App, { operators, database }: Services): void {
+  async function requireAdmin(request: FastifyRequest): Promise<void> {
+    if ((await operators.authenticate(request)) === ADMIN) return;
+    throw new Problem("unauthenticated", "must be the admin token itself", "Authorization");
+  }
+
+  app.get("/admin/operators", { schema: { summary: "List the named operators" } }, () =>
+    operators.list(),
+  );
+
+  app.post(
+    "/admin/operators",
+    { schema: { summary: "Give an operator a token", body: Named } },
+    async (request, reply) => {
+      await requireAdmin(request);
+      const token = await operators.appoint(request.body.name);
+      if (!token) throw new Problem("conflict", "is taken", "name");
+      reply.code(201);
+      return { name: request.body.name, token };
+    },
+  );
+
+  app.delete(
+    "/admin/operators/:name",
+    { schema: { summary: "Withdraw an operator's token", params: Named } },
+    async (request, reply) => {
+      await requireAdmin(request);
+      if (!(await operators.dismiss(request.params.name))) {
+        throw new Problem("not_found", "matches no operator", "name");
+      }
+      reply.code(204);
+    },
+  );
+
+  app.get(
+    "/admin/audit",
+    { schema: { summary: "List what operators have changed", querystring: AuditQuery } },
+    ({ query }) => listActions(database, { limit: 100, ...query }),
+  );
+}
