@@ -52,6 +52,10 @@ export async function addFault(
   if (standard !== undefined && !names.includes(standard)) {
     throw new Problem("malformed", `must be one of ${names.join(", ")}`, "standard");
   }
+  const hasOwnRails = standards.some((each) => each.name === standard && each.reportsOutcomes);
+  if (hasOwnRails && FAULT_KINDS.payment.some((each) => each === kind)) {
+    throw new Problem("malformed", "has rails of its own: use failed_transfer", "standard");
+  }
   if (delayMs !== undefined && !TIMED.includes(kind)) {
     throw new Problem("unknown_field", `does not apply to ${kind}`, "delayMs");
   }
