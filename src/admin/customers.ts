@@ -1,10 +1,11 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { SCA_METHOD_TYPES } from "../engine/accounts/account.ts";
 import { isUnique, listIdentifiers } from "../engine/accounts/identifiers.ts";
 import type { NewAccount, NewCustomer, OpeningConflict } from "../engine/accounts/open.ts";
 import { parseAmount } from "../engine/money.ts";
 import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
-import { AmountText, CLOSED, CurrencyCode } from "../http/validation.ts";
+import { AmountText, CLOSED, CurrencyCode, OneOf } from "../http/validation.ts";
 import { hashPassword } from "../security/secrets.ts";
 import { DEFAULT_TOKEN_SECONDS } from "../security/tokens.ts";
 import type { Services } from "../standards/standard.ts";
@@ -28,11 +29,21 @@ const AccountInput = Type.Object(
   CLOSED,
 );
 
+const ScaMethodInput = Type.Object(
+  {
+    type: OneOf(SCA_METHOD_TYPES),
+    id: Type.Optional(Type.String({ minLength: 1, maxLength: 35 })),
+    name: Type.Optional(Name),
+  },
+  CLOSED,
+);
+
 export const CustomerInput = Type.Object(
   {
     id: CustomerId,
     name: Name,
     password: Type.Optional(Name),
+    scaMethods: Type.Optional(Type.Array(ScaMethodInput, { maxItems: 10 })),
     accounts: Type.Optional(Type.Array(AccountInput, { maxItems: 1000 })),
   },
   CLOSED,
@@ -97,9 +108,14 @@ export async function toNewCustomer(
   knownHash?: string,
 ): Promise<NewCustomer> {
   const { id, name, password, accounts = [] } = input;
+  const scaMethods = input.scaMethods?.map((method) => ({ id: method.type, ...method }));
+  if (scaMethods && new Set(scaMethods.map((method) => method.id)).size < scaMethods.length) {
+    throw new Problem("malformed", "must each have an id of their own", `${prefix}scaMethods`);
+  }
   return {
     id,
     name,
+    scaMethods,
     accounts: accounts.map((account, index) =>
       toNewAccount(account, `${prefix}accounts[${index}]`),
     ),

@@ -188,6 +188,13 @@ export class Engine {
     });
   }
 
+  /** Adds a standard's own fact to the audit trail of a consent. */
+  recordOnConsent(id: string, type: string, data: Details): Promise<void> {
+    return this.#write({ consent: [id] }, (work) =>
+      work.emit("consent", work.get("consent", id), type, data),
+    );
+  }
+
   requestConsent(
     submission: Submission,
     accountId: string,

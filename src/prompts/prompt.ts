@@ -17,6 +17,8 @@ export interface NewPrompt {
   readonly customerId?: string;
   /** Waits in the customer's list, where a redirect would have led straight to it. */
   readonly isDecoupled?: boolean;
+  /** An approval is only passed to the handler, whose standard casts it once the client confirms. */
+  readonly isProvisional?: boolean;
   /** The client's words, which the customer can compare with those on the other device. */
   readonly note?: string;
   readonly language?: string;

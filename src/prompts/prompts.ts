@@ -20,6 +20,7 @@ const table = new Table<Prompt>("prompts", {
   revocationRound: "plain",
   customerId: "plain",
   isDecoupled: "plain",
+  isProvisional: "plain",
   note: "plain",
   language: "plain",
   returnOrigins: "plain",
@@ -104,7 +105,9 @@ export class Prompts {
       [prompt.id, JSON.stringify(proposed)],
     );
     if (!open) return (await this.find(prompt.id)) ?? prompt;
-    const conclusion = await castVerdict(this.#engine, prompt, open.verdict);
+    const { verdict } = open;
+    const isHeldBack = prompt.isProvisional && verdict.outcome === "approved";
+    const conclusion = isHeldBack ? verdict : await castVerdict(this.#engine, prompt, verdict);
     const redirect = await handler(prompt, conclusion);
     await this.#database.query(
       "UPDATE prompts SET outcome = $2, redirect = $3 WHERE id = $1 AND outcome IS NULL",

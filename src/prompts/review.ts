@@ -3,7 +3,7 @@ import { type Consent, hasLapsed } from "../engine/consents/consent.ts";
 import { ballotId } from "../engine/consents/lifecycle.ts";
 import { findAccountFault } from "../engine/consents/staging.ts";
 import type { Engine } from "../engine/engine.ts";
-import type { Conclusion, NewPrompt, Prompt } from "./prompt.ts";
+import type { Conclusion, NewPrompt } from "./prompt.ts";
 
 export type Obstacle = "ended" | "not_yours" | "several_approvers_needed";
 
@@ -38,9 +38,12 @@ export type Verdict =
       readonly accountIds: readonly string[];
     };
 
+/** What is asked, and of whom. A standard that authenticates the customer itself has no prompt. */
+export type Question = Pick<NewPrompt, "consentIds" | "revocationRound" | "customerId">;
+
 export async function reviewPrompt(
   engine: Engine,
-  prompt: NewPrompt,
+  prompt: Question,
   customerId: string,
 ): Promise<Review> {
   if ((prompt.customerId ?? customerId) !== customerId) return { items: [], obstacle: "not_yours" };
@@ -62,7 +65,7 @@ export async function reviewPrompt(
 /** What an answer amounts to, before the engine has heard of it. */
 export async function judgeAnswer(
   engine: Engine,
-  prompt: Prompt,
+  prompt: Question,
   { customerId, decision, accountId }: Decision,
 ): Promise<Verdict> {
   const { items, obstacle } = await reviewPrompt(engine, prompt, customerId);
@@ -82,7 +85,7 @@ export async function judgeAnswer(
 /** Gives the engine the verdict on each consent, and says what it comes to. It may be repeated. */
 export async function castVerdict(
   engine: Engine,
-  { consentIds, revocationRound }: Prompt,
+  { consentIds, revocationRound }: Question,
   verdict: Verdict,
 ): Promise<Conclusion> {
   if (!("customerId" in verdict)) return verdict;

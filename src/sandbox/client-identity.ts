@@ -17,7 +17,7 @@ export interface ClientIdentity extends Partial<Certified> {
 /** A signing key and, given an authority, a certificate for that key and the redirects' hosts. */
 export async function createIdentity(
   clientId: string,
-  { redirectUris = SANDBOX_REDIRECT_URIS }: ClientSettings,
+  { redirectUris = SANDBOX_REDIRECT_URIS, roles }: ClientSettings,
   authority?: Certified,
 ): Promise<ClientIdentity> {
   const privateJwk = await generateJwk("sig");
@@ -31,7 +31,7 @@ export async function createIdentity(
   return {
     privateJwk,
     redirectUris,
-    ...(await issueClientCertificate(authority, { clientId, hosts }, key)),
+    ...(await issueClientCertificate(authority, { clientId, hosts, roles }, key)),
   };
 }
 

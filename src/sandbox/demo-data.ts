@@ -1,5 +1,6 @@
 import { composeIBAN } from "ibantools";
 import type { CustomerInput } from "../admin/customers.ts";
+import { SCA_METHOD_TYPES } from "../engine/accounts/account.ts";
 import type { Reader } from "../engine/storage.ts";
 import type { DemoSignIns } from "../web/context.ts";
 import type { Seed } from "./seed.ts";
@@ -54,7 +55,10 @@ function customer(
 export const demoData: Seed = {
   customers: [
     customer(1, DEMO_PAYER.id, "Alice", { msisdn: DEMO_PAYER.msisdn }),
-    customer(2, "demo-bob", "Bob", { walletid: "1" }),
+    {
+      ...customer(2, "demo-bob", "Bob", { walletid: "1" }),
+      scaMethods: SCA_METHOD_TYPES.map((type) => ({ type })),
+    },
     customer(3, "demo-carol", "Carol", { accountid: "1" }),
     customer(4, DEMO_MERCHANT.id, "Corner Shop", { accountid: DEMO_MERCHANT.accountid }),
     customer(5, "demo-power", "City Power", { accountid: "demo-power" }),

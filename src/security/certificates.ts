@@ -2,6 +2,8 @@ import "reflect-metadata";
 import { createPublicKey, KeyObject, webcrypto } from "node:crypto";
 import { isIP } from "node:net";
 import * as x509 from "@peculiar/x509";
+import { ROLES, type Role } from "./clients.ts";
+import { licenceExtension } from "./licence.ts";
 
 const DAY_MS = 86_400_000;
 const AUTHORITY_DAYS = 20 * 365;
@@ -51,18 +53,22 @@ export interface CertificateHolder {
   readonly clientId: string;
   /** The names and addresses that the client may ask to be called at. */
   readonly hosts: readonly string[];
+  readonly roles?: readonly Role[];
 }
 
 export async function issueClientCertificate(
   authority: Certified,
-  { clientId, hosts }: CertificateHolder,
+  { clientId, hosts, roles = ROLES }: CertificateHolder,
   privateKey: KeyObject,
 ): Promise<Certified> {
   const certificate = await issue(authority, hosts, {
     subject: [{ O: ["Payglot sandbox"] }, { CN: [clientId] }],
     ...validity(CLIENT_DAYS),
     publicKey: createPublicKey(privateKey).export({ type: "spki", format: "der" }),
-    extensions: [new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.clientAuth])],
+    extensions: [
+      new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.clientAuth]),
+      licenceExtension(roles),
+    ],
   });
   return toPem(certificate, privateKey);
 }

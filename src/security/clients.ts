@@ -63,6 +63,8 @@ export function nameOf({ id, settings }: Client): string {
 
 const COLUMNS = `id, secret_hash AS "secretHash", api_key_hash AS "apiKeyHash", settings`;
 const STRICT_COLUMNS = `${COLUMNS} || '{"strict": true}' AS settings`;
+// Without spaces after the commas, as in `isIssuedTo`. An index has the same expression.
+const CERTIFICATE_SUBJECT = String.raw`regexp_replace(settings->>'certificateSubject', '(?<!\\), +', ',', 'g')`;
 
 /** Clients are read afresh for each request, so a change holds at once on every instance. */
 export class ClientRegistry {
@@ -101,6 +103,24 @@ export class ClientRegistry {
       [JSON.stringify(part)],
     );
     return rows.map(({ id }) => id);
+  }
+
+  /** For a request that names no client. `subject` is in the form of `subjectOf`. */
+  findByCertificate(subject: string): Promise<Client | undefined> {
+    return this.#findOnly(`${CERTIFICATE_SUBJECT} = $1`, subject);
+  }
+
+  findByApiKey(apiKey: string): Promise<Client | undefined> {
+    return this.#findOnly("api_key_hash = $1", hashSecret(apiKey));
+  }
+
+  /** What two enabled clients share identifies neither. */
+  async #findOnly(condition: string, value: string): Promise<Client | undefined> {
+    const [first, second] = await this.#database.query<{ id: string }>(
+      `SELECT id FROM clients WHERE ${condition} AND settings->'disabled' IS DISTINCT FROM 'true' LIMIT 2`,
+      [value],
+    );
+    return first && !second ? this.findEnabled(first.id) : undefined;
   }
 
   /** Checks the value of an HTTP Basic `Authorization` header (RFC 7617), after the scheme. */

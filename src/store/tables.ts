@@ -139,6 +139,7 @@ export const tables: { readonly [K in Kind]: Table<Records[K]> } = {
     id: "plain",
     name: "plain",
     passwordHash: "plain",
+    scaMethods: "plain",
     createdAt: "instant",
   }),
   directoryEntry: new Table("directory", {

@@ -6,11 +6,22 @@ import type { Amount } from "../money.ts";
 import type { AccountPeriod } from "../refusals.ts";
 import type { Identifiers } from "./identifiers.ts";
 
+export const SCA_METHOD_TYPES = ["sms", "chip", "photo", "push", "email"] as const;
+
+/** A way in which a customer gets a one-time code, for strong customer authentication. */
+export interface ScaMethod {
+  readonly id: string;
+  readonly type: (typeof SCA_METHOD_TYPES)[number];
+  readonly name?: string;
+}
+
 export interface Customer {
   readonly id: string;
   readonly name: string;
   /** Made and checked by the security module. */
   readonly passwordHash?: string;
+  /** Without it, the customer gets codes by text message. */
+  readonly scaMethods?: readonly ScaMethod[];
   readonly createdAt: Instant;
 }
 

@@ -2,7 +2,13 @@ import { newId } from "../ids.ts";
 import { openSystemAccount, post } from "../ledger.ts";
 import type { Amount } from "../money.ts";
 import type { Needs, Workspace } from "../write/workspace.ts";
-import { type Account, type AccountLimits, emptyAccount, systemAccountId } from "./account.ts";
+import {
+  type Account,
+  type AccountLimits,
+  emptyAccount,
+  type ScaMethod,
+  systemAccountId,
+} from "./account.ts";
 import {
   directoryKey,
   type Identifier,
@@ -26,6 +32,7 @@ export interface NewCustomer {
   readonly id: string;
   readonly name: string;
   readonly passwordHash?: string;
+  readonly scaMethods?: readonly ScaMethod[];
   readonly accounts: readonly NewAccount[];
 }
 
@@ -56,8 +63,8 @@ export function openCustomers(
   const conflict = findConflict(work, customers);
   if (conflict) return conflict;
   return customers.flatMap((customer) => {
-    const { id, name, passwordHash } = customer;
-    work.put("customer", { id, name, passwordHash, createdAt: work.now });
+    const { id, name, passwordHash, scaMethods } = customer;
+    work.put("customer", { id, name, passwordHash, scaMethods, createdAt: work.now });
     return customer.accounts.map((account) => openAccount(work, customer, account));
   });
 }

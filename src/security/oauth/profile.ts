@@ -19,6 +19,14 @@ export interface Authorization {
   readonly scopes: readonly string[];
   /** Asks the customer to revoke the consent, where the default is to grant or confirm it. */
   readonly revocationRound?: string;
+  /** Every consent that the answer counts for, where there are several. */
+  readonly consentIds?: readonly string[];
+  /** See `NewPrompt`. */
+  readonly isProvisional?: boolean;
+  /** The only customer who may answer. */
+  readonly customerId?: string;
+  /** The profile's own name for this occasion, which `onOutcome` is told. */
+  readonly reference?: string;
 }
 
 /** How one standard uses OAuth. */
@@ -46,7 +54,12 @@ export interface Profile {
   /** Finds or stages the consent. It refuses with an `OAuthRefusal` or a `Problem`. */
   authorize(request: AuthorizationRequest): Promise<Authorization>;
   /** Is told of the outcome before the browser goes back to the client. It must be repeatable. */
-  onOutcome?(consentId: string, conclusion: Conclusion, scopes: readonly string[]): Promise<void>;
+  onOutcome?(
+    consentId: string,
+    conclusion: Conclusion,
+    scopes: readonly string[],
+    reference?: string,
+  ): Promise<void>;
 }
 
 /** An OAuth error for the client, such as `invalid_request`. */

@@ -19,7 +19,9 @@ export async function beginRedirect(
   const prompt = await prompts.open({
     kind: `${profile.name} redirect`,
     clientId: String(params.client_id),
-    consentIds: [binding.consentId],
+    consentIds: binding.consentIds ?? [binding.consentId],
+    customerId: binding.customerId,
+    isProvisional: binding.isProvisional,
     revocationRound: binding.revocationRound,
     language: /^[a-z]{2}/.exec(String(params.ui_locales ?? ""))?.[0],
     returnOrigins: [new URL(String(params.redirect_uri)).origin],
@@ -38,7 +40,7 @@ export async function concludeRedirect(
   conclusion: Conclusion,
 ): Promise<string | undefined> {
   const { uid, ...binding } = details as Details;
-  await profile.onOutcome?.(binding.consentId, conclusion, binding.scopes);
+  await profile.onOutcome?.(binding.consentId, conclusion, binding.scopes, binding.reference);
   const interaction = await provider.Interaction.find(uid);
   if (!interaction) return undefined;
   if (conclusion.outcome === "approved") {

@@ -6,7 +6,7 @@ import { Problem } from "../../http/problem.ts";
 import { mayHaveScope } from "./bearer.ts";
 import { clientIn } from "./client-metadata.ts";
 import type { IssuerContext } from "./context.ts";
-import { type AuthorizationRequest, OAuthRefusal } from "./profile.ts";
+import { type Authorization, type AuthorizationRequest, OAuthRefusal } from "./profile.ts";
 
 const MAX_REQUEST_OBJECT_SECONDS = 3600;
 
@@ -16,11 +16,7 @@ export const BINDING = "payglot_binding";
 /** Stands in for a nonce that a client may leave out. No request can hold a symbol. */
 export const NO_NONCE = Symbol("no nonce");
 
-export type Binding = {
-  readonly consentId: string;
-  readonly scopes: readonly string[];
-  readonly revocationRound?: string;
-};
+export type Binding = Omit<Authorization, "consent"> & { readonly consentId: string };
 
 const stages: Record<string, AuthorizationRequest["stage"]> = {
   pushed_authorization_request: "pushed",
@@ -62,7 +58,7 @@ export async function bindToConsent(
   try {
     const parameters = parametersOf(ctx);
     checkValue(parameters);
-    const { consent, scopes, revocationRound } = await profile.authorize({
+    const { consent, scopes, ...occasion } = await profile.authorize({
       stage,
       client,
       parameters,
@@ -78,7 +74,7 @@ export async function bindToConsent(
     }
     const granted = [...asked.filter((scope) => scope === "openid"), ...scopes];
     params.scope = granted.join(" ");
-    params[BINDING] = JSON.stringify({ consentId: consent.id, scopes: granted, revocationRound });
+    params[BINDING] = JSON.stringify({ consentId: consent.id, scopes: granted, ...occasion });
   } catch (error) {
     if (!(error instanceof OAuthRefusal || error instanceof Problem)) throw error;
     const code = error instanceof OAuthRefusal ? error.code : "invalid_request";

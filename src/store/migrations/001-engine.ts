@@ -5,6 +5,7 @@ CREATE TABLE customers (
   id text PRIMARY KEY,
   name text NOT NULL,
   password_hash text,
+  sca_methods json,
   created_at timestamptz NOT NULL
 );
 

@@ -20,6 +20,8 @@ CREATE TABLE clients (
   settings jsonb NOT NULL,
   created_at timestamptz NOT NULL DEFAULT now()
 );
+CREATE INDEX ON clients (api_key_hash);
+CREATE INDEX ON clients (regexp_replace(settings->>'certificateSubject', '(?<!\\\\), +', ',', 'g'));
 
 CREATE TABLE admin_tokens (
   hash text NOT NULL,

@@ -26,6 +26,7 @@ CREATE TABLE prompts (
   revocation_round text,
   customer_id text,
   is_decoupled boolean,
+  is_provisional boolean,
   note text,
   language text,
   return_origins text[],
