@@ -1,3 +1,4 @@
+export * from "./berlin/index.ts";
 export * from "./gsma/index.ts";
 export * from "./mojaloop/index.ts";
 export type { OAuthOptions, PendingAuthorization, Tokens } from "./oauth.ts";

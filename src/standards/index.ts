@@ -1,7 +1,8 @@
+import { berlin } from "./berlin/index.ts";
 import { gsma } from "./gsma/index.ts";
 import { mojaloop } from "./mojaloop/index.ts";
 import type { Standard } from "./standard.ts";
 import { uae } from "./uae/index.ts";
 import { uk } from "./uk/index.ts";
 
-export const standards: readonly Standard[] = [gsma, uk, uae, mojaloop];
+export const standards: readonly Standard[] = [gsma, uk, uae, berlin, mojaloop];

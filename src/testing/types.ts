@@ -41,6 +41,11 @@ export interface NewCustomer {
   readonly id?: string;
   readonly name?: string;
   readonly password?: string;
+  readonly scaMethods?: readonly {
+    readonly type: "sms" | "chip" | "photo" | "push" | "email";
+    readonly id?: string;
+    readonly name?: string;
+  }[];
   readonly accounts?: readonly NewAccount[];
 }
 

@@ -1,4 +1,5 @@
 import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { berlinDemo } from "./berlin.ts";
 import { gsmaDemo } from "./gsma.ts";
 import { mojaloopDemo } from "./mojaloop.ts";
 import { uaeDemo } from "./uae.ts";
@@ -9,5 +10,6 @@ export const demos = new Map<string, (sandbox: SandboxInfo) => Promise<void>>([
   ["gsma", gsmaDemo],
   ["uk", ukDemo],
   ["uae", uaeDemo],
+  ["berlin", berlinDemo],
   ["mojaloop", mojaloopDemo],
 ]);

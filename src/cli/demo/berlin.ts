@@ -1,0 +1,98 @@
+import assert from "node:assert/strict";
+import { BerlinClient, type BerlinTransfer } from "../../client/index.ts";
+import { DEMO_MERCHANT, DEMO_PASSWORD, DEMO_PAYER, SANDBOX_CODE } from "../../sandbox/demo-data.ts";
+import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { narrator, openInbox, sender } from "./stage.ts";
+
+type Fields = Record<string, string>;
+type Customer = { accounts: { currency: string; identifiers: Fields }[] };
+
+export async function berlinDemo(sandbox: SandboxInfo): Promise<void> {
+  const say = narrator("Berlin Group NextGenPSD2: three ways to authorise a payment");
+  const admin = sender(sandbox.url, { authorization: `Bearer ${sandbox.adminToken}` });
+  const { tlsUrl: url, caCert, strictClient } = sandbox;
+  const bank = new BerlinClient({ ...strictClient, url, caCert });
+  const accountOf = async (id: string): Promise<{ iban?: string }> => {
+    const { accounts } = await admin<Customer>("GET", `/admin/customers/${id}`);
+    return { iban: accounts.find(({ currency }) => currency === "EUR")?.identifiers.iban };
+  };
+  const creditorAccount = await accountOf(DEMO_MERCHANT.id);
+  const transfer = (amount: string): BerlinTransfer => ({
+    instructedAmount: { currency: "EUR", amount },
+    creditorAccount,
+    creditorName: "Corner Shop",
+  });
+  const psuIpAddress = "192.0.2.1";
+
+  const inbox = await openInbox();
+  const redirected = await bank.pay(
+    { debtorAccount: await accountOf(DEMO_PAYER.id), ...transfer("25.00") },
+    {
+      psuIpAddress,
+      redirectUri: strictClient.redirectUris[0],
+      notificationUri: inbox.url,
+      notifyOf: ["LAST"],
+    },
+  );
+  say(
+    "Over mutual TLS and with a signature, an initiator asks Alice's bank to pay 25.00 EUR.",
+    `201 ${redirected.paymentId}: ${redirected.transactionStatus}`,
+  );
+  const notified = inbox.next<Fields>();
+  const answer = {
+    url: redirected._links.scaRedirect?.href,
+    customer: DEMO_PAYER.id,
+    decision: "approve",
+  };
+  const { redirect } = await admin<Fields>("POST", "/sandbox/authorize", answer);
+  const { transactionStatus } = await notified.finally(inbox.close);
+  assert.equal(transactionStatus, "ACCC");
+  say(
+    "Redirect: Alice agrees at her bank.",
+    `She returns to ${redirect}`,
+    `The bank notifies ${transactionStatus}.`,
+  );
+
+  const bulk = await bank.payBulk(
+    {
+      debtorAccount: await accountOf("demo-bob"),
+      payments: ["40.00", "250000.00", "2.50"].map(transfer),
+    },
+    { psuIpAddress, psuId: "demo-bob" },
+  );
+  const choice = await bank.sendPassword(bulk, DEMO_PASSWORD);
+  const challenge = await bank.selectMethod(choice, "photo");
+  await bank.sendCode(challenge, SANDBOX_CODE);
+  const partly = await bank.status(bulk);
+  assert.equal(partly.transactionStatus, "PART");
+  say(
+    "Embedded: Bob signs a bulk of three payments, one of them more than he has.",
+    `He chooses from ${choice.scaMethods?.map((method) => method.authenticationType).join(", ")}.`,
+    `${challenge.challengeData?.additionalInformation}`,
+    `${partly.transactionStatus}: ${partly.psuMessage}`,
+  );
+
+  const corporate = await bank.pay(
+    { debtorAccount: await accountOf("demo-company"), ...transfer("1200.00") },
+    {
+      psuIpAddress,
+      corporateId: "demo-company",
+      approach: "decoupled",
+      product: "target-2-payments",
+    },
+  );
+  const statuses: string[] = [];
+  for (const psuId of [DEMO_PAYER.id, "demo-carol"]) {
+    await bank.start(corporate, { psuId });
+    const waiting = await admin<Fields[]>("GET", `/sandbox/approvals?customer=${psuId}`);
+    const approval = waiting.find(({ subjectId }) => subjectId === corporate.paymentId);
+    await admin("POST", `/sandbox/approvals/${approval?.id}`, { decision: "approve" });
+    statuses.push((await bank.status(corporate)).transactionStatus);
+  }
+  assert.deepEqual(statuses, ["PATC", "ACCC"]);
+  say(
+    "Decoupled: two partners approve their company's TARGET2 payment on their own devices.",
+    `After Alice ${statuses[0]}, and after Carol ${statuses[1]}.`,
+    `With the fee, the company pays ${corporate.estimatedTotalAmount?.amount} EUR.`,
+  );
+}

@@ -1,0 +1,95 @@
+import { type Problem, type ProblemKind, toProblem } from "../../http/problem.ts";
+import { TokenRefusal } from "../../security/oauth/bearer.ts";
+
+/** Implementation Guidelines, 14.11: each message code, and its usual HTTP status. */
+const STATUS_OF = {
+  FORMAT_ERROR: 400,
+  PARAMETER_NOT_CONSISTENT: 400,
+  PARAMETER_NOT_SUPPORTED: 400,
+  PERIOD_INVALID: 400,
+  EXECUTION_DATE_INVALID: 400,
+  PAYMENT_FAILED: 400,
+  SCA_METHOD_UNKNOWN: 400,
+  SCA_INVALID: 400,
+  RESOURCE_BLOCKED: 400,
+  CONSENT_UNKNOWN: 400,
+  NO_PIIS_ACTIVATION: 400,
+  CERTIFICATE_INVALID: 401,
+  CERTIFICATE_EXPIRED: 401,
+  CERTIFICATE_MISSING: 401,
+  ROLE_INVALID: 401,
+  SIGNATURE_INVALID: 401,
+  SIGNATURE_MISSING: 401,
+  CORPORATE_ID_INVALID: 401,
+  PSU_CREDENTIALS_INVALID: 401,
+  TOKEN_UNKNOWN: 401,
+  TOKEN_INVALID: 401,
+  TOKEN_EXPIRED: 401,
+  RESOURCE_UNKNOWN: 403,
+  RESOURCE_EXPIRED: 403,
+  PRODUCT_UNKNOWN: 404,
+  SERVICE_INVALID: 405,
+  CANCELLATION_INVALID: 405,
+  STATUS_INVALID: 409,
+  REFERENCE_STATUS_INVALID: 409,
+  ACCESS_EXCEEDED: 429,
+  INTERNAL_SERVER_ERROR: 500,
+};
+
+export type MessageCode = keyof typeof STATUS_OF;
+
+export class BerlinError extends Error {
+  readonly code: MessageCode;
+  readonly path: string | undefined;
+  readonly status: number;
+  readonly headers: Record<string, string | number> = {};
+
+  /** With a path, the text continues a sentence that the path begins. */
+  constructor(code: MessageCode, text: string, path?: string, status = STATUS_OF[code]) {
+    super(path === undefined ? text : `${path} ${text}`);
+    this.code = code;
+    this.path = path;
+    this.status = status;
+  }
+
+  with(header: string, value: string | number): this {
+    this.headers[header] = value;
+    return this;
+  }
+}
+
+const answerFor: Partial<Record<ProblemKind, [MessageCode, number?]>> = {
+  unsupported_media: ["FORMAT_ERROR", 415],
+  not_acceptable: ["FORMAT_ERROR", 406],
+  unauthenticated: ["CERTIFICATE_MISSING"],
+  not_found: ["RESOURCE_UNKNOWN", 404],
+  conflict: ["STATUS_INVALID"],
+  unavailable: ["INTERNAL_SERVER_ERROR", 503],
+  internal: ["INTERNAL_SERVER_ERROR"],
+};
+
+const codeForToken = {
+  missing: "TOKEN_UNKNOWN",
+  unknown: "TOKEN_UNKNOWN",
+  expired: "TOKEN_EXPIRED",
+  certificate: "TOKEN_INVALID",
+  consent_ended: "TOKEN_INVALID",
+} satisfies Record<TokenRefusal["reason"], MessageCode>;
+
+export function toBerlinError(error: unknown, bodyLimit: number | undefined): BerlinError {
+  if (error instanceof BerlinError) return error;
+  if (error instanceof TokenRefusal) {
+    const refusal = new BerlinError(codeForToken[error.reason], error.message);
+    return refusal.with("www-authenticate", error.challenge);
+  }
+  const { kind, message, field }: Problem = toProblem(error);
+  const [code, status] = answerFor[kind] ?? ["FORMAT_ERROR"];
+  const text = field === undefined ? message : message.slice(field.length + 1);
+  const isOverLimit = kind === "too_large" && bodyLimit !== undefined;
+  return new BerlinError(
+    code,
+    isOverLimit ? `must be at most ${bodyLimit} bytes` : text,
+    field,
+    status,
+  );
+}

@@ -1,0 +1,26 @@
+import type { Standard } from "../standard.ts";
+import { createApi } from "./api.ts";
+import { migrations } from "./migrations.ts";
+import { announce, formatCallback } from "./notifications/notices.ts";
+import { describeConsent } from "./payments/facts.ts";
+import { createProfile } from "./sca/oauth.ts";
+import { concludePrompt, runDeadline } from "./sca/outcomes.ts";
+import { PROMPT_KIND } from "./sca/start.ts";
+import { clientSettings, STANDARD } from "./settings.ts";
+
+/** Berlin Group NextGenPSD2 1.3: payment initiation, confirmation of funds and signing baskets. */
+export const berlin: Standard = {
+  name: STANDARD,
+  migrations,
+  clientSettings,
+  announce,
+  describeConsent,
+  start(services) {
+    services.prompts.handle(PROMPT_KIND, (...told) => concludePrompt(services, ...told));
+    return {
+      api: createApi(services, services.oauth.addIssuer(createProfile(services))),
+      formatCallback,
+      runJob: (job) => runDeadline(services, job),
+    };
+  },
+};

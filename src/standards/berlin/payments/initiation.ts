@@ -1,0 +1,180 @@
+import type { FastifyRequest } from "fastify";
+import { MAX_INSTRUCTIONS } from "../../../engine/instructions/instruction.ts";
+import { formatMoney, type Money, parseMoney } from "../../../engine/money.ts";
+import { header, parseMediaType } from "../../../http/headers.ts";
+import { parseJson } from "../../../http/json-body.ts";
+import { Problem } from "../../../http/problem.ts";
+import { validate } from "../../../http/validation.ts";
+import { type CashAccount, type Pain001, readPain001 } from "../../../iso20022/pain001.ts";
+import { bytesOf, readJson } from "../access/admission.ts";
+import { BerlinError } from "../errors.ts";
+import type { Product, Service } from "./products.ts";
+import type { PaymentDetails, TransferDetails } from "./record.ts";
+import {
+  type AccountReference,
+  type Amount,
+  BulkPayment,
+  PeriodicPayment,
+  SinglePayment,
+  StandingOrder,
+  type Transfer,
+} from "./schemas.ts";
+
+const XML_TYPES = ["application/xml", "text/xml"];
+
+/** One transfer, whichever form it came in. */
+export interface Wanted {
+  readonly money: Money;
+  readonly creditorName: string;
+  readonly creditorAccount: AccountReference;
+  readonly description?: string;
+  /** A date, or a date and time. */
+  readonly date?: string;
+  readonly details: TransferDetails;
+  /** What its parts are called in the client's document. */
+  readonly fields: { readonly amount: string; readonly creditor: string };
+}
+
+export interface Initiation extends Pick<PaymentDetails, "standingOrder" | "original"> {
+  readonly debtorAccount: AccountReference;
+  readonly transfers: readonly Wanted[];
+}
+
+export async function readInitiation(
+  request: FastifyRequest,
+  service: Service,
+  { isXml }: Product,
+): Promise<Initiation> {
+  if (bytesOf(request).length === 0) throw new Problem("missing", "is required", "body");
+  if (!isXml) return fromJson(readJson(request), service);
+  if (service === "periodic-payments") return fromForm(request);
+  const { type, charset } = parseMediaType(header(request, "content-type") ?? "");
+  if (!XML_TYPES.includes(type)) {
+    throw new Problem("unsupported_media", "must be application/xml", "Content-Type");
+  }
+  return fromPain001(readPain001(bytesOf(request), charset), service);
+}
+
+export function toMoney({ amount, currency }: Amount, field: string): Money {
+  const money = parseMoney(amount, currency);
+  if (!money)
+    throw new Problem("malformed", `has more decimals than ${currency} has`, `${field}.amount`);
+  return money;
+}
+
+export function toAmount(money: Money): Amount {
+  return { currency: money.currency, amount: formatMoney(money) };
+}
+
+function fromJson(json: unknown, service: Service): Initiation {
+  if (service === "periodic-payments") {
+    const body = validate(PeriodicPayment, json);
+    const { debtorAccount, startDate, endDate, frequency, executionRule } = body;
+    const { dayOfExecution, monthsOfExecution } = body;
+    const standingOrder = {
+      startDate,
+      endDate,
+      frequency,
+      executionRule,
+      dayOfExecution,
+      monthsOfExecution,
+    };
+    return { debtorAccount, standingOrder, transfers: [fromTransfer(body, "")] };
+  }
+  const body = service === "payments" ? validate(SinglePayment, json) : validate(BulkPayment, json);
+  const { debtorAccount, requestedExecutionDate, requestedExecutionTime } = body;
+  if (requestedExecutionDate && requestedExecutionTime) {
+    throw new BerlinError(
+      "PARAMETER_NOT_CONSISTENT",
+      "excludes requestedExecutionDate",
+      "requestedExecutionTime",
+    );
+  }
+  const date = requestedExecutionDate ?? requestedExecutionTime;
+  const transfers =
+    "payments" in body
+      ? body.payments.map((each, index) => fromTransfer(each, `payments[${index}].`, date))
+      : [fromTransfer(body, "", date)];
+  return { debtorAccount, transfers };
+}
+
+function fromTransfer(transfer: Transfer, prefix: string, date?: string): Wanted {
+  const fields = { amount: `${prefix}instructedAmount`, creditor: `${prefix}creditorAccount` };
+  const structured =
+    transfer.remittanceInformationStructured ?? transfer.remittanceInformationStructuredArray?.[0];
+  return {
+    money: toMoney(transfer.instructedAmount, fields.amount),
+    creditorName: transfer.creditorName,
+    creditorAccount: transfer.creditorAccount,
+    description:
+      transfer.remittanceInformationUnstructured ||
+      transfer.remittanceInformationUnstructuredArray?.join(" ") ||
+      (typeof structured === "object" ? structured.reference : structured),
+    date,
+    details: {
+      endToEndId: transfer.endToEndIdentification,
+      instructionId: transfer.instructionIdentification,
+    },
+    fields,
+  };
+}
+
+function fromPain001({ type, messageId, groups }: Pain001, service: Service): Initiation {
+  const toReference = ({ iban, other, currency }: CashAccount): AccountReference =>
+    other ? { other: { identification: other }, currency } : { iban, currency };
+  const debtors = new Set(groups.map(({ debtorAccount }) => JSON.stringify(debtorAccount)));
+  if (debtors.size > 1)
+    throw new Problem("malformed", "must be the same in every PmtInf", "DbtrAcct");
+  const transfers = groups.flatMap(({ id: groupId, executionDate, transfers: own }) =>
+    own.map(({ amount, currency, endToEndId, instructionId, ...transfer }) => ({
+      money: { amount, currency },
+      creditorName: transfer.creditorName,
+      creditorAccount: toReference(transfer.creditorAccount),
+      description: transfer.remittance ?? transfer.creditorReference,
+      date: executionDate,
+      details: { groupId, endToEndId, instructionId },
+      fields: { amount: `InstdAmt of ${endToEndId}`, creditor: `CdtrAcct of ${endToEndId}` },
+    })),
+  );
+  const most = service === "bulk-payments" ? MAX_INSTRUCTIONS : 1;
+  if (transfers.length > most) {
+    throw new Problem("too_long_or_short", `must be at most ${most} for ${service}`, "NbOfTxs");
+  }
+  const debtorAccount = toReference(groups[0]?.debtorAccount ?? {});
+  return { debtorAccount, transfers, original: { type, messageId } };
+}
+
+/** Implementation Guidelines, 5.3.4.2: the transfer in XML, and its dates in JSON. */
+async function fromForm(request: FastifyRequest): Promise<Initiation> {
+  const contentType = header(request, "content-type") ?? "";
+  if (parseMediaType(contentType).type !== "multipart/form-data") {
+    throw new Problem("unsupported_media", "must be multipart/form-data", "Content-Type");
+  }
+  const form = await new Response(new Uint8Array(bytesOf(request)), {
+    headers: { "content-type": contentType },
+  })
+    .formData()
+    .catch(() => Promise.reject(new Problem("malformed", "is not a multipart form", "body")));
+  // The OpenAPI file and the guidelines name the second part differently.
+  const dates = form.has("json_standingordermanagement")
+    ? "json_standingordermanagement"
+    : "json_standingorderType";
+  const standingOrder = validate(
+    StandingOrder,
+    parseJson(await partOf(form, dates)),
+    "exact",
+    dates,
+  );
+  const message = readPain001(await partOf(form, "xml_sct"), undefined, "xml_sct");
+  return { ...fromPain001(message, "periodic-payments"), standingOrder };
+}
+
+async function partOf(form: FormData, name: string): Promise<Uint8Array> {
+  const [part, second] = form.getAll(name);
+  if (!part || second) throw new Problem("missing", "is required, once", name);
+  if (typeof part !== "string") return new Uint8Array(await part.arrayBuffer());
+  // A part without a file name has been read as UTF-8 already.
+  if (part.includes("\ufffd"))
+    throw new Problem("malformed", "must be UTF-8, or have a filename", name);
+  return Buffer.from(part);
+}

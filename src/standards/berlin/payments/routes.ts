@@ -1,0 +1,126 @@
+import type { App } from "../../../http/app.ts";
+import { acceptsJson, allows, header } from "../../../http/headers.ts";
+import { parseJson } from "../../../http/json-body.ts";
+import { Problem } from "../../../http/problem.ts";
+import { writePain002 } from "../../../iso20022/pain002.ts";
+import { requireHeader } from "../access/headers.ts";
+import { readWishes } from "../access/wishes.ts";
+import { audit, type Call, callOf, link } from "../call.ts";
+import { answerSubscription } from "../notifications/subscription.ts";
+import { chooseApproach } from "../sca/approach.ts";
+import { offerAuthorisation } from "../sca/offer.ts";
+import { authorisationRoutes } from "../sca/routes.ts";
+import { withBearer } from "../sca/signers.ts";
+import { cancellationSubject, paymentSubject } from "../sca/subject.ts";
+import { settingsOf } from "../settings.ts";
+import { requestCancellation } from "./cancellation.ts";
+import { productNamed, type Service } from "./products.ts";
+import { detailsOf, loadDocument, paymentPath, requirePayment } from "./record.ts";
+import { renderStatus, statusReport } from "./report.ts";
+import { stagePayment } from "./staging.ts";
+import { currentStatus } from "./status.ts";
+
+const MAX_INITIATION_BYTES = 20 * 1024 * 1024;
+
+export function paymentRoutes(app: App, service: Service): void {
+  const collection = `/${service}/:paymentProduct`;
+  const resource = `${collection}/:paymentId`;
+  const bodyLimit = service === "bulk-payments" ? MAX_INITIATION_BYTES : undefined;
+
+  app.post(
+    collection,
+    { bodyLimit, schema: { summary: "Initiate a payment" } },
+    async (request, reply) => {
+      const call = callOf(request);
+      const { paymentProduct: product } = request.params as { paymentProduct: string };
+      productNamed(product);
+      requireHeader(request, "PSU-IP-Address");
+      const { wishes, isSignedIn } = await withBearer(call, readWishes(call));
+      chooseApproach(call, wishes);
+      const consent = await stagePayment(call, { service, product, wishes });
+      await audit(call, [consent.id], "initiate");
+
+      const { engine } = call.services;
+      const offer = await offerAuthorisation(
+        call,
+        reply,
+        await paymentSubject(engine, consent),
+        isSignedIn,
+      );
+      const self = link(call, paymentPath(consent));
+      answerSubscription(call, reply.code(201).header("location", self.href));
+      return {
+        transactionStatus: await currentStatus(engine, consent),
+        paymentId: consent.id,
+        ...detailsOf(consent).costs,
+        ...offer,
+        _links: { ...offer._links, self, status: { href: `${self.href}/status` } },
+      };
+    },
+  );
+
+  app.get(
+    resource,
+    { schema: { summary: "Read a payment as it was initiated" } },
+    async (request, reply) => {
+      const call = callOf(request);
+      const { engine, database } = call.services;
+      const consent = await requirePayment(call, service);
+      const { contentType, content } = await loadDocument(database, consent.id);
+      if (detailsOf(consent).original) return reply.type(contentType).send(content);
+      return {
+        ...(parseJson(content) as object),
+        transactionStatus: await currentStatus(engine, consent),
+      };
+    },
+  );
+
+  app.get(
+    `${resource}/status`,
+    { schema: { summary: "Read its status, in JSON or as pain.002" } },
+    async (request, reply) => {
+      const call = callOf(request);
+      const { engine } = call.services;
+      const consent = await requirePayment(call, service);
+      const status = await currentStatus(engine, consent);
+      if (!wantsReport(call, detailsOf(consent).original !== undefined))
+        return renderStatus(consent, status);
+      const report = await statusReport(engine, consent, status);
+      reply.type("application/xml; charset=utf-8");
+      return writePain002(report, settingsOf(call.client).statusReport);
+    },
+  );
+
+  app.delete(resource, { schema: { summary: "Cancel a payment" } }, async (request, reply) => {
+    const call = callOf(request);
+    const { engine } = call.services;
+    const consent = await requirePayment(call, service);
+    const { isSignedIn } = await withBearer(call, readWishes(call));
+    await audit(call, [consent.id], "cancel");
+    const waiting = await requestCancellation(call, consent);
+    if (!waiting) return reply.code(204).send();
+    const subject = await cancellationSubject(engine, waiting);
+    const offer = await offerAuthorisation(call, reply.code(202), subject, isSignedIn);
+    return { transactionStatus: await currentStatus(engine, waiting), ...offer };
+  });
+
+  authorisationRoutes(app, `${resource}/authorisations`, async (call) =>
+    paymentSubject(call.services.engine, await requirePayment(call, service)),
+  );
+  authorisationRoutes(app, `${resource}/cancellation-authorisations`, async (call) =>
+    cancellationSubject(call.services.engine, await requirePayment(call, service)),
+  );
+}
+
+/** A client that names one format gets it. Any other gets the format in which it initiated. */
+function wantsReport({ request }: Call, isFromFile: boolean): boolean {
+  const accept = header(request, "accept") || "*/*";
+  const [namesJson, namesXml] = [
+    allows(accept, ["application/json"]),
+    allows(accept, ["application/xml", "text/xml"]),
+  ];
+  if (namesJson !== namesXml) return namesXml;
+  if (!acceptsJson(request))
+    throw new Problem("not_acceptable", "must allow JSON or XML", "Accept");
+  return isFromFile;
+}

@@ -1,0 +1,109 @@
+import { hasLapsed } from "../../../engine/consents/consent.ts";
+import { ballotId } from "../../../engine/consents/lifecycle.ts";
+import type { Job } from "../../../engine/events.ts";
+import { standingOf } from "../../../engine/instructions/instruction.ts";
+import type { Conclusion, Prompt } from "../../../prompts/prompt.ts";
+import { castVerdict, judgeAnswer } from "../../../prompts/review.ts";
+import type { Services } from "../../standard.ts";
+import { type Authorisation, hasEnded, type ScaStatus } from "./authorisation.ts";
+import { findAuthorisation, listAuthorisations, moveAuthorisation } from "./store.ts";
+
+// In these, the customer may have answered without the status having followed yet.
+const AWAITING_ANSWER: readonly ScaStatus[] = ["scaMethodSelected", "started", "unconfirmed"];
+
+/** Gives the engine the approval of a customer who has been authenticated here. It may be repeated. */
+export async function approve(
+  services: Services,
+  authorisation: Authorisation,
+  status: "finalised" | "exempted",
+  lastStep: string,
+): Promise<Authorisation> {
+  const { engine } = services;
+  const { customerId = "" } = authorisation;
+  const verdict = await judgeAnswer(engine, authorisation, { customerId, decision: "approve" });
+  await castVerdict(engine, authorisation, verdict);
+  const counts = await isCounted(services, authorisation, customerId);
+  return moveAuthorisation(services, authorisation, counts ? status : "failed", { lastStep });
+}
+
+/** Records what the customer did on the bank's own pages. It may be repeated. */
+export async function conclude(
+  services: Services,
+  id: string,
+  conclusion: Conclusion,
+): Promise<Authorisation | undefined> {
+  const authorisation = await findAuthorisation(services.database, id);
+  if (authorisation?.status !== "received" && authorisation?.status !== "started")
+    return authorisation;
+  const customerId = conclusion.outcome === "approved" ? conclusion.customerId : undefined;
+  const others = await listAuthorisations(services.database, authorisation);
+  const isSecondTime = others.some(
+    (other) =>
+      other.status === "finalised" &&
+      other.customerId === customerId &&
+      other.revocationRound === authorisation.revocationRound,
+  );
+  if (!customerId || isSecondTime) return moveAuthorisation(services, authorisation, "failed");
+  const agreed = (await isCounted(services, authorisation, customerId)) ? "finalised" : "failed";
+  const status = authorisation.confirmationCode ? "unconfirmed" : agreed;
+  return moveAuthorisation(services, authorisation, status, { customerId });
+}
+
+/** Returns where the browser goes: after anything but an approval, to the Nok address if there is one. */
+export async function concludePrompt(
+  services: Services,
+  { details }: Prompt,
+  conclusion: Conclusion,
+): Promise<string | undefined> {
+  const authorisation = await conclude(services, `${details.id}`, conclusion);
+  if (authorisation?.approach !== "redirect") return undefined;
+  const { status, confirmationCode, wishes } = authorisation;
+  const { redirectUri = "", nokRedirectUri = redirectUri } = wishes;
+  if (status === "failed") return nokRedirectUri;
+  if (!confirmationCode) return redirectUri;
+  return `${redirectUri}${redirectUri.includes("?") ? "&" : "?"}code=${confirmationCode}`;
+}
+
+/** The authorisation as it stands now: its time may be up, or its payment answered another way. */
+export async function settle(
+  services: Services,
+  authorisation: Authorisation,
+): Promise<Authorisation> {
+  if (hasEnded(authorisation)) return authorisation;
+  const { read, clock } = services.engine;
+  const { status, customerId = "", consentIds, deadline } = authorisation;
+  if (AWAITING_ANSWER.includes(status) && (await isCounted(services, authorisation, customerId))) {
+    return moveAuthorisation(services, authorisation, "finalised");
+  }
+  const consents = await Promise.all(consentIds.map((id) => read.find("consent", id)));
+  // A cancellation that has just succeeded also ends the consent, and is about to be concluded.
+  const isPointless =
+    authorisation.kind !== "cancellation" &&
+    consents.some((each) => each && hasLapsed(each, clock.now()));
+  const isOver = isPointless || deadline <= clock.now();
+  return isOver ? moveAuthorisation(services, authorisation, "failed") : authorisation;
+}
+
+export async function runDeadline(services: Services, { task }: Job): Promise<void> {
+  const authorisation = await findAuthorisation(services.database, `${task.id}`);
+  if (authorisation) await settle(services, authorisation);
+}
+
+/** Whether the engine has this customer's approval, and it has had or may yet have its effect. */
+async function isCounted(
+  { engine: { read } }: Services,
+  { consentIds, revocationRound }: Authorisation,
+  customerId: string,
+): Promise<boolean> {
+  const ballots = await Promise.all(
+    consentIds.map((id) => read.find("approval", ballotId(id, revocationRound))),
+  );
+  const isOwn = (ballot: (typeof ballots)[number]): boolean =>
+    ballot?.approvedBy.includes(customerId) ?? false;
+  // In a basket, some payments may have had all their approvals before.
+  if (!ballots.some(isOwn) || !ballots.every((each) => isOwn(each) || each?.status === "approved"))
+    return false;
+  if (revocationRound === undefined || ballots[0]?.status !== "approved") return true;
+  const consent = await read.find("consent", `${consentIds[0]}`);
+  return consent !== undefined && standingOf(consent).cancelled > 0;
+}

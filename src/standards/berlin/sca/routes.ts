@@ -1,0 +1,163 @@
+import type { App } from "../../../http/app.ts";
+import { header } from "../../../http/headers.ts";
+import { Problem } from "../../../http/problem.ts";
+import { readWishes } from "../access/wishes.ts";
+import { audit, type Call, callOf, derivedId, link } from "../call.ts";
+import { BerlinError } from "../errors.ts";
+import { answerSubscription, readSubscription } from "../notifications/subscription.ts";
+import { detailsOf, paymentPath } from "../payments/record.ts";
+import { currentStatus } from "../payments/status.ts";
+import { answerApproach, chooseApproach } from "./approach.ts";
+import type { Authorisation } from "./authorisation.ts";
+import { settle } from "./outcomes.ts";
+import { type Rendered, renderAuthorisation } from "./render.ts";
+import { methodsOf, withBearer } from "./signers.ts";
+import { openAuthorisation } from "./start.ts";
+import { offerMethods, STEP_IN, takeStep, Update } from "./steps.ts";
+import { adoptPrepared, findAuthorisation, listAuthorisations } from "./store.ts";
+import { outOfOrder, type Subject } from "./subject.ts";
+
+export function authorisationRoutes(
+  app: App,
+  path: string,
+  subjectOf: (call: Call) => Promise<Subject>,
+): void {
+  const resource = `${path}/:authorisationId`;
+
+  app.post(
+    path,
+    { schema: { summary: "Start an authorisation", body: Update } },
+    async (request, reply) => {
+      const call = callOf(request);
+      const subject = await subjectOf(call);
+      const authorisation = await start(call, subject, request.body);
+      const body = await renderAuthorisation(call, subject, authorisation);
+      answerApproach(reply, authorisation.approach);
+      answerSubscription(call, reply);
+      if (call.dialect.startsWithPayment) return withPayment(call, await subjectOf(call), body);
+      reply.code(201).header("location", body._links.scaStatus?.href);
+      return body;
+    },
+  );
+
+  app.get(path, { schema: { summary: "List the authorisations" } }, async (request) => {
+    const call = callOf(request);
+    const all = await listAuthorisations(call.services.database, await subjectOf(call));
+    return { authorisationIds: all.filter(({ isPrepared }) => !isPrepared).map(({ id }) => id) };
+  });
+
+  app.get(resource, { schema: { summary: "Read an authorisation's status" } }, async (request) => {
+    const call = callOf(request);
+    return { scaStatus: (await requireAuthorisation(call, await subjectOf(call))).status };
+  });
+
+  app.put(
+    resource,
+    { schema: { summary: "Take an authorisation's next step", body: Update } },
+    async (request, reply) => {
+      const call = callOf(request);
+      const subject = await subjectOf(call);
+      const before = await requireAuthorisation(call, subject);
+      await audit(call, before.consentIds, `update authorisation ${before.id}`);
+      const authorisation = await takeStep({ call, subject, authorisation: before }, request.body);
+      answerApproach(reply, authorisation.approach);
+      const body = await renderAuthorisation(call, subject, authorisation);
+      return call.dialect.startsWithPayment ? withPayment(call, await subjectOf(call), body) : body;
+    },
+  );
+}
+
+async function start(call: Call, subject: Subject, update: Update): Promise<Authorisation> {
+  const { services, client, requestId } = call;
+  const [step] = Object.keys(update);
+  if (step === "confirmationCode")
+    throw new Problem("unknown_field", "cannot start an authorisation", step);
+  // The PSU of the initiation is meant again, unless several have to sign and that one has.
+  const isSpent = subject.approvedBy.includes(`${subject.wishes.psuId}`);
+  const { wishes: sent, isSignedIn } = await withBearer(call, readWishes(call));
+  const psuId = sent.psuId ?? (isSpent ? undefined : subject.wishes.psuId);
+  const wishes = { ...readWishes(call, subject.wishes), psuId };
+  const approach = chooseApproach(call, wishes, step !== undefined);
+  if (step === "psuData" && !psuId)
+    throw new Problem("missing", "is required with psuData", "PSU-ID");
+
+  const isLaterStep = step !== undefined && step !== "psuData";
+  const prepared = isLaterStep ? await findPrepared(call, subject, step) : undefined;
+  if (isLaterStep && !prepared && !isSignedIn) {
+    throw outOfOrder(`The PSU must be authenticated before ${step}: start with psuData`);
+  }
+  const id = derivedId(client.id, requestId, subject.path, step, psuId);
+  let authorisation =
+    prepared ?? (await openAuthorisation(services, client, subject, { id, approach, wishes }));
+  await audit(call, authorisation.consentIds, `start authorisation ${authorisation.id}`);
+  await subscribe(call, subject);
+  authorisation = await settle(services, authorisation);
+  if (isSignedIn && step !== "psuData" && authorisation.status === "psuIdentified") {
+    const methods = await methodsOf(services.engine, `${psuId}`);
+    if (methods.length > 0)
+      authorisation = await offerMethods({ call, subject, authorisation }, methods);
+  }
+  return step ? takeStep({ call, subject, authorisation }, update) : authorisation;
+}
+
+/** The authorisation that was prepared for this step. A wrong code may be sent to the same link again. */
+async function findPrepared(
+  call: Call,
+  subject: Subject,
+  step: string,
+): Promise<Authorisation | undefined> {
+  const { database } = call.services;
+  const psuId = header(call.request, "PSU-ID");
+  const found = (await listAuthorisations(database, subject)).findLast(
+    ({ status, lastStep, isPrepared, customerId }) =>
+      customerId === (psuId ?? customerId) &&
+      (lastStep === `${call.requestId} ${step}` ||
+        (STEP_IN[status] === step && (isPrepared || !lastStep))),
+  );
+  return found && adoptPrepared(database, found);
+}
+
+/** An address that comes with a start serves the payment's status too, from then on. */
+async function subscribe(call: Call, { kind, subjectId }: Subject): Promise<void> {
+  const subscription = readSubscription(call);
+  if (!subscription || kind === "basket") return;
+  await call.services.engine.annotateConsent(subjectId, (details) => ({
+    ...details,
+    wishes: { ...(details.wishes as object), subscription },
+  }));
+}
+
+async function requireAuthorisation(
+  { request, services }: Call,
+  subject: Subject,
+): Promise<Authorisation> {
+  const { authorisationId } = request.params as { authorisationId: string };
+  const found = await findAuthorisation(services.database, authorisationId);
+  if (found?.subjectId === subject.subjectId && found.kind === subject.kind)
+    return settle(services, found);
+  throw new BerlinError(
+    "RESOURCE_UNKNOWN",
+    "matches no authorisation of this resource",
+    "authorisationId",
+  );
+}
+
+/** Adds what the dialect's answer says of the payment, and the link for a further signatory. */
+async function withPayment(call: Call, subject: Subject, body: Rendered): Promise<Rendered> {
+  const [consent] = subject.consents;
+  if (!consent || subject.kind === "basket") return body;
+  const self = link(call, paymentPath(consent));
+  const needsAnother = !subject.obstacle && subject.approvedBy.length > 0;
+  return {
+    transactionStatus: await currentStatus(call.services.engine, consent),
+    paymentId: consent.id,
+    ...detailsOf(consent).costs,
+    ...body,
+    _links: {
+      ...body._links,
+      ...(needsAnother && { startAuthorisation: link(call, subject.path) }),
+      self,
+      status: { href: `${self.href}/status` },
+    },
+  };
+}
