@@ -6,6 +6,7 @@ import { parseArgs } from "node:util";
 import { exitWith } from "../scripts/step.js";
 import { compare } from "./compare.js";
 import { measureFootprint } from "./footprint.js";
+import { measureReset } from "./reset.js";
 import { withStage } from "./stage.js";
 import { measureStartUp } from "./start-up.js";
 
@@ -20,8 +21,8 @@ function readOptions() {
       seconds: { type: "string", default: "5" },
     },
   });
-  if (values.only !== undefined && !KEYS.includes(values.only)) {
-    throw new Error(`--only must be one of ${KEYS.join(", ")}`);
+  if (values.only !== undefined && ![...KEYS, "reset"].includes(values.only)) {
+    throw new Error(`--only must be one of ${KEYS.join(", ")}, reset`);
   }
   const seconds = Number(values.seconds);
   if (!(seconds >= 1 && seconds <= 60)) throw new Error("--seconds must be from 1 to 60");
@@ -34,6 +35,14 @@ function readOptions() {
  */
 function describe({ rate, p50, p99 }) {
   return `${Math.round(rate)}/s, p50 ${p50.toFixed(1)} ms, p99 ${p99.toFixed(1)} ms`;
+}
+
+/** @returns {Promise<void>} */
+async function reportReset() {
+  for (const { payments, medianMs, worstMs } of await withStage(measureReset)) {
+    const times = `${Math.round(medianMs)} ms, at worst ${Math.round(worstMs)} ms`;
+    console.log(`reset           ${times}, after ${payments} payments`);
+  }
 }
 
 /** @returns {Promise<void>} */
@@ -56,8 +65,9 @@ async function main() {
   const { json, only, seconds } = readOptions();
   console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}`);
   if (!only) await reportCosts();
+  if (!only || only === "reset") await reportReset();
   const results = {};
-  for (const key of only ? [only] : KEYS) {
+  for (const key of KEYS.filter((each) => each === (only ?? each))) {
     const { title, obstacle, prepare } = await import(`./cases/${key}.js`);
     console.log(`\n${key}: ${title}`);
     if (obstacle) {
