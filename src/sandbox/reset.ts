@@ -13,6 +13,7 @@ const KEPT: Kept = {
   admin_tokens: "true",
   console_passes: "true",
   server_keys: "true",
+  master_keys: "true",
   access_tokens: "customer_id IS NULL",
   oauth_records: "payload->>'kind' = 'ClientCredentials'",
 };

@@ -184,8 +184,10 @@ export async function createWorld(
     },
 
     async revoke({ which }) {
-      const consent = pick(model.consents, which);
+      const waiting = model.payments.filter((it) => it.status === "scheduled" && it.consent);
+      const consent = pick(waiting, which)?.consent ?? pick(model.consents, which);
       if (!consent) return;
+      if (waiting.length > 0) seen.add("revoked before a scheduled payment");
       expect(await engine.revokeConsent(stored.get(consent).id)).toBe(model.revoke(consent));
     },
 
