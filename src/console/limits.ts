@@ -2,6 +2,7 @@ import type { Recurrence } from "../engine/calendar.ts";
 import type { Instant } from "../engine/clock.ts";
 import {
   type Cap,
+  capIn,
   currentTally,
   type Limits,
   type Tally,
@@ -41,7 +42,7 @@ export function gaugesOf(limits: Limits, usage: Usage, reckoning: Reckoning): Ga
     ...Object.entries(periods).flatMap(([name, limit]) => {
       const tally = currentTally(usage, name, limit, reckoning);
       const span = `${periodOf(limit.recurrence)} (until ${timeText(tally.until)})`;
-      return capGauges(span, limit, tally, money);
+      return capGauges(span, capIn(limit, tally, reckoning.timeZone), tally, money);
     }),
     ...scheduleGauges(limits, usage, money),
     ...bound("Payments from", window?.from, timeText),

@@ -9,6 +9,8 @@ export interface Cap {
 
 export interface PeriodLimit extends Cap {
   readonly recurrence: Recurrence;
+  /** Takes the place of `maxValue` in the period that begins on the recurrence's start. */
+  readonly firstMaxValue?: Amount;
 }
 
 export interface ScheduledAmount {
@@ -74,7 +76,8 @@ export function findBreach<PeriodName extends string>(
   const overall = passedCap(limits, usage, amount);
   if (overall) return { rule: overall };
   for (const [period, limit] of periodsOf(limits)) {
-    const rule = passedCap(limit, currentTally(usage, period, limit, charge), amount);
+    const tally = currentTally(usage, period, limit, charge);
+    const rule = passedCap(capIn(limit, tally, charge.timeZone), tally, amount);
     if (rule) return { rule, period };
   }
   if (!parts) return undefined;
@@ -138,6 +141,13 @@ export function currentTally(
   const { from, until } = periodAt(limit.recurrence, at, timeZone);
   // After a change of time zone, the new period must not reach back into the one already counted.
   return { from: Math.max(from, latest?.until ?? from), until, count: 0, value: 0n };
+}
+
+/** What a period limit allows in one of its periods. */
+export function capIn(limit: PeriodLimit, { from }: Period, timeZone: string): Cap {
+  const { maxCount, firstMaxValue, recurrence } = limit;
+  const isFirst = firstMaxValue !== undefined && dateAt(from, timeZone) <= recurrence.start;
+  return isFirst ? { maxCount, maxValue: firstMaxValue } : limit;
 }
 
 function passedCap(cap: Cap, used: Tally, amount: Amount): "count" | "value" | undefined {

@@ -59,7 +59,7 @@ function sentences(language: Language, { currency, timeZone }: Subject, limits: 
 
 function periodSentences(
   language: Language,
-  { recurrence, maxCount, maxValue }: PeriodLimit,
+  { recurrence, maxCount, maxValue, firstMaxValue }: PeriodLimit,
   money: (amount: Amount) => Html,
 ): Content[] {
   const { terms: say } = language.text;
@@ -69,6 +69,7 @@ function periodSentences(
   return [
     maxCount !== undefined && say.periodCount(maxCount, period, start),
     maxValue !== undefined && say.periodValue(money(maxValue), period, start),
+    firstMaxValue !== undefined && say.firstPeriodValue(money(firstMaxValue)),
   ];
 }
 

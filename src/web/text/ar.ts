@@ -93,6 +93,7 @@ export const arabic: Text = {
       `الحد الأقصى ${payments(count)} ${period}، ابتداءً من ${start}.`,
     periodValue: (money, period, start) =>
       html`الحد الأقصى ${money} ${period}، ابتداءً من ${start}.`,
+    firstPeriodValue: (money) => html`الحد الأقصى ${money} في ما تبقّى من الفترة الأولى.`,
     every: (count, unit) => `كل ${counted(count, units[unit])}`,
     scheduled: (money, day) => html`${money} في ${day}.`,
     from: (day) => `ليس قبل ${day}.`,

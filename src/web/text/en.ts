@@ -87,6 +87,8 @@ export const english = {
       `At most ${payments(count)} ${period}, counted from ${start}.`,
     periodValue: (money: Html, period: string, start: string): Html =>
       html`At most ${money} ${period}, counted from ${start}.`,
+    firstPeriodValue: (money: Html): Html =>
+      html`At most ${money} in what is left of the first such period.`,
     every: (count: number, unit: PeriodUnit): string =>
       count === 1 ? `each ${unit.slice(0, -1)}` : `every ${count} ${unit}`,
     scheduled: (money: Html, day: string): Html => html`${money} on ${day}.`,
