@@ -4,12 +4,20 @@ import type { Issuer } from "../../security/oauth/issuer.ts";
 import type { Services } from "../standard.ts";
 import type { Base } from "./call.ts";
 import { renderError, toUkError, UkError } from "./errors.ts";
+import { pollingRoute, subscriptionRoutes } from "./events/routes.ts";
 import { fundsConfirmationRoutes } from "./funds/confirmations.ts";
 import { fundsConsentRoutes } from "./funds/consents.ts";
 import { readBody } from "./headers.ts";
+import { paymentRoutes } from "./products.ts";
 import { baseOf, ROOT, VERSIONS, versionAt } from "./versions.ts";
 
-const RESOURCES = [fundsConsentRoutes, fundsConfirmationRoutes];
+const RESOURCES = [
+  fundsConsentRoutes,
+  fundsConfirmationRoutes,
+  paymentRoutes,
+  subscriptionRoutes,
+  pollingRoute,
+];
 
 export function createApi(services: Services, issuer: Issuer): Api {
   return {

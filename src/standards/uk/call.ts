@@ -1,5 +1,7 @@
+import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
-import type { Consent } from "../../engine/consents/consent.ts";
+import { type Consent, hasLapsed } from "../../engine/consents/consent.ts";
+import { explained } from "../../http/explain.ts";
 import type { Access } from "../../security/oauth/bearer.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import { isOverTls } from "../../security/peer.ts";
@@ -16,24 +18,38 @@ export interface Base {
 }
 
 /** What every UK consent keeps with the engine's. */
-export type ConsentDetails = { readonly version: Version; readonly isDeleted?: true };
+export type ConsentDetails = {
+  readonly version: Version;
+  /** The kind of payment that it is for. A funds confirmation consent has none. */
+  readonly product?: string;
+  readonly isDeleted?: true;
+};
+
+export const FUNDS_SCOPE = "fundsconfirmations";
+export const PAYMENTS_SCOPE = "payments";
+export const TIME_ZONE = "Europe/London";
+export const DAY_MS = 86_400_000;
+export const ANSWER_WITHIN_MS = 7 * DAY_MS;
+
+export const ConsentParams = Type.Object({ ConsentId: Type.String() });
 
 const accesses = new WeakMap<FastifyRequest, Access>();
 
-/** A hook that admits a request, before its body is read, with a token of this scope and grant. */
+/** A hook that admits a request, before its body is read, with a token of this grant and one of the scopes. */
 export function admit(
   { services, issuer }: Base,
-  scope: string,
+  scope: string | readonly string[],
   grant: "client credentials" | "authorization code",
 ): (request: FastifyRequest) => Promise<void> {
+  const scopes = [scope].flat();
   return async (request) => {
     const access = await issuer.authenticate(request);
     const waitSeconds = services.rateLimiter.take(access.client);
     if (waitSeconds !== undefined) throw new UkError(429).with("retry-after", waitSeconds);
     checkHeaders(request);
     const isOfGrant = (access.consent === undefined) === (grant === "client credentials");
-    if (!isOfGrant || !access.scopes.includes(scope)) {
-      const expected = `must be a token from the ${grant} grant, with the scope ${scope}`;
+    if (!isOfGrant || !scopes.some((each) => access.scopes.includes(each))) {
+      const expected = `must be a token from the ${grant} grant, with the scope ${scopes.join(" or ")}`;
       throw new UkError(403, "Header.Invalid", expected, "Authorization");
     }
     accesses.set(request, access);
@@ -54,11 +70,43 @@ export async function findConsent(
 ): Promise<Consent | undefined> {
   const consent = await engine.read.find("consent", id);
   const isOwn = consent?.standard === STANDARD && consent.clientId === clientId;
-  return isOwn && !consent.details.isDeleted ? consent : undefined;
+  if (!isOwn) return undefined;
+  return consent.details.isDeleted && hasLapsed(consent, engine.clock.now()) ? undefined : consent;
 }
 
-export function checkVersion(consent: Consent, version: Version, path: string): void {
-  const madeIn = (consent.details as ConsentDetails).version;
+/** The consent in the path, which must be for that product, or for funds when none is given. */
+export async function requireConsent(
+  { services, version }: Base,
+  request: FastifyRequest,
+  product?: string,
+): Promise<Consent> {
+  const { ConsentId } = request.params as { ConsentId: string };
+  const consent = await findConsent(services, accessOf(request).client.id, ConsentId);
+  if (!consent || consent.details.product !== product)
+    throw new UkError(400, "Resource.NotFound", "matches no consent", "ConsentId");
+  checkVersion(consent, version, "ConsentId");
+  return consent;
+}
+
+/** The consent of the customer's token, which must be the one that the request names at `path`. */
+export function consentOfToken(request: FastifyRequest, id: string, path: string): Consent {
+  const { consent } = accessOf(request);
+  if (consent?.id === id) return consent;
+  const finding = { check: path, expected: `${consent?.id}`, arrived: id };
+  throw explained(
+    new UkError(403, "Resource.ConsentMismatch", "is not the consent of this token", path),
+    finding,
+  );
+}
+
+/** The mark comes first, so that the client is not told of a revocation that it asked for. */
+export async function deleteConsent({ engine }: Services, { id }: Consent): Promise<void> {
+  await engine.annotateConsent(id, (details) => ({ ...details, isDeleted: true }));
+  await engine.revokeConsent(id);
+}
+
+export function checkVersion(record: { details: object }, version: Version, path: string): void {
+  const madeIn = (record.details as ConsentDetails).version;
   if (!isUsableIn(madeIn, version)) {
     throw new UkError(
       400,
@@ -75,8 +123,9 @@ export function envelope(
   request: FastifyRequest,
   Data: object,
   id?: string,
+  Risk?: object,
 ): object {
   const origin = isOverTls(request.raw) ? services.origins.tlsUrl : services.origins.url;
   const path = request.url.replace(/\/?(\?.*)?$/, "");
-  return { Data, Links: { Self: `${origin}${path}${id ? `/${id}` : ""}` }, Meta: {} };
+  return { Data, Risk, Links: { Self: `${origin}${path}${id ? `/${id}` : ""}` }, Meta: {} };
 }

@@ -8,6 +8,7 @@ const MAX_TEXT = 500;
 /** Each error by its name in v3.1, after `UK.OBIE.`, with its code in v4.0. */
 const codeFor = {
   UnexpectedError: "U000",
+  "Field.Expected": "U001",
   "Field.Invalid": "U002",
   "Field.InvalidDate": "U003",
   "Field.Missing": "U004",
@@ -18,12 +19,23 @@ const codeFor = {
   "Resource.InvalidConsentStatus": "U009",
   "Resource.InvalidFormat": "U010",
   "Resource.NotFound": "U011",
+  "Rules.AfterCutOffDateTime": "U012",
+  "Rules.FailsControlParameters": "U014",
+  "Signature.Invalid": "U015",
+  "Signature.InvalidClaim": "U016",
+  "Signature.MissingClaim": "U017",
+  "Signature.Malformed": "U018",
+  "Signature.Missing": "U019",
   "Unsupported.AccountIdentifier": "U021",
   "Unsupported.Currency": "U023",
+  "Unsupported.EventType": "U024",
+  "Unsupported.Frequency": "U025",
+  "Unsupported.LocalInstrument": "U026",
   "Unsupported.Scheme": "U027",
+  "Rules.ResourceAlreadyExists": "U029",
 } as const;
 
-type ErrorName = keyof typeof codeFor;
+export type ErrorName = keyof typeof codeFor;
 
 export class UkError extends Error {
   readonly status: number;
@@ -45,6 +57,17 @@ export class UkError extends Error {
     return this;
   }
 }
+
+/** A 400 about one field or header. The message continues a sentence begun by the path. */
+export function badRequest(name: ErrorName, path: string, message: string): UkError {
+  return new UkError(400, name, message, path);
+}
+
+/** The profile has an error of its own for a wrong value in a field whose name ends like this. */
+const nameByEnding = Object.entries<ErrorName>({
+  DateTime: "Field.InvalidDate",
+  LocalInstrument: "Unsupported.LocalInstrument",
+});
 
 const answerFor = {
   missing: [400, "Field.Missing"],
@@ -71,9 +94,9 @@ export function toUkError(error: unknown): UkError {
   const { kind, message, field } = toProblem(error);
   const [status, name] = answerFor[kind];
   if (field === "body") return new UkError(status, "Resource.InvalidFormat", message);
-  const isDate = kind === "malformed" && field?.endsWith("DateTime");
+  const special = nameByEnding.find(([end]) => kind === "malformed" && field?.endsWith(end));
   const rest = field === undefined ? message : message.slice(field.length + 1);
-  return new UkError(status, isDate ? "Field.InvalidDate" : name, rest, field);
+  return new UkError(status, special?.[1] ?? name, rest, field);
 }
 
 /** Read/Write Data API Profile, Error Response Structure. */

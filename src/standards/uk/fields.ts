@@ -1,16 +1,22 @@
-import { type Static, type TObject, type TString, Type } from "@sinclair/typebox";
+import { type Static, type TObject, type TProperties, type TString, Type } from "@sinclair/typebox";
+import type { Account } from "../../engine/accounts/account.ts";
 import {
   findIdentifierFault,
   type Identifier,
   type IdentifierType,
 } from "../../engine/accounts/identifiers.ts";
-import { type Money, parseMoney } from "../../engine/money.ts";
+import { formatMoney, type Money, parseMoney } from "../../engine/money.ts";
 import { CLOSED, CurrencyCode, OneOf } from "../../http/validation.ts";
 import { UkError } from "./errors.ts";
 import type { Version } from "./versions.ts";
 
 export function Text(maxLength: number): TString {
   return Type.String({ minLength: 1, maxLength });
+}
+
+/** An object with these required fields, these optional ones and no others. */
+export function Fields(required: TProperties, optional: TProperties = {}): TObject {
+  return Type.Object({ ...required, ...Type.Partial(Type.Object(optional)).properties }, CLOSED);
 }
 
 export const DateTime = Type.String({ format: "date-time" });
@@ -25,6 +31,8 @@ export const CurrencyAmount = Type.Object(
   },
   CLOSED,
 );
+
+export type CurrencyAmount = Static<typeof CurrencyAmount>;
 
 const PROXY_CODES =
   "BIID CCPT CINC COID COTX CUST DNAM DRLC EIDN EMAL EWAL LEIC MBNO NIDN PVTX SHID SOSE TELE TOKN UBIL VIPN";
@@ -47,10 +55,12 @@ const AccountProxy = Type.Object(
 
 export type CashAccount = Static<TObject<typeof accountFields>>;
 
-export function CashAccount(version: Version): TObject<typeof accountFields> {
-  const fields =
-    version === "v3.1" ? accountFields : { ...accountFields, Proxy: Type.Optional(AccountProxy) };
-  return Type.Object(fields, CLOSED);
+export function CashAccount(
+  version: Version,
+  more: TProperties = {},
+): TObject<typeof accountFields> {
+  const proxy: TProperties = version === "v3.1" ? {} : { Proxy: Type.Optional(AccountProxy) };
+  return Type.Object({ ...accountFields, ...proxy, ...more } as typeof accountFields, CLOSED);
 }
 
 // Card numbers (`UK.OBIE.PAN`) are left out: Payglot keeps none.
@@ -88,7 +98,7 @@ export function toIdentifier(
   return identifier;
 }
 
-export function toMoney({ Amount, Currency }: Static<typeof CurrencyAmount>, path: string): Money {
+export function toMoney({ Amount, Currency }: CurrencyAmount, path: string): Money {
   const money = parseMoney(Amount, Currency);
   if (!money)
     throw new UkError(
@@ -98,4 +108,21 @@ export function toMoney({ Amount, Currency }: Static<typeof CurrencyAmount>, pat
       `${path}.Amount`,
     );
   return money;
+}
+
+export function renderMoney(money: Money): CurrencyAmount {
+  return { Amount: formatMoney(money), Currency: money.currency };
+}
+
+/** Undefined for an account that none of the version's schemes can name. */
+export function renderAccount(
+  { name, identifiers }: Account,
+  version: Version,
+): CashAccount | undefined {
+  for (const [SchemeName, type] of schemes[version]) {
+    const Identification = identifiers[type];
+    if (Identification)
+      return { SchemeName, Identification, Name: [...name].slice(0, 70).join("") };
+  }
+  return undefined;
 }

@@ -13,8 +13,17 @@ export function checkHeaders(request: FastifyRequest): void {
   if (fault) throw new UkError(400, "Header.Invalid", `must be ${fault.expected}`, fault.name);
 }
 
+const bodies = new WeakMap<FastifyRequest, Buffer>();
+
 export function readBody(bytes: Buffer, request: FastifyRequest): unknown {
   const media = parseMediaType(request.headers["content-type"] ?? "");
-  if (media.type !== "application/json" || !isUtf8(media)) throw new UkError(415);
+  const isPatch = request.method === "PATCH" && media.type === "application/json-patch+json";
+  if ((media.type !== "application/json" && !isPatch) || !isUtf8(media)) throw new UkError(415);
+  bodies.set(request, bytes);
   return parseJson(bytes);
+}
+
+/** The body as it was received, which is what a signature covers. */
+export function bytesOf(request: FastifyRequest): Buffer {
+  return bodies.get(request) ?? Buffer.alloc(0);
 }

@@ -1,16 +1,26 @@
-import { Type } from "@sinclair/typebox";
-import { CLOSED } from "../../http/validation.ts";
 import type { Standard } from "../standard.ts";
 import { createApi } from "./api.ts";
+import { announce } from "./events/announce.ts";
+import { formatCallback, runJob } from "./events/notify.ts";
+import { migration } from "./events/store.ts";
 import { createProfile } from "./oauth.ts";
+import { describeConsent } from "./products.ts";
+import { ClientSettings } from "./settings.ts";
 import { STANDARD } from "./versions.ts";
 
 /** UK Open Banking Read/Write Data API, v3.1 and v4.0. */
 export const uk: Standard = {
   name: STANDARD,
-  migrations: [],
-  clientSettings: Type.Object({}, CLOSED),
-  start: (services) => ({
-    api: createApi(services, services.oauth.addIssuer(createProfile(services))),
-  }),
+  migrations: [migration],
+  clientSettings: ClientSettings,
+  announce,
+  describeConsent,
+  start(services) {
+    const issuer = services.oauth.addIssuer(createProfile(services));
+    return {
+      api: createApi(services, issuer),
+      formatCallback: (notice) => formatCallback({ services, issuer }, notice),
+      runJob: (job) => runJob({ services, issuer }, job),
+    };
+  },
 };

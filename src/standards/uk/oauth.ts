@@ -8,8 +8,7 @@ import {
   type Profile,
 } from "../../security/oauth/profile.ts";
 import type { Services } from "../standard.ts";
-import { findConsent } from "./call.ts";
-import { FUNDS_SCOPE } from "./funds/render.ts";
+import { FUNDS_SCOPE, findConsent, PAYMENTS_SCOPE } from "./call.ts";
 import { STANDARD } from "./versions.ts";
 
 const INTENT_CLAIM = "openbanking_intent_id";
@@ -23,7 +22,7 @@ export function createProfile(services: Services): Profile {
     name: STANDARD,
     path: "/oauth/uk",
     fapi: "1.0 Final",
-    scopes: { [FUNDS_SCOPE]: "funds-confirmation" },
+    scopes: { [FUNDS_SCOPE]: "funds-confirmation", [PAYMENTS_SCOPE]: "payments" },
     acrValues: ["urn:openbanking:psd2:sca", "urn:openbanking:psd2:ca"],
     consentClaim: INTENT_CLAIM,
     identifyCustomer: (hint) => identifyCustomer(services, hint),
@@ -37,9 +36,13 @@ async function authorize(
 ): Promise<Authorization> {
   const consent = await findConsent(services, client.id, intentOf(parameters));
   if (!consent) throw new OAuthRefusal("invalid_request", `${INTENT_CLAIM} matches no consent`);
-  if (!scopes.includes(FUNDS_SCOPE))
-    throw new OAuthRefusal("invalid_scope", `the consent needs the scope ${FUNDS_SCOPE}`);
-  return { consent, scopes: [FUNDS_SCOPE] };
+  const scope = consent.purpose === "funds_check" ? FUNDS_SCOPE : PAYMENTS_SCOPE;
+  if (!scopes.includes(scope))
+    throw new OAuthRefusal("invalid_scope", `the consent needs the scope ${scope}`);
+  // Only long-lived consents are re-authenticated (Payment Initiation API Profile).
+  if (consent.plan && consent.status !== "awaiting_approval")
+    throw new OAuthRefusal("invalid_request", "the consent has been answered already");
+  return { consent, scopes: [scope] };
 }
 
 /** A redirect names the intent among the claims that it asks for; CIBA, in a parameter of its own. */

@@ -29,7 +29,7 @@ export async function showRequest(visit: Visit, id: string): Promise<FastifyRepl
     ? obstaclePage(visit, prompt, client, obstacle)
     : await consentPage(visit, prompt, client, items);
   const section = prompt.isDecoupled ? "approvals" : undefined;
-  return visit.show({ ...page, section, leadsToClient: !prompt.isDecoupled });
+  return visit.show({ ...page, section, leadsToClient: prompt.returnOrigins !== undefined });
 }
 
 export async function answerRequest(visit: Visit, id: string): Promise<FastifyReply> {

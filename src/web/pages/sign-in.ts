@@ -32,7 +32,7 @@ export async function showSignIn(visit: Visit, hasFailed = false): Promise<Fasti
     title: text.signIn,
     body,
     status: hasFailed ? 401 : 200,
-    leadsToClient: prompt && !prompt.isDecoupled,
+    leadsToClient: prompt?.returnOrigins !== undefined,
   });
 }
 

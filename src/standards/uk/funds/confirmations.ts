@@ -1,13 +1,14 @@
 import { Type } from "@sinclair/typebox";
 import { covers } from "../../../engine/accounts/account.ts";
 import { formatInstant } from "../../../engine/clock.ts";
+import type { Consent } from "../../../engine/consents/consent.ts";
+import type { Engine } from "../../../engine/engine.ts";
 import { newId } from "../../../engine/ids.ts";
 import type { App } from "../../../http/app.ts";
 import { CLOSED } from "../../../http/validation.ts";
-import { accessOf, admit, type Base, checkVersion, envelope } from "../call.ts";
-import { UkError } from "../errors.ts";
+import { admit, type Base, checkVersion, consentOfToken, envelope, FUNDS_SCOPE } from "../call.ts";
+import { badRequest } from "../errors.ts";
 import { CurrencyAmount, Text, toMoney } from "../fields.ts";
-import { FUNDS_SCOPE } from "./render.ts";
 
 const Data = Type.Object(
   { ConsentId: Text(128), Reference: Text(35), InstructedAmount: CurrencyAmount },
@@ -20,43 +21,37 @@ export function fundsConfirmationRoutes(app: App, base: Base): void {
   const onRequest = admit(base, FUNDS_SCOPE, "authorization code");
 
   app.post("/cbpii/funds-confirmations", { onRequest, schema }, async (request, reply) => {
-    const { consent } = accessOf(request);
     const asked = request.body.Data;
-    if (consent?.id !== asked.ConsentId) {
-      throw new UkError(
-        403,
-        "Resource.ConsentMismatch",
-        "is not the consent of this token",
-        "Data.ConsentId",
-      );
-    }
+    const consent = consentOfToken(request, asked.ConsentId, "Data.ConsentId");
     checkVersion(consent, base.version, "Data.ConsentId");
-    const account = await engine.read.find("account", consent.accountId ?? "");
-    if (!account || consent.status !== "active") {
-      throw new UkError(
-        400,
-        "Resource.InvalidConsentStatus",
-        "is not authorised",
-        "Data.ConsentId",
-      );
-    }
-    if (asked.InstructedAmount.Currency !== account.currency) {
-      throw new UkError(
-        400,
-        "Unsupported.Currency",
-        "must be the account's",
-        "Data.InstructedAmount.Currency",
-      );
-    }
-    const { amount } = toMoney(asked.InstructedAmount, "Data.InstructedAmount");
+    const FundsAvailable = await hasFunds(engine, consent, asked.InstructedAmount);
     const id = newId();
     const answer = {
       FundsConfirmationId: id,
       CreationDateTime: formatInstant(engine.clock.now()),
-      FundsAvailable: covers(await engine.withBalance(account), amount),
+      FundsAvailable,
       ...asked,
     };
     reply.code(201);
     return envelope(base, request, answer, id);
   });
+}
+
+/** Whether the consent's account has the amount in `Data.InstructedAmount` available. */
+export async function hasFunds(
+  engine: Engine,
+  consent: Consent,
+  asked: CurrencyAmount,
+): Promise<boolean> {
+  const account = await engine.read.find("account", consent.accountId ?? "");
+  if (!account || consent.status !== "active")
+    throw badRequest("Resource.InvalidConsentStatus", "Data.ConsentId", "is not authorised");
+  if (asked.Currency !== account.currency)
+    throw badRequest(
+      "Unsupported.Currency",
+      "Data.InstructedAmount.Currency",
+      "must be the account's",
+    );
+  const { amount } = toMoney(asked, "Data.InstructedAmount");
+  return covers(await engine.withBalance(account), amount);
 }

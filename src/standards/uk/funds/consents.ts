@@ -1,19 +1,26 @@
 import { Type } from "@sinclair/typebox";
-import type { FastifyRequest } from "fastify";
 import { findAccounts } from "../../../engine/accounts/directory.ts";
 import { ANY_CURRENCY, type Consent } from "../../../engine/consents/consent.ts";
 import type { App } from "../../../http/app.ts";
 import { CLOSED } from "../../../http/validation.ts";
-import { accessOf, admit, type Base, checkVersion, envelope, findConsent } from "../call.ts";
+import {
+  ANSWER_WITHIN_MS,
+  accessOf,
+  admit,
+  type Base,
+  deleteConsent,
+  envelope,
+  FUNDS_SCOPE,
+  ConsentParams as params,
+  requireConsent,
+  TIME_ZONE,
+} from "../call.ts";
 import { UkError } from "../errors.ts";
 import { CashAccount, DateTime, toIdentifier } from "../fields.ts";
 import { STANDARD } from "../versions.ts";
-import { FUNDS_SCOPE, type FundsConsentDetails, renderFundsConsent } from "./render.ts";
+import { type FundsConsentDetails, renderFundsConsent } from "./render.ts";
 
 const PATH = "/cbpii/funds-confirmation-consents";
-const ANSWER_WITHIN_MS = 7 * 86_400_000;
-
-const params = Type.Object({ ConsentId: Type.String() });
 
 export function fundsConsentRoutes(app: App, base: Base): void {
   const { services, version } = base;
@@ -37,14 +44,11 @@ export function fundsConsentRoutes(app: App, base: Base): void {
   );
 
   app.get(`${PATH}/:ConsentId`, { onRequest, schema: { params } }, async (request) =>
-    envelope(base, request, render(await requireConsent(base, request, request.params.ConsentId))),
+    envelope(base, request, render(await requireConsent(base, request))),
   );
 
   app.delete(`${PATH}/:ConsentId`, { onRequest, schema: { params } }, async (request, reply) => {
-    const { id } = await requireConsent(base, request, request.params.ConsentId);
-    // In this order, so that a failure between the two leaves a consent that can be deleted again.
-    await engine.revokeConsent(id);
-    await engine.annotateConsent(id, (details) => ({ ...details, isDeleted: true }));
+    await deleteConsent(services, await requireConsent(base, request));
     reply.code(204);
   });
 }
@@ -71,22 +75,10 @@ async function stage(
       currency: ANY_CURRENCY,
       accountChoices: (await findAccounts(engine.read, [identifier])).map(({ id }) => id),
       approveBy: now + ANSWER_WITHIN_MS,
-      terms: { validFrom: now, validUntil, timeZone: "Europe/London", limits: {} },
+      terms: { validFrom: now, validUntil, timeZone: TIME_ZONE, limits: {} },
       details: { version, request } satisfies FundsConsentDetails,
     },
   );
   if (!subject) throw new Error("The engine did not stage the consent");
   return subject;
-}
-
-async function requireConsent(
-  { services, version }: Base,
-  request: FastifyRequest,
-  id: string,
-): Promise<Consent> {
-  const consent = await findConsent(services, accessOf(request).client.id, id);
-  if (consent?.purpose !== "funds_check")
-    throw new UkError(400, "Resource.NotFound", "matches no consent", "ConsentId");
-  checkVersion(consent, version, "ConsentId");
-  return consent;
 }

@@ -4,8 +4,6 @@ import type { ConsentDetails } from "../call.ts";
 import type { CashAccount } from "../fields.ts";
 import type { Version } from "../versions.ts";
 
-export const FUNDS_SCOPE = "fundsconfirmations";
-
 export type FundsConsentDetails = ConsentDetails & {
   /** As the client wrote it, so that every version returns the same. */
   readonly request: { readonly DebtorAccount: CashAccount; readonly ExpirationDateTime?: string };

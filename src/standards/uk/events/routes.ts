@@ -1,0 +1,143 @@
+import { Type } from "@sinclair/typebox";
+import type { FastifyRequest } from "fastify";
+import { newId } from "../../../engine/ids.ts";
+import type { App } from "../../../http/app.ts";
+import { CLOSED } from "../../../http/validation.ts";
+import { accessOf, admit, type Base, envelope, FUNDS_SCOPE, PAYMENTS_SCOPE } from "../call.ts";
+import { badRequest, UkError } from "../errors.ts";
+import { Text } from "../fields.ts";
+import { admitSigned, sign } from "../signatures.ts";
+import { isUsableIn } from "../versions.ts";
+import { ACCOUNT_CHANGED, REVOKED, UPDATED } from "./announce.ts";
+import { EventStore, type Subscription } from "./store.ts";
+
+const PATH = "/event-subscriptions";
+const SCOPES = [PAYMENTS_SCOPE, FUNDS_SCOPE];
+const EVENT_TYPES = [UPDATED, REVOKED, ACCOUNT_CHANGED];
+const MAX_POLLED = 100;
+
+const wanted = {
+  CallbackUrl: Type.Optional(Type.String()),
+  Version: Text(10),
+  EventTypes: Type.Optional(Type.Array(Type.String(), { maxItems: 20 })),
+};
+const params = Type.Object({ EventSubscriptionId: Type.String() });
+const Creation = Type.Object({ Data: Type.Object(wanted, CLOSED) }, CLOSED);
+// A client sends back what it was given, with its links.
+const Change = Type.Object({
+  Data: Type.Object({ EventSubscriptionId: Text(40), ...wanted }, CLOSED),
+});
+const Poll = Type.Object(
+  {
+    maxEvents: Type.Optional(Type.Integer({ minimum: 0 })),
+    returnImmediately: Type.Optional(Type.Boolean()),
+    ack: Type.Optional(Type.Array(Text(128))),
+    setErrs: Type.Optional(Type.Object({})),
+  },
+  CLOSED,
+);
+
+export function subscriptionRoutes(app: App, base: Base): void {
+  const store = new EventStore(base.services.database);
+  const hooks = admitSigned(base, SCOPES, "client credentials");
+  const clientOf = (request: FastifyRequest): string => accessOf(request).client.id;
+  const find = async (request: FastifyRequest): Promise<Subscription | undefined> => {
+    const own = await store.subscriptionOf(clientOf(request));
+    return own && isUsableIn(own.version, base.version) ? own : undefined;
+  };
+  const named = async (request: FastifyRequest, id: string): Promise<Subscription> => {
+    const own = await find(request);
+    if (own?.id === id) return own;
+    throw badRequest("Resource.NotFound", "EventSubscriptionId", "matches no subscription");
+  };
+
+  app.post(PATH, { ...hooks, schema: { body: Creation } }, async (request, reply) => {
+    const subscription = {
+      id: newId(),
+      version: base.version,
+      wanted: checked(base, request.body.Data),
+    };
+    if (!(await store.subscribe(clientOf(request), subscription)))
+      throw new UkError(
+        409,
+        "Rules.ResourceAlreadyExists",
+        "The client has a subscription already",
+      );
+    reply.code(201);
+    return envelope(base, request, render(subscription), subscription.id);
+  });
+
+  app.get(
+    PATH,
+    { ...hooks, schema: { summary: "List the client's subscription" } },
+    async (request) => {
+      const own = await find(request);
+      return envelope(base, request, { EventSubscription: own ? [render(own)] : [] });
+    },
+  );
+
+  app.put(
+    `${PATH}/:EventSubscriptionId`,
+    { ...hooks, schema: { params, body: Change } },
+    async (request) => {
+      const { EventSubscriptionId: id, ...rest } = request.body.Data;
+      const own = await named(request, request.params.EventSubscriptionId);
+      if (id !== own.id)
+        throw badRequest(
+          "Field.Invalid",
+          "Data.EventSubscriptionId",
+          "must be the one in the path",
+        );
+      const changed = { ...own, wanted: checked(base, rest) };
+      await store.change(clientOf(request), changed);
+      return envelope(base, request, render(changed));
+    },
+  );
+
+  app.delete(
+    `${PATH}/:EventSubscriptionId`,
+    { ...hooks, schema: { params } },
+    async (request, reply) => {
+      const { id } = await named(request, request.params.EventSubscriptionId);
+      await store.unsubscribe(clientOf(request), id);
+      reply.code(204);
+    },
+  );
+}
+
+/** Aggregated Polling API: an event is sent again until the client has answered it either way. */
+export function pollingRoute(app: App, base: Base): void {
+  const store = new EventStore(base.services.database);
+  const onRequest = admit(base, SCOPES, "client credentials");
+
+  app.post("/events", { onRequest, schema: { body: Poll } }, async (request) => {
+    const { maxEvents = MAX_POLLED, ack = [], setErrs = {} } = request.body;
+    const { id } = accessOf(request).client;
+    const limit = Math.min(maxEvents, MAX_POLLED);
+    await store.acknowledge(id, [...ack, ...Object.keys(setErrs)]);
+    const waiting = await store.waiting(id, limit + 1);
+    const sets = await Promise.all(
+      waiting
+        .slice(0, limit)
+        .map(async ({ jti, claims }) => [jti, await sign(base, JSON.stringify(claims))]),
+    );
+    return { moreAvailable: waiting.length > limit, sets: Object.fromEntries(sets) };
+  });
+}
+
+function checked({ services }: Base, asked: Subscription["wanted"]): Subscription["wanted"] {
+  const fault =
+    asked.CallbackUrl === undefined ? undefined : services.addresses.findFault(asked.CallbackUrl);
+  if (fault) throw badRequest("Field.Invalid", "Data.CallbackUrl", fault);
+  if (asked.EventTypes?.some((type) => !EVENT_TYPES.includes(type)))
+    throw badRequest(
+      "Unsupported.EventType",
+      "Data.EventTypes",
+      `must be among ${EVENT_TYPES.join(", ")}`,
+    );
+  return asked;
+}
+
+function render({ id, wanted }: Subscription): object {
+  return { EventSubscriptionId: id, ...wanted };
+}

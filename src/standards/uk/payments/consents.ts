@@ -1,0 +1,94 @@
+import { type TUnsafe, Type } from "@sinclair/typebox";
+import type { FastifyRequest } from "fastify";
+import { findAccounts } from "../../../engine/accounts/directory.ts";
+import { directoryKey } from "../../../engine/accounts/identifiers.ts";
+import { formatInstant } from "../../../engine/clock.ts";
+import type { Consent } from "../../../engine/consents/consent.ts";
+import type { ConsentDraft } from "../../../engine/consents/staging.ts";
+import type { App } from "../../../http/app.ts";
+import type { Client } from "../../../security/clients.ts";
+import { accessOf, ConsentParams, envelope, PAYMENTS_SCOPE, requireConsent } from "../call.ts";
+import { badRequest } from "../errors.ts";
+import { Fields, toIdentifier } from "../fields.ts";
+import { submitOnce } from "../idempotency.ts";
+import { admitSigned } from "../signatures.ts";
+import { Risk } from "./blocks.ts";
+import type { ConsentRequest } from "./messages.ts";
+import { type Mount, type PaymentConsentDetails, requestIn } from "./product.ts";
+import { errorFor } from "./refusals.ts";
+
+export function consentsPath({ prefix, product }: Mount): string {
+  return `${prefix}/${product.name}-consents`;
+}
+
+export function consentSchema({ product, version }: Mount): TUnsafe<ConsentRequest> {
+  return Type.Unsafe(Fields({ Data: product.consentData(version), Risk: Risk[version] }));
+}
+
+export function consentRoutes(app: App, mount: Mount): void {
+  const { product, services } = mount;
+  const { engine } = services;
+  const path = consentsPath(mount);
+  const hooks = admitSigned(mount, PAYMENTS_SCOPE, "client credentials");
+
+  app.post(path, { ...hooks, schema: { body: consentSchema(mount) } }, async (request, reply) => {
+    const { subjectId = "", refusal } = await submitOnce(
+      mount,
+      request,
+      `${product.name}-consents`,
+      async (submission) =>
+        engine.stageConsent(submission, await draft(mount, request.body, accessOf(request).client)),
+    );
+    const consent = await engine.read.find("consent", subjectId);
+    if (!consent) throw errorFor(refusal);
+    reply.code(201);
+    return renderConsent(mount, request, consent, consent.id);
+  });
+
+  app.get(`${path}/:ConsentId`, { ...hooks, schema: { params: ConsentParams } }, async (request) =>
+    renderConsent(mount, request, await requireConsent(mount, request, product.name)),
+  );
+}
+
+export async function renderConsent(
+  mount: Mount,
+  request: FastifyRequest,
+  consent: Consent,
+  createdId?: string,
+): Promise<object> {
+  const { Data, Risk } = requestIn(consent, mount.version);
+  const rendered = {
+    ConsentId: consent.id,
+    CreationDateTime: formatInstant(consent.createdAt),
+    ...(await mount.product.renderConsent(mount, consent)),
+    ...Data,
+  };
+  return envelope(mount, request, rendered, createdId, Risk);
+}
+
+/** An unknown debtor is accepted like any other: nobody can agree, and the client learns nothing. */
+async function draft(mount: Mount, request: ConsentRequest, client: Client): Promise<ConsentDraft> {
+  const { product, version, services } = mount;
+  const { DebtorAccount } = request.Data.Initiation;
+  const debtor =
+    DebtorAccount && toIdentifier(DebtorAccount, version, "Data.Initiation.DebtorAccount");
+  const own = await product.draft(mount, request, client);
+  if (debtor && own.terms.creditorKeys?.includes(directoryKey(debtor)))
+    throw badRequest(
+      "Field.Invalid",
+      "Data.Initiation.CreditorAccount",
+      "must not be the debtor's account",
+    );
+  const accounts = debtor && (await findAccounts(services.engine.read, [debtor]));
+  return {
+    ...own,
+    purpose: "payments",
+    accountChoices: accounts?.map(({ id }) => id),
+    details: {
+      ...own.details,
+      version,
+      product: product.name,
+      request,
+    } satisfies PaymentConsentDetails,
+  };
+}

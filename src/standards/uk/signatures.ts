@@ -1,0 +1,138 @@
+import type { FastifyReply, FastifyRequest } from "fastify";
+import type { JWSHeaderParameters } from "jose";
+import { explained } from "../../http/explain.ts";
+import { header } from "../../http/headers.ts";
+import { type Client, isStrict } from "../../security/clients.ts";
+import { accessOf, admit, type Base } from "./call.ts";
+import { badRequest, type UkError } from "./errors.ts";
+import { bytesOf } from "./headers.ts";
+import { settingsOf } from "./settings.ts";
+import { STANDARD } from "./versions.ts";
+
+const SIGNATURE = "x-jws-signature";
+const IAT = "http://openbanking.org.uk/iat";
+const ISS = "http://openbanking.org.uk/iss";
+const TAN = "http://openbanking.org.uk/tan";
+const CRITICAL = [IAT, ISS, TAN];
+const UNDERSTOOD = { crit: Object.fromEntries(CRITICAL.map((name) => [name, true])) };
+const DIRECTORY = "openbanking.org.uk";
+const CLOCK_SKEW_SECONDS = 60;
+
+// Loaded on first use, which keeps start-up short. It signs and verifies on Node's thread pool.
+const jose = (): Promise<typeof import("jose")> => import("jose");
+
+type Signer = Pick<Base, "services" | "issuer">;
+type Rule = readonly [isValid: (value: unknown) => boolean, expected: string];
+
+interface Hooks {
+  onRequest(request: FastifyRequest): Promise<void>;
+  preValidation(request: FastifyRequest): Promise<void>;
+  onSend(request: FastifyRequest, reply: FastifyReply, payload: unknown): Promise<unknown>;
+}
+
+/** `admit`, for a route whose bodies are signed in both directions. */
+export function admitSigned(...[base, scope, grant]: Parameters<typeof admit>): Hooks {
+  return {
+    onRequest: admit(base, scope, grant),
+    async preValidation(request) {
+      if (["POST", "PUT", "PATCH"].includes(request.method)) await verify(base, request);
+    },
+    async onSend(_request, reply, payload) {
+      if (typeof payload !== "string" || payload === "") return payload;
+      try {
+        reply.header(SIGNATURE, (await sign(base, payload)).replace(/\..*\./, ".."));
+      } catch (error) {
+        // The keys are in the database, and the news that it is down has to get out.
+        if (reply.statusCode < 500) throw error;
+      }
+      return payload;
+    },
+  };
+}
+
+/** A compact JWS. The bank publishes its own keys, so it is its own trust anchor. */
+export async function sign({ services, issuer }: Signer, payload: string): Promise<string> {
+  const [{ CompactSign }, { signing }] = await Promise.all([jose(), services.keys.of(STANDARD)]);
+  return new CompactSign(Buffer.from(payload))
+    .setProtectedHeader({
+      alg: "PS256",
+      kid: signing.kid,
+      [IAT]: Math.floor(Date.now() / 1000),
+      [ISS]: issuer.url,
+      [TAN]: new URL(issuer.url).hostname,
+      crit: CRITICAL,
+    })
+    .sign(signing.privateKey, UNDERSTOOD);
+}
+
+/** Read/Write Data API Profile, Process for Verifying a Signature. */
+async function verify({ services }: Base, request: FastifyRequest): Promise<void> {
+  const { client } = accessOf(request);
+  const { compactVerify, decodeProtectedHeader, errors } = await jose();
+  const given = header(request, SIGNATURE);
+  if (!given) throw badRequest("Signature.Missing", SIGNATURE, "is required");
+  let claims: JWSHeaderParameters;
+  try {
+    claims = decodeProtectedHeader(/^[\w-]+\.\.[\w-]*$/.test(given) ? given : "");
+  } catch {
+    throw badRequest("Signature.Malformed", SIGNATURE, "must be a JWS with a detached payload");
+  }
+  checkClaims(claims, client);
+
+  const bytes = bytesOf(request);
+  const whole = given.replace("..", `.${bytes.toString("base64url")}.`);
+  const keys = await services.clientKeys.verifierFor(client);
+  await compactVerify(whole, keys, { algorithms: ["PS256"], ...UNDERSTOOD }).catch((error) => {
+    if (error instanceof errors.JWKSNoMatchingKey)
+      throw invalidClaim("kid", "the id of one of the client's PS256 keys", claims.kid);
+    throw explained(badRequest("Signature.Invalid", SIGNATURE, "does not match the body"), {
+      check: SIGNATURE,
+      expected: `a signature by ${claims.kid} over the base64url form of the ${bytes.length} bytes received`,
+      arrived: "one over other bytes, or by another key",
+    });
+  });
+}
+
+function checkClaims(claims: JWSHeaderParameters, client: Client): void {
+  const rules = rulesFor(client);
+  const missing = ["alg", "kid", ...CRITICAL, "crit"].find((name) => claims[name] === undefined);
+  if (missing)
+    throw badRequest("Signature.MissingClaim", missing, "is required in the JOSE header");
+  for (const [name, value] of Object.entries(claims)) {
+    const [isValid, expected = "left out"] = rules.get(name) ?? [];
+    if (!isValid?.(value)) throw invalidClaim(name, expected, value);
+  }
+}
+
+function rulesFor(client: Client): Map<string, Rule> {
+  const { signatureIssuer, trustAnchor } = settingsOf(client);
+  const text: Rule = [(value) => typeof value === "string" && value !== "", "text"];
+  const oneOf = (...values: unknown[]): Rule => [
+    (value) => values.includes(value),
+    values.filter(Boolean).join(" or "),
+  ];
+  /** A client that is not strict, and has no such setting, may say anything. */
+  const registered = (setting: string | undefined, ...defaults: unknown[]): Rule => {
+    if (setting) return oneOf(setting);
+    return isStrict(client) ? oneOf(...defaults) : text;
+  };
+  const isPast = (value: unknown): boolean =>
+    typeof value === "number" && value <= Date.now() / 1000 + CLOCK_SKEW_SECONDS;
+  const isCritical = (value: unknown): boolean =>
+    Array.isArray(value) && value.length === 3 && CRITICAL.every((name) => value.includes(name));
+  return new Map<string, Rule>([
+    ["alg", oneOf("PS256")],
+    ["kid", text],
+    ["typ", oneOf("JOSE")],
+    ["cty", oneOf("json", "application/json")],
+    [IAT, [isPast, "a past time, in seconds"]],
+    [ISS, registered(signatureIssuer, client.id, client.settings.certificateSubject)],
+    [TAN, registered(trustAnchor, DIRECTORY)],
+    ["crit", [isCritical, `a list of ${CRITICAL.join(", ")}`]],
+  ]);
+}
+
+function invalidClaim(name: string, expected: string, value: unknown): UkError {
+  const finding = { check: `${SIGNATURE} ${name}`, expected, arrived: JSON.stringify(value) };
+  return explained(badRequest("Signature.InvalidClaim", name, `must be ${expected}`), finding);
+}

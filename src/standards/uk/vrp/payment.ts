@@ -1,0 +1,100 @@
+import type { Consent } from "../../../engine/consents/consent.ts";
+import type { Submission } from "../../../engine/engine.ts";
+import type { Payment } from "../../../engine/payments/payment.ts";
+import type { Submitted } from "../../../engine/requests.ts";
+import type { Reader } from "../../../engine/storage.ts";
+import type { Base } from "../call.ts";
+import { badRequest } from "../errors.ts";
+import type { CashAccount } from "../fields.ts";
+import { toPayable } from "../payments/amounts.ts";
+import { checkMatch } from "../payments/match.ts";
+import {
+  descriptionOf,
+  type Initiation,
+  type OrderRequest,
+  referenceOf,
+} from "../payments/messages.ts";
+import { renderDebtor, toCreditor } from "../payments/parties.ts";
+import { detailsOf, type Order } from "../payments/product.ts";
+import { describeRefusal } from "../payments/refusals.ts";
+import { paymentStanding, renderStanding } from "../payments/statuses.ts";
+import { upgradeInitiation } from "../payments/upgrade.ts";
+import { STANDARD, type Version } from "../versions.ts";
+import { refuseSupplement } from "./consent.ts";
+
+const ROOT = "Data.Instruction";
+
+type PaymentDetails = { readonly version: Version; readonly Instruction: Initiation };
+
+/** The engine checks the amount, the creditor and the dates against the consent, under its lock. */
+export async function submitPayment(
+  base: Base,
+  submission: Submission,
+  consent: Consent,
+  { Data }: OrderRequest,
+): Promise<Submitted> {
+  const { Instruction = {}, Initiation } = Data;
+  const { id: consentId, accountId: debtorId = "", currency } = consent;
+  refuseSupplement(Instruction, ROOT);
+  checkManner(consent, Data);
+  const agreed = referenceOf(Initiation);
+  if (agreed)
+    checkMatch(agreed, referenceOf(Instruction) ?? agreed, [ROOT, "RemittanceInformation"]);
+  const money = toPayable(Instruction.InstructedAmount, `${ROOT}.InstructedAmount`, currency);
+  const account = Instruction.CreditorAccount as CashAccount;
+  const creditor = await toCreditor(base, account, currency, `${ROOT}.CreditorAccount`);
+  return base.services.engine.pay(submission, {
+    consentId,
+    debtorId,
+    ...money,
+    ...creditor,
+    creditorName: Initiation.CreditorAccount?.Name ?? creditor.creditorName,
+    keepsRejection: true,
+    category: "domestic-vrp",
+    description: agreed ?? descriptionOf(Instruction) ?? descriptionOf(Initiation),
+    details: { version: base.version, Instruction } satisfies PaymentDetails,
+  });
+}
+
+function checkManner(consent: Consent, given: OrderRequest["Data"]): void {
+  const control = detailsOf(consent).request.Data.ControlParameters;
+  const choices = {
+    VRPType: given.VRPType,
+    PSUAuthenticationMethods: given.PSUAuthenticationMethod,
+    PSUInteractionTypes: given.PSUInteractionType,
+  };
+  for (const [field, value] of Object.entries(choices)) {
+    if (value && control?.[field as keyof typeof choices]?.includes(value) === false)
+      throw badRequest(
+        "Rules.FailsControlParameters",
+        `Data.ControlParameters.${field}`,
+        `does not have ${value}`,
+      );
+  }
+}
+
+export async function findPayment(read: Reader, id: string): Promise<Order | undefined> {
+  const payment = await read.find("payment", id);
+  const consent = await read.find("consent", payment?.consentId ?? "");
+  if (payment?.standard !== STANDARD || !consent) return undefined;
+  const details = payment.details as PaymentDetails;
+  return { id: payment.id, createdAt: payment.createdAt, consent, details, payments: [payment] };
+}
+
+export async function renderPayment(base: Base, { consent, payments }: Order): Promise<object> {
+  const payment = payments[0] as Payment;
+  const { version, Instruction } = payment.details as PaymentDetails;
+  const DebtorAccount = await renderDebtor(base, consent);
+  const olderReason = base.version === "v3.1" &&
+    payment.refusal && {
+      StatusReason: "UK.OBIE.OtherReason",
+      StatusReasonDescription: describeRefusal(payment.refusal),
+    };
+  return {
+    ...renderStanding(paymentStanding(payment), base.version),
+    ...olderReason,
+    DebtorAccount,
+    Refund: detailsOf(consent).request.Data.ReadRefundAccount === "Yes" ? DebtorAccount : undefined,
+    Instruction: version === base.version ? Instruction : upgradeInitiation(Instruction),
+  };
+}

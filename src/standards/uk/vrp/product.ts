@@ -1,0 +1,99 @@
+import { Type } from "@sinclair/typebox";
+import { formatInstant } from "../../../engine/clock.ts";
+import { newId } from "../../../engine/ids.ts";
+import type { App } from "../../../http/app.ts";
+import { CLOSED } from "../../../http/validation.ts";
+import {
+  checkVersion,
+  consentOfToken,
+  deleteConsent,
+  envelope,
+  PAYMENTS_SCOPE,
+  ConsentParams as params,
+  requireConsent,
+} from "../call.ts";
+import { badRequest } from "../errors.ts";
+import { CurrencyAmount, Text } from "../fields.ts";
+import { hasFunds } from "../funds/confirmations.ts";
+import { consentsPath } from "../payments/consents.ts";
+import { detailsOf, type Mount, type Product } from "../payments/product.ts";
+import { admitSigned } from "../signatures.ts";
+import { draftConsent, renderConsent } from "./consent.ts";
+import { migrationRoutes } from "./migration.ts";
+import { findPayment, renderPayment, submitPayment } from "./payment.ts";
+import { consentData, orderData } from "./schemas.ts";
+
+const FundsRequest = Type.Object(
+  { ConsentId: Text(128), Reference: Type.Optional(Text(35)), InstructedAmount: CurrencyAmount },
+  CLOSED,
+);
+
+export const variableRecurringPayment: Product = {
+  name: "domestic-vrp",
+  idField: "DomesticVRPId",
+  consentData,
+  orderData,
+  draft: draftConsent,
+  describe: () => ({
+    title: { en: "Variable recurring payments", ar: "دفعات متكررة متغيرة" },
+    facts: [
+      {
+        label: { en: "Each payment", ar: "كل دفعة" },
+        value: { en: "Is made without asking you again", ar: "تُنفَّذ دون الرجوع إليك" },
+      },
+    ],
+  }),
+  submit: submitPayment,
+  orderIdOf: ({ subjectId }) => subjectId,
+  findOrder: findPayment,
+  renderConsent,
+  renderOrder: renderPayment,
+  moreRoutes(app, mount) {
+    deleteRoute(app, mount);
+    fundsRoute(app, mount);
+    if (mount.version !== "v3.1") migrationRoutes(app, mount);
+  },
+};
+
+function deleteRoute(app: App, mount: Mount): void {
+  const options = {
+    ...admitSigned(mount, PAYMENTS_SCOPE, "client credentials"),
+    schema: { params },
+  };
+  app.delete(`${consentsPath(mount)}/:ConsentId`, options, async (request, reply) => {
+    await deleteConsent(mount.services, await requireConsent(mount, request, mount.product.name));
+    reply.code(204);
+  });
+}
+
+function fundsRoute(app: App, mount: Mount): void {
+  const { engine } = mount.services;
+  const options = {
+    ...admitSigned(mount, PAYMENTS_SCOPE, "authorization code"),
+    schema: { params, body: Type.Object({ Data: FundsRequest }, CLOSED) },
+  };
+  app.post(
+    `${consentsPath(mount)}/:ConsentId/funds-confirmation`,
+    options,
+    async (request, reply) => {
+      const asked = request.body.Data;
+      consentOfToken(request, asked.ConsentId, "Data.ConsentId");
+      const consent = consentOfToken(request, request.params.ConsentId, "ConsentId");
+      if (detailsOf(consent).product !== mount.product.name)
+        throw badRequest("Resource.NotFound", "ConsentId", "matches no consent");
+      checkVersion(consent, mount.version, "ConsentId");
+      const isCovered = await hasFunds(engine, consent, asked.InstructedAmount);
+      const now = formatInstant(engine.clock.now());
+      reply.code(201);
+      return envelope(mount, request, {
+        FundsConfirmationId: newId(),
+        CreationDateTime: now,
+        FundsAvailableResult: {
+          FundsAvailableDateTime: now,
+          FundsAvailable: isCovered ? "Available" : "NotAvailable",
+        },
+        ...asked,
+      });
+    },
+  );
+}
