@@ -25,6 +25,8 @@ export function expectPublished(version: string, method: string, path: string, a
   if (!hasSpecs || !prefix || !name || answer.status === 503) return;
   const asked = path.replace(prefix, "");
   for (const release of RELEASES[version] ?? []) {
+    // Recurring payments moved from /vrp to /pisp between the two releases of v3.1.
+    if (name === "vrp" && (release === "v3.1.9") !== path.startsWith("/vrp")) continue;
     const spec = ukSpec(release, name);
     const template = Object.keys(spec.document.paths).find((each) =>
       new RegExp(`^${each.replace(/{\w+}/, "[^/]+")}$`).test(asked),
