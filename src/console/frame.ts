@@ -37,6 +37,7 @@ export interface Frame {
   /** What stands above the title and beside it. */
   readonly crumb?: Content;
   readonly tools?: Content;
+  /** The mode. Only the console's pages have one, and only they need the script. */
   readonly label?: Content;
   readonly menu?: Content;
 }
@@ -52,7 +53,7 @@ export function sendPage(reply: FastifyReply, frame: Frame): FastifyReply {
   <title>${title} · Payglot</title>
   <link rel="icon" href="data:,">
   <link rel="stylesheet" href="${STYLE_PATH}">
-  <script src="${SCRIPT_PATH}" defer></script>
+  ${label && html`<script src="${SCRIPT_PATH}" defer></script>`}
 </head>
 <body class="${menu ? "" : "plain"}">
   <header><p class="brand"><a href="/">Payglot</a>${label}</p>${menu}</header>

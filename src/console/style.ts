@@ -36,10 +36,8 @@ td small, dd small, .history small { display: block; }
 code, pre { font: .8rem/1.5 var(--mono); }
 pre { margin: 0 0 .5rem; padding: .6rem .75rem; border: 1px solid var(--line); border-radius: .375rem; background: var(--ground); white-space: pre-wrap; }
 pre .name { color: var(--muted); }
-.code { position: relative; }
-.copy { position: absolute; top: .35rem; right: .35rem; display: none; min-height: 1.5rem; padding: 0 .5rem; border-color: var(--line); background: #fff; color: var(--muted); font-size: .75rem; }
+.copy { float: right; margin: .35rem .35rem 0 .25rem; display: none; min-height: 1.5rem; padding: 0 .5rem; border-color: var(--line); background: #fff; color: var(--muted); font-size: .75rem; }
 .can-copy .copy { display: block; }
-.can-copy .code pre { padding-right: 3.75rem; }
 time, .money { font-variant-numeric: tabular-nums; }
 time, td .money, td > div > a > code:only-child:not(:has(b)) { overflow-wrap: normal; }
 .unseen { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
@@ -115,6 +113,8 @@ summary { padding: .15rem 0; cursor: pointer; }
 .answer::after { bottom: -5.5px; }
 .from-client .ask::after, :is(.from-payglot, .from-customer, .from-rails) .answer::after { right: -5px; border-left: 9px solid var(--arrow); }
 .from-client .answer::after, :is(.from-payglot, .from-customer, .from-rails) .ask::after { left: -4px; border-right: 9px solid var(--arrow); }
+.from-within .arrows { width: 64%; margin-left: 28%; padding: .2rem .5rem; border: 1px dashed var(--arrow); border-radius: .375rem; background: var(--ground); line-height: 1.3; }
+.from-within small { display: block; }
 .opened { padding: .1rem 1rem .5rem; border-block: 1px solid var(--line); background: #fff; }
 
 .operation { margin: 0; border-bottom: 1px solid var(--line); }
@@ -127,9 +127,12 @@ summary { padding: .15rem 0; cursor: pointer; }
 .method.delete { background: #fde0de; color: #8c1a14; }
 .schema { margin: 0; padding: 0 0 0 .75rem; border-left: 2px solid var(--line); list-style: none; }
 .schema li { padding: .15rem 0; }
+.schema details { margin: 0; }
 
 @media (min-width: 64rem) {
   td time, td .money { white-space: nowrap; }
+  td .client { display: block; max-width: 10rem; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+  td .buttons { flex-wrap: nowrap; }
 }
 @media (max-width: 64rem) {
   .split { display: block; }
@@ -151,7 +154,7 @@ summary { padding: .15rem 0; cursor: pointer; }
   td:has(> div:empty) { display: none; }
   td::before { content: attr(data-label); color: var(--muted); font-size: .78rem; line-height: 1.75; }
   .number meter { margin-left: 0; }
-  .fields label { flex-basis: 6rem; }
+  [role="search"] label:not(.wide) { flex-basis: 5rem; }
   .ask, .answer { padding-inline: .4rem; }
   .ask code { font-size: .7rem; }
   .lanes span { padding-inline: .35rem; font-size: .72rem; }

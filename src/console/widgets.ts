@@ -40,7 +40,7 @@ export function recordLink(section: string, id: string): Html {
 }
 
 export function clientLink(id: string): Html {
-  return html`<a href="/console/clients/${encodeURIComponent(id)}">${quoted(id)}</a>`;
+  return html`<a class="client" href="/console/clients/${encodeURIComponent(id)}">${quoted(id)}</a>`;
 }
 
 export function code(text: string): Html {

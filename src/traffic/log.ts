@@ -24,6 +24,8 @@ export interface Exchange {
   readonly status?: number;
   readonly response?: Message;
   readonly notes: Notes;
+  /** Set for a message between two institutions that this server plays. */
+  readonly between?: readonly [sender: string, receiver: string];
   /** Set for a callback, and absent for a request that came in. */
   readonly delivery?: { readonly id: string; readonly attempt: number };
 }

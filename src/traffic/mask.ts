@@ -76,3 +76,10 @@ function maskValue(name: string, value: string, depth: number): string {
   if (!TAGGED.includes(name) || !LONG_SECRET.test(value)) return MASK;
   return MASK + createHmac("sha256", TAG_KEY).update(value).digest("hex").slice(0, 10);
 }
+
+/** For prose that may quote headers, one to a line, as a signing string does. */
+export function maskLines(text: string): string {
+  return maskText(text).replace(/^([a-z][a-z0-9-]*): (.+)$/gm, (_, name: string, value: string) =>
+    maskHeaders([name, value]).join(": "),
+  );
+}

@@ -34,23 +34,30 @@ export function diagram(visit: Visit, exchanges: readonly Exchange[]): Html {
     </div>`;
 }
 
-function senderOf({ delivery, url }: Exchange): "payglot" | "client" | "customer" | "rails" {
+function senderOf({
+  delivery,
+  between,
+  url,
+}: Exchange): "payglot" | "within" | "client" | "customer" | "rails" {
+  if (between) return "within";
   if (delivery) return "payglot";
   if (url.startsWith("/admin/rails")) return "rails";
   return BY_CUSTOMER.test(url) ? "customer" : "client";
 }
 
 function arrow(visit: Visit, exchange: Exchange): Html {
-  const { id, startedAt, durationMs, delivery } = exchange;
+  const { id, startedAt, durationMs, delivery, between } = exchange;
   const sender = senderOf(exchange);
   const attempt =
     delivery && `callback${delivery.attempt > 1 ? `, attempt ${delivery.attempt}` : ""}`;
   const reason = isRefused(exchange) && reasonOf(exchange);
+  const answer = html`${statusOf(exchange)} ${reason && html`<small class="reason">${reason}</small>`}`;
+  // Institutions that the server plays have no lane of their own.
+  const drawn = between
+    ? html`<small>${between.join(" → ")}</small>${requestLine(exchange)} ${answer}`
+    : html`<span class="ask"><span class="unseen">From ${sender}: </span>${requestLine(exchange)} <small>${attempt}</small></span><span class="answer">${answer}</span>`;
   return html`<li><details id="${id}" class="from-${sender}">
-    <summary><span class="arrows">
-      <span class="ask"><span class="unseen">From ${sender}: </span>${requestLine(exchange)} <small>${attempt}</small></span>
-      <span class="answer">${statusOf(exchange)} ${reason && html`<small class="reason">${reason}</small>`}</span>
-    </span></summary>
+    <summary><span class="arrows">${drawn}</span></summary>
     <div class="opened">
       <p class="hint"><a href="/console/traffic/${id}">${id}</a> · ${time(startedAt)} · ${durationMs} ms</p>
       ${showExchange(visit, exchange)}

@@ -1,6 +1,7 @@
 import { unescape as decodeUrl } from "node:querystring";
 import type { Finding } from "../../http/explain.ts";
 import type { Exchange } from "../../traffic/log.ts";
+import { maskLines } from "../../traffic/mask.ts";
 import { MAX_KEPT_BODY_BYTES, type Message } from "../../traffic/message.ts";
 import { type Content, type Html, html } from "../../web/html.ts";
 import type { Visit } from "../visit.ts";
@@ -9,13 +10,16 @@ import { toCurl } from "./curl.ts";
 import { findingsOf } from "./refusals.ts";
 import { decodeTokens, readJson } from "./tokens.ts";
 
-export function isRefused({ status = 500, notes }: Exchange): boolean {
-  return status >= 400 || notes.refusal !== undefined || notes.findings !== undefined;
+export function isRefused(exchange: Exchange): boolean {
+  return (exchange.status ?? 500) >= 400 || reasonOf(exchange) !== undefined;
 }
 
 /** In a few words. A refusal may follow a 202, so the status alone does not tell. */
-export function reasonOf({ notes }: Exchange): string | undefined {
-  return notes.findings?.[0]?.check ?? (notes.refusal && words(notes.refusal)) ?? notes.failure;
+export function reasonOf({ notes, request }: Exchange): string | undefined {
+  const { findings, refusal, failure } = notes;
+  // An asynchronous API tells of a refusal in a request of its own.
+  const told = /"errorDescription": ?"([^"]{1,200})/.exec(request.body)?.[1];
+  return findings?.[0]?.check ?? (refusal && words(refusal)) ?? failure ?? told;
 }
 
 export function statusOf({ status }: Exchange): Html {
@@ -41,13 +45,13 @@ export function showExchange(visit: Visit, exchange: Exchange): Html {
       <div><p class="label">Request</p>${showMessage(`${method} ${url}`, request)}</div>
       <div><p class="label">Answer</p>${response ? showMessage(`${status}`, response) : empty("No answer got through.")}</div>
     </div>
-    ${disclosure(`curl-${id}`, "As curl", code(toCurl(exchange)))}`;
+    ${!exchange.between && disclosure(`curl-${id}`, "As curl", code(toCurl(exchange)))}`;
 }
 
 function showFinding({ check, expected, arrived }: Finding): Html {
   return html`<div class="finding"><p><strong>${check}</strong></p><div class="pair">
-    <div><p class="label">Expected</p><pre>${expected}</pre></div>
-    <div><p class="label">Arrived</p><pre>${arrived}</pre></div>
+    <div><p class="label">Expected</p><pre>${maskLines(expected)}</pre></div>
+    <div><p class="label">Arrived</p><pre>${maskLines(arrived)}</pre></div>
   </div></div>`;
 }
 

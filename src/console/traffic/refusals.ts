@@ -51,7 +51,10 @@ function compare(refusal: Refusal, grounds: Grounds, timeZone: string): Sides {
   }
   if (debtor && /_exceeded$|_amount$/.test(refusal)) {
     const gauges = gaugesOf(spendingLimits(debtor), debtor.usage, { currency, at, timeZone });
-    return [`More than zero, within the account's limits\n${list(gauges)}`.trim(), asked];
+    return [
+      gauges.length > 0 ? `Within the account's limits\n${list(gauges)}` : "More than zero",
+      asked,
+    ];
   }
   if (refusal === "not_permitted") {
     return ["A client that owns the paying account, or holds a consent to pay from it", parties];

@@ -45,18 +45,15 @@ export function threadOfPayment(
   const ownNames = (each: Payment): string[] => namesOf(each).filter((id) => !shared.includes(id));
   const own = follow(all, ownNames(payment));
   const others = follow(all, siblings.filter(({ id }) => id !== payment.id).flatMap(ownNames));
-  const [first] = all.filter((each) => own.has(each));
-  const candidates = [...follow(all, shared)].filter((each) => !others.has(each));
+  const about = [...follow(all, shared)];
   const refused = follow(
     all,
-    candidates.flatMap(({ notes }) => (notes.grounds && notes.requestId) || []),
+    about.flatMap(({ notes }) => (notes.grounds && notes.requestId) || []),
   );
-  // A consent for one payment is all about that payment.
-  const setUp = candidates.filter(
-    (each) =>
-      consent?.limits.maxCount === 1 ||
-      (!refused.has(each) && each.sequence < (first?.sequence ?? 0)),
-  );
+  const firstUse = all.find((each) => own.has(each) || others.has(each) || refused.has(each));
+  // All of a consent is about a payment that is its only one, or that it made without being asked.
+  const isWhole = consent?.limits.maxCount === 1 || own.size === 0;
+  const setUp = about.filter(({ sequence }) => isWhole || sequence < (firstUse?.sequence ?? 0));
   return withTokens(all, new Set([...own, ...setUp]));
 }
 
@@ -112,7 +109,7 @@ function marksOf(exchange: Exchange): Marks {
   return marks;
 }
 
-function readMarks({ method, url, request, response, notes }: Exchange): Marks {
+function readMarks({ method, url, request, response, notes, between }: Exchange): Marks {
   const correlationId = request.header("x-correlationid");
   const plain = decodeUrl(
     [
@@ -128,7 +125,11 @@ function readMarks({ method, url, request, response, notes }: Exchange): Marks {
     `${plain}\n${JSON.stringify(decodeTokens(plain).map(({ claims }) => claims))}`.toLowerCase();
   return {
     ids: new Set([...(notes.ids ?? []), ...(text.match(IDS) ?? [])].flatMap((id) => id ?? [])),
-    links: [...text.matchAll(LINKS)].flatMap(([, ...groups]) => groups.filter(Boolean)),
+    links: [
+      ...[...text.matchAll(LINKS)].flatMap(([, ...groups]) => groups.filter(Boolean)),
+      // The server's own messages are noted with the flow that they belong to.
+      ...((between && notes.ids?.at(-1)?.match(IDS)) ?? []),
+    ],
     issued: ISSUED.exec(response?.body ?? "")?.[1],
     bore: /••••\w+/.exec(request.header("authorization") ?? "")?.[0],
   };

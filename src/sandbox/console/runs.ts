@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { demos } from "../../cli/demo/list.ts";
 import { narration, type Story, WouldMoveClock } from "../../cli/demo/stage.ts";
-import type { TrafficLog } from "../../traffic/log.ts";
+import type { ConsoleParts } from "../../console/visit.ts";
 import type { SandboxInfo } from "../handover.ts";
 
 const MAX_KEPT = 20;
@@ -25,9 +25,13 @@ export class Runs {
   }
 
   /** One at a time, because the demos share their customers. */
-  play(standard: string, info: SandboxInfo, traffic: TrafficLog | undefined): Promise<Run> {
+  play(standard: string, info: SandboxInfo, { services, traffic }: ConsoleParts): Promise<Run> {
     const run = this.#turn.then(async (): Promise<Run> => {
       const story: Story = { steps: [] };
+      const { clients } = services;
+      const before = await Promise.all(
+        [info.client, info.strictClient].map(({ clientId }) => clients.find(clientId)),
+      );
       const from = traffic?.sequence ?? 0;
       const failure = await narration
         .run(story, async () => demos.get(standard)?.(info))
@@ -42,12 +46,15 @@ export class Runs {
             return undefined;
           },
         );
+      // A demo may point a built-in client's callbacks at itself.
+      for (const client of before)
+        if (client) await clients.change(client.id, {}, () => client.settings);
       const span = [from, traffic?.sequence ?? 0] as const;
       const done = { ...story, id: randomUUID(), standard, failure, span };
       if (this.#kept.push(done) > MAX_KEPT) this.#kept.shift();
       return done;
     });
-    this.#turn = run;
+    this.#turn = run.catch(() => {});
     return run;
   }
 }

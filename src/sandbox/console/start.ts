@@ -93,7 +93,7 @@ async function play(visit: Visit, { info, hasDemo }: Setting, runs: Runs): Promi
       `Something already waits for ${DEMO_PAYER.id}. Answer it under Approvals first.`,
     );
   }
-  return `/console/runs/${(await runs.play(standard, info, visit.parts.traffic)).id}`;
+  return `/console/runs/${(await runs.play(standard, info, visit.parts)).id}`;
 }
 
 async function showRun(visit: Visit, setting: Setting, runs: Runs, id: string): Promise<View> {

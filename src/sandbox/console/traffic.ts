@@ -26,7 +26,7 @@ export const trafficPages: readonly Page[] = [
 
 export function trafficTable(exchanges: readonly Exchange[], ifEmpty: string): Html {
   const rows = exchanges.map((exchange) => [
-    html`<a href="${PATH}/${exchange.id}">${requestLine(exchange)}</a>${exchange.delivery && html`<small>callback</small>`}`,
+    html`<a href="${PATH}/${exchange.id}">${requestLine(exchange)}</a><small>${exchange.delivery && "callback"}${exchange.between?.join(" → ")}</small>`,
     [
       statusOf(exchange),
       isRefused(exchange) && html`<small class="reason">${reasonOf(exchange)}</small>`,
