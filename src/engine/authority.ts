@@ -7,6 +7,8 @@ export interface Actor {
   readonly trusted: boolean;
   /** The customer whom the client is, or has proved that it speaks for. */
   readonly customerId?: string;
+  /** A consent that serves whoever knows its secret, which the client has shown. */
+  readonly bearerOf?: string;
 }
 
 /** Whether the actor may see the account and what passes through it. */

@@ -5,8 +5,15 @@ import {
   openCustomers,
   openingNeeds,
 } from "./accounts/open.ts";
+import { type AccountEdit, requestEdit, requestOpening } from "./accounts/servicing.ts";
 import type { Approval } from "./approvals/approval.ts";
-import { castVote, expireApproval, type Vote, type VoteFault } from "./approvals/votes.ts";
+import {
+  castVote,
+  expireApproval,
+  type Vote,
+  type VoteFault,
+  withdrawApproval,
+} from "./approvals/votes.ts";
 import type { Actor } from "./authority.ts";
 import type { Bill, NewBill } from "./bills.ts";
 import type { Clock } from "./clock.ts";
@@ -43,10 +50,12 @@ import {
 import { type ReversalOrder, reversalOf } from "./payments/reversal.ts";
 import {
   type Asking,
+  completed,
   decideOnce,
   type NewRequest,
   type Outcome,
   type Request,
+  refused,
   requestKey,
   type Submitted,
 } from "./requests.ts";
@@ -225,6 +234,41 @@ export class Engine {
     return this.#write(await needsOf(this.read, "consent", id), (work) => revokeConsent(work, id));
   }
 
+  /** Revokes at a client's request. The caller has checked that the consent is the client's to end. */
+  async withdrawConsent(submission: Submission, id: string): Promise<Result<Consent>> {
+    const needs = await needsOf(this.read, "consent", id);
+    return this.#submit("consent", submission, needs, (work) =>
+      revokeConsent(work, id) ? completed(id) : refused("consent_not_open", id),
+    );
+  }
+
+  /** Fails a request that waits for approval. Returns false when it does not. */
+  async withdrawRequest(id: string): Promise<boolean> {
+    const approval = await this.read.pendingApprovalOf(id);
+    if (!approval) return false;
+    const needs = await needsOf(this.read, "approval", approval.id);
+    return this.#write(needs, (work) => withdrawApproval(work, approval.id));
+  }
+
+  /** Stores a request whose details are all that it makes, such as an offer of a price. */
+  record(submission: Submission): Promise<Result<never>> {
+    return this.#submit("payment", submission, {}, () => ({
+      status: "completed",
+    })) as Promise<Submitted>;
+  }
+
+  openAccount(submission: Submission, customer: NewCustomer): Promise<Result<Account>> {
+    return this.#submit("account", submission, openingNeeds([customer]), (work, asking) =>
+      requestOpening(work, asking, customer),
+    );
+  }
+
+  editAccount(submission: Submission, id: string, edit: AccountEdit): Promise<Result<Account>> {
+    return this.#submit("account", submission, { account: [id] }, (work, asking) =>
+      requestEdit(work, asking, id, edit),
+    );
+  }
+
   async vote(approvalId: string, vote: Vote): Promise<Approval | VoteFault> {
     const needs = await needsOf(this.read, "approval", approvalId);
     const result = await this.#write(needs, (work) => castVote(work, approvalId, vote));
@@ -244,7 +288,8 @@ export class Engine {
     return this.#write({ account: [id] }, (work) => {
       const before = work.get("account", id);
       const { state = before.state, limits = before.limits } = change;
-      work.put("account", { ...before, state, limits });
+      const isFrozenByClient = change.state ? undefined : before.isFrozenByClient;
+      work.put("account", { ...before, state, isFrozenByClient, limits });
       work.emit("account", before, "changed", { state });
       return work.get("account", id);
     });
@@ -339,7 +384,7 @@ export class Engine {
     return { ...result, request, subject: await this.read.find("payment", result.subject.id) };
   }
 
-  #submit<K extends "payment" | "consent">(
+  #submit<K extends "payment" | "consent" | "account">(
     subjectKind: K,
     submission: Submission,
     needs: Needs,

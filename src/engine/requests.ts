@@ -15,7 +15,7 @@ export interface Request {
   readonly hash?: string;
   readonly status: "pending" | "completed" | "failed";
   readonly refusal?: Refusal;
-  /** The payment or consent that the request made or changed, if there is one. */
+  /** The payment, consent or account that the request made or changed, if there is one. */
   readonly subjectId?: string;
   /** Set when the request had to wait for an approval. */
   readonly deadline?: Instant;
@@ -43,6 +43,11 @@ export interface Submitted {
   readonly novelty: "new" | "same" | "different";
   /** The new request, or the one that used the key first. */
   readonly request: Request;
+}
+
+/** The request wants a name that is in use. Nothing is stored, not even the request. */
+export class Taken extends Error {
+  override readonly name = "Taken";
 }
 
 /** Keys belong to one client within one standard. Neither name can hold a space. */

@@ -36,6 +36,14 @@ export interface PaymentFilter {
   readonly clientId?: string;
 }
 
+export interface ConsentFilter {
+  readonly accountIds: readonly string[];
+  readonly standard: string;
+  readonly statuses?: readonly Consent["status"][];
+  /** Values that the consent's details must have. */
+  readonly details?: Readonly<Record<string, string>>;
+}
+
 export interface BillFilter {
   readonly debtorIds?: readonly string[];
   readonly reference?: string;
@@ -62,7 +70,11 @@ export interface Reader {
   consentsOn(accountIds: readonly string[], clientId?: string): Promise<Consent[]>;
   /** Pending approvals, oldest first: all of them, or those that name the customer. */
   pendingApprovals(now: Instant, customerId: string | undefined): Promise<Approval[]>;
+  pendingApprovalOf(requestId: string): Promise<Approval | undefined>;
   payments(filter: PaymentFilter, paging: Paging): Promise<Page<Payment>>;
+  consents(filter: ConsentFilter, paging: Paging): Promise<Page<Consent>>;
+  /** The accounts that have billed anyone, or any of these accounts. Oldest first. */
+  billers(debtorIds?: readonly string[]): Promise<Account[]>;
   bills(filter: BillFilter, paging: Paging): Promise<Page<Bill>>;
   /** The unpaid bill of the account that falls due first. */
   nextBill(debtorId: string): Promise<Bill | undefined>;

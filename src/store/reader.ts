@@ -60,6 +60,8 @@ export function createReader(db: Database): Reader {
         formatInstant(now),
         customerId,
       ),
+    pendingApprovalOf: async (id) =>
+      (await select(tables.approval, "status = 'pending' AND request_id = $1", id))[0],
     payments: (filter, paging) =>
       page(db, tables.payment, paging, [
         ["(debtor_id = ANY(?) OR creditor_id = ANY(?))", filter.accountIds],
@@ -71,6 +73,20 @@ export function createReader(db: Database): Reader {
         ["status = ANY(?)", filter.statuses],
         ["client_id = ?", filter.clientId],
       ]),
+    consents: (filter, paging) =>
+      page(db, tables.consent, paging, [
+        ["account_id = ANY(?)", filter.accountIds],
+        ["standard = ?", filter.standard],
+        ["status = ANY(?)", filter.statuses],
+        ["details::jsonb @> ?::jsonb", filter.details && JSON.stringify(filter.details)],
+      ]),
+    billers: (debtorIds) =>
+      select(
+        tables.account,
+        `id IN (SELECT creditor_id FROM bills WHERE $1::uuid[] IS NULL OR debtor_id = ANY($1))
+         ORDER BY id LIMIT ${MAX_LISTED}`,
+        debtorIds,
+      ),
     bills: (filter, paging) =>
       page(db, tables.bill, paging, [
         ["debtor_id = ANY(?)", filter.debtorIds],

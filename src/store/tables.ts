@@ -164,6 +164,8 @@ export const tables: { readonly [K in Kind]: Table<Records[K]> } = {
     limits: "terms",
     usage: "terms",
     lastChargedAt: "instant",
+    isFrozenByClient: "plain",
+    details: "plain",
     createdAt: "instant",
   }),
 };

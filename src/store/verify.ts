@@ -123,7 +123,8 @@ const CHECKS: readonly string[] = [
    WHERE paid <> total`,
 
   `SELECT format('requests %s: it completed but its subject %s is missing', id, subject_id)
-   FROM requests WHERE status = 'completed'
+   FROM requests WHERE status = 'completed' AND subject_id IS NOT NULL
+     AND NOT EXISTS (SELECT FROM accounts WHERE accounts.id = subject_id)
      AND NOT EXISTS (SELECT FROM payments WHERE payments.id = subject_id)
      AND NOT EXISTS (SELECT FROM consents WHERE consents.id = subject_id)`,
 

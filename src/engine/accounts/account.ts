@@ -1,6 +1,7 @@
 import { v5 } from "uuid";
 import type { Recurrence } from "../calendar.ts";
 import type { Instant } from "../clock.ts";
+import type { Details } from "../details.ts";
 import { type Cap, type Limits, NO_USAGE, type Usage } from "../limits.ts";
 import type { Amount } from "../money.ts";
 import type { AccountPeriod } from "../refusals.ts";
@@ -54,6 +55,8 @@ export interface Account {
   readonly currency: string;
   readonly identifiers: Identifiers;
   readonly state: AccountState;
+  /** A client may lift only a freeze that a client asked for. */
+  readonly isFrozenByClient?: boolean;
   /** The customers who may approve for this account, and how many of them must. */
   readonly signatories: readonly string[];
   readonly approvalsRequired: number;
@@ -64,6 +67,8 @@ export interface Account {
   readonly limits: AccountLimits;
   readonly usage: Usage;
   readonly lastChargedAt?: Instant;
+  /** Under the name of each standard that keeps something with the account. */
+  readonly details?: Details;
   readonly createdAt: Instant;
 }
 

@@ -26,6 +26,7 @@ export interface NewAccount {
   /** Defaults to the account's holder alone. */
   readonly signatories?: readonly string[];
   readonly approvalsRequired?: number;
+  readonly details?: Account["details"];
 }
 
 export interface NewCustomer {
@@ -118,6 +119,7 @@ function openAccount(work: Workspace, customer: NewCustomer, wanted: NewAccount)
     signatories: wanted.signatories ?? [customer.id],
     approvalsRequired: wanted.approvalsRequired ?? 1,
     limits: wanted.limits ?? {},
+    details: wanted.details,
   });
   for (const key of uniqueIdentifiers(wanted).map(directoryKey)) {
     const accounts = [...(work.find("directoryEntry", key)?.accounts ?? []), { id, currency }];

@@ -47,6 +47,16 @@ export function expireApproval(work: Workspace, id: string): void {
   closeApproval(work, approval, "expired", "approval_expired");
 }
 
+/** Ends the approval, and what waited for it, unless it has ended. Says whether it did. */
+export function withdrawApproval(work: Workspace, id: string): boolean {
+  expireApproval(work, id);
+  const approval = work.get("approval", id);
+  if (approval.status !== "pending") return false;
+  failSubject(work, approval, "withdrawn");
+  closeApproval(work, approval, "withdrawn", "withdrawn");
+  return true;
+}
+
 function carryOut(work: Workspace, approval: Approval): Refusal | undefined {
   const { terms, subjectId, details = {} } = approval;
   if (terms.action === "pay") return executePayment(work, work.get("payment", subjectId));

@@ -103,6 +103,7 @@ export function wasGranted({ status, formerStatus }: Consent): boolean {
 /** A consent serves the client that asked for it, and any client of a creditor that it names. */
 export function mayUseConsent(actor: Actor, consent: Consent, creditor: Account): boolean {
   if (actor.trusted || actor.clientId === consent.clientId) return true;
+  if (actor.bearerOf === consent.id) return true;
   return isHolder(actor, creditor) && (consent.creditorIds?.includes(creditor.id) ?? false);
 }
 

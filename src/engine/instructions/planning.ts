@@ -71,9 +71,18 @@ export function instruct(work: Workspace, asking: Asking, given: OwnInstructions
   const terms = { validFrom: work.now, timeZone: work.policy.timeZone, limits: {} };
   const blank = newConsent(work, asking, { terms, details: given.details }, ANY_CURRENCY);
   const consent = { ...blank, id: given.id ?? blank.id };
+  if (given.orders.length === 0) return finishEmpty(work, asking, consent);
   const plan = planInstructions(work, consent, given);
   if (typeof plan === "string") return refused(plan);
   moveConsent(work, { ...consent, plan: { ...plan, actor: asking.actor } }, "active");
+  return completed(consent.id);
+}
+
+/** A standard may have turned every order down itself, and still needs the record. */
+function finishEmpty(work: Workspace, { actor }: Asking, consent: Consent): Outcome {
+  const plan = { total: 0, left: 0, runs: 0, awaitsRelease: false, actor };
+  moveConsent(work, { ...consent, plan }, "active");
+  moveConsent(work, work.get("consent", consent.id), "finished");
   return completed(consent.id);
 }
 

@@ -5,7 +5,7 @@ import { mayUseConsent } from "../consents/consent.ts";
 import { extend } from "../extend.ts";
 import { newId } from "../ids.ts";
 import { credit, openSystemAccount, releaseHold } from "../ledger.ts";
-import { type Asking, completed, type Outcome, refused } from "../requests.ts";
+import { type Asking, completed, type Outcome, refused, Taken } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { accountStates, findAuthorityRefusal, findOrderRefusal } from "./checks.ts";
 import { abandon, deliver, dispatch, executePayment, runDuePayment } from "./execution.ts";
@@ -20,6 +20,7 @@ import {
 
 /** Pays at once when the actor has the authority, and otherwise asks the account's signatories. */
 export function requestPayment(work: Workspace, asking: Asking, order: PaymentOrder): Outcome {
+  if (order.id && work.find("payment", order.id)) throw new Taken("id");
   openClearing(work, order);
   const fault = findOrderRefusal(work, order);
   if (fault) return refused(fault);
@@ -27,7 +28,7 @@ export function requestPayment(work: Workspace, asking: Asking, order: PaymentOr
   const debtor = work.get("account", order.debtorId);
   const creditor = work.get("account", order.creditorId);
   const payment: NewPayment = extend(order, {
-    id: newId(),
+    id: order.id ?? newId(),
     clientId: actor.clientId,
     standard,
     requestId: isInCore(work, order) ? asking.requestId : undefined,

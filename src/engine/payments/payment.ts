@@ -52,6 +52,8 @@ export const PAYMENT_TRANSITIONS: Record<PaymentStatus | "new", readonly Payment
 
 /** What a client asks for. */
 export interface PaymentOrder extends Transfer {
+  /** For an order that must become a payment at most once. A second throws `Taken`. */
+  readonly id?: string;
   /** Who is paid, when the creditor account is the clearing account for other institutions. */
   readonly creditorName?: string;
   /** The creditor's account as the client named it: see `directoryKey`. */

@@ -4,18 +4,36 @@ import { header } from "../../http/headers.ts";
 import { isUuid } from "../../http/validation.ts";
 import type { Services } from "../standard.ts";
 import { accountRoutes } from "./accounts/routes.ts";
+import { servicingRoutes } from "./accounts/servicing.ts";
+import { batchRoutes } from "./batches/routes.ts";
+import { companyRoutes } from "./bills/companies.ts";
 import { billRoutes } from "./bills/routes.ts";
 import { beginCall, casingOf } from "./call.ts";
+import { codeRoutes } from "./codes/routes.ts";
 import { renderError, toGsmaError } from "./errors.ts";
 import { NoQuery } from "./fields.ts";
 import { checkStandardHeaders, currentHttpDate, readBody } from "./headers.ts";
+import { linkRoutes } from "./links/routes.ts";
 import { mandateRoutes } from "./mandates/routes.ts";
 import { checkVersion, ownsPath, SIMULATOR_BASES, VERSIONED_BASE } from "./paths.ts";
+import { quotationRoutes } from "./quotations/routes.ts";
 import { requestRoutes } from "./requests/routes.ts";
 import { tokenRoute } from "./token.ts";
 import { transactionRoutes } from "./transactions/routes.ts";
 
-const RESOURCES = [transactionRoutes, accountRoutes, mandateRoutes, billRoutes, requestRoutes];
+const RESOURCES = [
+  transactionRoutes,
+  accountRoutes,
+  mandateRoutes,
+  billRoutes,
+  companyRoutes,
+  batchRoutes,
+  quotationRoutes,
+  linkRoutes,
+  codeRoutes,
+  servicingRoutes,
+  requestRoutes,
+];
 
 export function createApi(services: Services): Api {
   return {

@@ -1,5 +1,6 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Actor } from "../../engine/authority.ts";
+import { noteClient } from "../../http/explain.ts";
 import { credentials, header } from "../../http/headers.ts";
 import { Problem } from "../../http/problem.ts";
 import type { Client } from "../../security/clients.ts";
@@ -44,6 +45,7 @@ export async function beginCall(
   reply: FastifyReply,
 ): Promise<void> {
   const client = await authenticate(services, request);
+  noteClient(request, client.id);
   const settings = settingsOf(client);
   if (settings.casing) casings.set(request, settings.casing);
   limitRate(services, client, reply);

@@ -15,7 +15,7 @@ const statusFor = {
 } as const;
 
 type Category = keyof typeof statusFor;
-type Reason = readonly [category: Category, code: string, description: string];
+export type Reason = readonly [category: Category, code: string, description: string];
 
 export class GsmaError extends Error {
   readonly category: Category;
@@ -54,7 +54,8 @@ export const notAllowed = (description: string): Reason => [
 
 const declined = (description: string): Reason => ["Authorisation", "RequestDeclined", description];
 const noMandate = (description: string): Reason => businessRule("NoMandateAuthority", description);
-const incorrectState = (description: string): Reason => businessRule("IncorrectState", description);
+export const incorrectState = (description: string): Reason =>
+  businessRule("IncorrectState", description);
 const tooLow = (description: string): Reason =>
   businessRule("LessThanTransactionMinValue", description);
 const tooHigh = (description: string): Reason =>

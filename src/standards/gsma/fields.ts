@@ -9,7 +9,7 @@ export function OptionalText(maxLength = 256): TOptional<TString> {
 export const RequiredText = Type.String({ minLength: 1, maxLength: 256 });
 export const DateTime = Type.String({ format: "date-time" });
 
-const KeyValue = Type.Object({ key: RequiredText, value: RequiredText }, CLOSED);
+export const KeyValue = Type.Object({ key: RequiredText, value: RequiredText }, CLOSED);
 
 export const KeyValues = Type.Array(KeyValue, { maxItems: 20 });
 export const Party = Type.Array(KeyValue, { minItems: 1, maxItems: 10 });
@@ -24,3 +24,19 @@ export const RequestingOrganisation = Type.Object(
 );
 
 export const NoQuery = Type.Object({}, CLOSED);
+
+/** GSMA's SDKs, and every PATCH that follows the OpenAPI file, send numbers as text. */
+export const Count = Type.Unsafe<number | string>({
+  type: ["integer", "string"],
+  minimum: 0,
+  maximum: 999_999_999,
+  pattern: "^[0-9]{1,9}$",
+  description: "a whole number",
+});
+
+/** What a client may say about any request. It is returned as it came. */
+export const origin = {
+  requestingOrganisation: Type.Optional(RequestingOrganisation),
+  requestDate: Type.Optional(DateTime),
+  customData: Type.Optional(KeyValues),
+};

@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import type { AddressPolicy } from "../../delivery/address.ts";
+import { explained } from "../../http/explain.ts";
 import { acceptsJson, allows, header, isUtf8, parseMediaType } from "../../http/headers.ts";
 import { parseJson } from "../../http/json-body.ts";
 import { Problem } from "../../http/problem.ts";
@@ -61,7 +62,8 @@ export function readBody(bytes: Buffer, request: FastifyRequest): unknown {
   const claimed = header(request, "x-content-hash");
   if (claimed !== undefined && claimed.toLowerCase() !== contentHash(bytes)) {
     const reason = validation("GenericError", "X-Content-Hash is not the hex SHA-256 of the body");
-    throw new GsmaError(reason, { property: "X-Content-Hash" });
+    const finding = { check: "X-Content-Hash", expected: contentHash(bytes), arrived: claimed };
+    throw explained(new GsmaError(reason, { property: "X-Content-Hash" }), finding);
   }
   return parseJson(bytes);
 }
@@ -83,7 +85,8 @@ function checkDate(text: string | undefined): void {
   if (Number.isNaN(sentAt)) throw new Problem("malformed", "must be an HTTP date", "X-Date");
   if (Math.abs(sentAt - Date.now()) > MAX_DATE_SKEW_MS) {
     const reason = validation("GenericError", "X-Date is more than five minutes from now");
-    throw new GsmaError(reason, { property: "X-Date" });
+    const finding = { check: "X-Date", expected: `about ${currentHttpDate()}`, arrived: text };
+    throw explained(new GsmaError(reason, { property: "X-Date" }), finding);
   }
 }
 

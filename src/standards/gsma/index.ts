@@ -1,5 +1,6 @@
 import type { Standard } from "../standard.ts";
 import { createApi } from "./api.ts";
+import { describeConsent } from "./consents.ts";
 import { announce, formatCallback } from "./requests/callbacks.ts";
 import { pollsMigration } from "./requests/polls.ts";
 import { ClientSettings, STANDARD } from "./settings.ts";
@@ -10,5 +11,6 @@ export const gsma: Standard = {
   migrations: [pollsMigration],
   clientSettings: ClientSettings,
   announce,
+  describeConsent,
   start: (services) => ({ api: createApi(services), formatCallback }),
 };

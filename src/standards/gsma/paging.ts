@@ -3,7 +3,7 @@ import type { FastifyReply } from "fastify";
 import type { Instant } from "../../engine/clock.ts";
 import type { Page, Paging } from "../../engine/storage.ts";
 import { Problem } from "../../http/problem.ts";
-import { CurrencyCode, isDateTime } from "../../http/validation.ts";
+import { CLOSED, CurrencyCode, isDateTime } from "../../http/validation.ts";
 import { OptionalText } from "./fields.ts";
 
 const DEFAULT_LIMIT = 50;
@@ -18,6 +18,8 @@ export const listParameters = {
   toDateTime: OptionalText(),
   currency: Type.Optional(CurrencyCode),
 };
+
+export const CurrencyQuery = Type.Object({ currency: listParameters.currency }, CLOSED);
 
 export interface ListQuery {
   readonly limit?: number;

@@ -1,6 +1,7 @@
 import { findAccounts, inCurrency } from "../../engine/accounts/directory.ts";
 import {
   type AccountRef,
+  directoryKey,
   findIdentifierFault,
   type Identifier,
   isIdentifierType,
@@ -8,16 +9,26 @@ import {
 import type { Consent } from "../../engine/consents/consent.ts";
 import { Problem } from "../../http/problem.ts";
 import type { Call } from "./call.ts";
+import { type ConsentKind, findConsent } from "./consents.ts";
 import type { Party } from "./fields.ts";
-import { findMandate } from "./mandates/access.ts";
 
 /** Where a party's identifiers lead: one account per currency, or none. */
 export interface ResolvedParty {
   readonly accounts: readonly AccountRef[];
-  /** Set when the party is named by `mandatereference`. */
-  readonly mandate?: Consent;
+  /** Set when the party is named by `mandatereference` or `linkref`. */
+  readonly consent?: Consent;
 }
 
+export interface Elsewhere {
+  readonly name: string;
+  readonly key: string;
+}
+
+const KEYS_OF_INSTITUTIONS = ["iban", "swiftbic", "sortcode", "bankname"];
+const KINDS_BY_KEY = new Map<string, ConsentKind>([
+  ["mandatereference", "mandate"],
+  ["linkref", "link"],
+]);
 const NOBODY: ResolvedParty = { accounts: [] };
 
 export async function resolveParty(
@@ -26,22 +37,42 @@ export async function resolveParty(
   field: string,
 ): Promise<ResolvedParty> {
   const identifiers: Identifier[] = [];
-  const references: string[] = [];
+  const references: { kind: ConsentKind; id: string }[] = [];
   for (const { key, value } of party) {
-    // Payglot issues no links, so no `linkref` names an account.
-    if (key === "linkref") return NOBODY;
-    if (key === "mandatereference") references.push(value);
+    const kind = KINDS_BY_KEY.get(key);
+    if (kind) references.push({ kind, id: value });
     else identifiers.push(toIdentifier(key, value, field));
   }
   const accounts = await findAccounts(call.services.engine.read, identifiers);
   const [reference] = references;
   if (reference === undefined) return { accounts };
 
-  const mandate = await findMandate(call, reference);
-  const agrees = identifiers.length === 0 || accounts.some(({ id }) => id === mandate?.accountId);
-  if (!mandate?.accountId || !agrees || references.some((other) => other !== reference))
-    return NOBODY;
-  return { accounts: [{ id: mandate.accountId, currency: mandate.currency }], mandate };
+  const consent = await findConsent(call, reference.kind, reference.id);
+  const agrees =
+    references.every(({ id }) => id === reference.id) &&
+    (identifiers.length === 0 || accounts.some(({ id }) => id === consent?.accountId));
+  if (!consent?.accountId || !agrees) return NOBODY;
+  return { accounts: [{ id: consent.accountId, currency: consent.currency }], consent };
+}
+
+/** An account at another institution, or none when the request does not say that it is at one. */
+export function findElsewhere({ institution }: Call, party: Party): Elsewhere | undefined {
+  const namesInstitution = party.some(({ key }) => KEYS_OF_INSTITUTIONS.includes(key));
+  const isReference = party.some(({ key }) => KINDS_BY_KEY.has(key));
+  if (isReference || !(institution || namesInstitution)) return undefined;
+  const names = [...party.map(({ key, value }) => `${key} ${value}`), institution];
+  return { name: names.filter(Boolean).join(", "), key: keyOfParty(party, institution) };
+}
+
+/** The same text for every spelling and order of a party's identifiers. */
+export function keyOfParty(party: Party, institution: string | undefined): string {
+  const keys = party
+    .map(({ key, value }) => directoryKey(toIdentifier(key, value, "party")))
+    .sort();
+  // An IBAN says by itself where the money goes.
+  const ibans = keys.filter((key) => key.startsWith("iban:"));
+  if (ibans.length === 1) return `${ibans[0]}`;
+  return keys.length === 1 && !institution ? `${keys[0]}` : JSON.stringify([keys, institution]);
 }
 
 /** The party's account in the currency, or its first when no currency is given. */
@@ -56,7 +87,7 @@ export function chooseAccount<T extends AccountRef>(
   return account;
 }
 
-function toIdentifier(type: string, value: string, field: string): Identifier {
+export function toIdentifier(type: string, value: string, field: string): Identifier {
   if (!isIdentifierType(type)) {
     throw new Problem("malformed", `has the unknown identifier type "${type}"`, field);
   }

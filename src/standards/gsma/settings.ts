@@ -1,5 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { CLOSED, OneOf } from "../../http/validation.ts";
+import { CLOSED, CurrencyCode, OneOf } from "../../http/validation.ts";
 import type { Client } from "../../security/clients.ts";
 
 export const STANDARD = "gsma";
@@ -9,6 +9,8 @@ export const ClientSettings = Type.Partial(
     flow: OneOf(["asynchronous", "synchronous"]),
     casing: OneOf(["specification", "openapi"]),
     confirmation: OneOf(["automatic", "explicit"]),
+    batchApproval: OneOf(["optional", "required"]),
+    accountCurrency: CurrencyCode,
     pollLimit: Type.Integer({ minimum: 1, maximum: 1_000_000 }),
   }),
   CLOSED,

@@ -32,6 +32,8 @@ CREATE TABLE accounts (
   limits json NOT NULL,
   usage json NOT NULL,
   last_charged_at timestamptz,
+  is_frozen_by_client boolean,
+  details json,
   created_at timestamptz NOT NULL,
   CONSTRAINT never_overdrawn CHECK (kind <> 'customer' OR core_id IS NOT NULL OR balance >= held)
 ) WITH (fillfactor = 60);

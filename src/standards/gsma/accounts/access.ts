@@ -1,15 +1,16 @@
 import type { Account } from "../../../engine/accounts/account.ts";
 import { listIdentifiers } from "../../../engine/accounts/identifiers.ts";
-import { mayRead } from "../../../engine/authority.ts";
-import { consentStatusAt } from "../../../engine/consents/consent.ts";
+import { type Actor, mayRead } from "../../../engine/authority.ts";
+import { type Consent, consentStatusAt } from "../../../engine/consents/consent.ts";
+import { Problem } from "../../../http/problem.ts";
 import { actorOn, type Call } from "../call.ts";
+import { type ConsentKind, findConsent, isKind } from "../consents.ts";
 import { GsmaError, notAllowed } from "../errors.ts";
 import type { Party } from "../fields.ts";
 import { chooseAccount, resolveParty } from "../parties.ts";
-import { STANDARD } from "../settings.ts";
 import { type AccountParams, fieldInPath, partyInPath } from "./path.ts";
 
-/** A mandate lets its payee see who pays and whether it can, but no balance or history. */
+/** A mandate or link lets its client see who pays and whether it can, but no balance or history. */
 export type Disclosure = "identity" | "finances";
 
 /**
@@ -37,6 +38,23 @@ export async function readableAccounts(
   }
   const first = chooseAccount(readable, currency, field);
   return currency === undefined ? [first, ...readable.slice(1)] : [first];
+}
+
+/** The mandate or link that the path names, if it is on the path's account and the caller may see it. */
+export async function consentInPath(
+  call: Call,
+  params: AccountParams,
+  kind: ConsentKind,
+  reference: string,
+  field: string,
+): Promise<{ consent: Consent; actor: Actor }> {
+  const { accounts } = await resolveParty(call, partyInPath(params), fieldInPath(params));
+  const actor = await actorOn(call, accounts[0]?.id);
+  const consent = await findConsent(call, kind, reference, actor);
+  if (!consent || !accounts.some(({ id }) => id === consent.accountId)) {
+    throw new Problem("not_found", `matches no ${kind} on this account`, field);
+  }
+  return { consent, actor };
 }
 
 /** The accounts of the customer whom the caller is. */
@@ -67,7 +85,7 @@ async function mandatedAccounts(
   const { read, clock } = services.engine;
   const ids = accounts.flatMap((account) => account?.id ?? []);
   return (await read.consentsOn(ids, actor.clientId))
-    .filter(({ standard }) => standard === STANDARD)
+    .filter((consent) => isKind(consent, "mandate") || isKind(consent, "link"))
     .filter((consent) => consentStatusAt(consent, clock.now()) === "active")
     .flatMap(({ accountId }) => accountId ?? []);
 }

@@ -44,3 +44,17 @@ export function partyInPath({
 export function fieldInPath({ accountId }: AccountParams): string {
   return accountId === undefined ? "identifier" : "accountId";
 }
+
+/** The party as one segment of a path. */
+export function toAccountId(party: Party): string {
+  return party
+    .map(({ key, value }) => `${encodeURIComponent(key)}@${encodeURIComponent(value)}`)
+    .join("$");
+}
+
+/** The path of the account that the parameters name. */
+export function accountPathOf(params: AccountParams): string {
+  const party = partyInPath(params);
+  const pair = party.flatMap(({ key, value }) => [key, value]).map(encodeURIComponent);
+  return `/accounts/${party.length === 1 ? pair.join("/") : toAccountId(party)}`;
+}

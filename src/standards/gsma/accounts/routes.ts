@@ -1,7 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyReply } from "fastify";
-import { type Account, available } from "../../../engine/accounts/account.ts";
-import { formatMoney } from "../../../engine/money.ts";
+import type { Account } from "../../../engine/accounts/account.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import type { PaymentFilter } from "../../../engine/storage.ts";
 import type { App } from "../../../http/app.ts";
@@ -9,15 +8,14 @@ import { Problem } from "../../../http/problem.ts";
 import { CLOSED } from "../../../http/validation.ts";
 import { actorOn, callOf } from "../call.ts";
 import { OptionalText } from "../fields.ts";
-import { type ListQuery, listParameters, renderPage, toPaging } from "../paging.ts";
+import { CurrencyQuery, type ListQuery, listParameters, renderPage, toPaging } from "../paging.ts";
 import { chooseAccount } from "../parties.ts";
 import { inGsmaTerms } from "../transactions/foreign.ts";
 import { renderStatementEntry, renderTransaction, statusesOf } from "../transactions/render.ts";
 import { TransactionType } from "../transactions/schemas.ts";
 import { type Disclosure, ownAccounts, readableAccounts } from "./access.ts";
 import { AccountParams, accountPaths } from "./path.ts";
-
-const CurrencyQuery = Type.Object({ currency: listParameters.currency }, CLOSED);
+import { renderAccount, renderBalance, renderName, renderStatus } from "./render.ts";
 
 const historyParameters = { ...listParameters, transactionStatus: OptionalText() };
 const TransactionsQuery = Type.Object(
@@ -27,8 +25,9 @@ const TransactionsQuery = Type.Object(
 const StatementQuery = Type.Object({ ...historyParameters, displayType: OptionalText() }, CLOSED);
 
 const views: Record<string, [Disclosure, (account: Account) => object]> = {
-  "/status": ["identity", (account) => ({ ...renderStatus(account), subStatus: account.state })],
-  "/accountname": ["identity", ({ name }) => ({ name: { fullName: name } })],
+  "": ["finances", renderAccount],
+  "/status": ["identity", renderStatus],
+  "/accountname": ["identity", renderName],
   "/balance": ["finances", renderBalance],
 };
 
@@ -106,21 +105,5 @@ function toFilter(status: string | undefined, type: string | undefined): Payment
   return {
     statuses: status === undefined ? undefined : statusesOf(status),
     categories: type === undefined ? undefined : [type],
-  };
-}
-
-function renderStatus({ state }: Account): object {
-  return { accountStatus: state === "active" ? "available" : "unavailable" };
-}
-
-function renderBalance(account: Account): object {
-  const { currency } = account;
-  return {
-    ...renderStatus(account),
-    currency,
-    currentBalance: formatMoney({ amount: account.balance, currency }),
-    availableBalance: formatMoney({ amount: available(account), currency }),
-    reservedBalance: formatMoney({ amount: account.held, currency }),
-    unclearedBalance: formatMoney({ amount: account.incoming, currency }),
   };
 }

@@ -1,4 +1,5 @@
 import { parseAmount } from "../../../engine/money.ts";
+import { priceOf } from "../../../engine/pricing.ts";
 import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { partiesOf, readableAccounts } from "../accounts/access.ts";
@@ -6,6 +7,7 @@ import { AccountParams, accountPaths } from "../accounts/path.ts";
 import { actorOn, callOf } from "../call.ts";
 import { underMandate } from "../mandates/access.ts";
 import { renderPage, toPaging } from "../paging.ts";
+import { productOf } from "../quotations/offer.ts";
 import { type Perform, runFlow } from "../requests/flows.ts";
 import { holdMsOf } from "../transactions/orders.ts";
 import { findBillPayments, findBillToPay } from "./lookup.ts";
@@ -64,7 +66,7 @@ export function billRoutes(app: App): void {
 
 function pay(params: BillParams, body: BillPaymentBody): Perform {
   return async (call, submission) => {
-    const { engine } = call.services;
+    const { engine, tariff } = call.services;
     const { amountPaid, paidAmount = amountPaid, currency } = body;
     const amount = parseAmount(amountPaid);
     if (parseAmount(paidAmount) !== amount) {
@@ -77,6 +79,7 @@ function pay(params: BillParams, body: BillPaymentBody): Perform {
       currency,
       debtorId,
       creditorId,
+      fee: priceOf(tariff, productOf("billpay"), { amount, currency })?.fee || undefined,
       billId: id,
       settlesBill: body.paymentType === "fullpayment",
       holdMs: holdMsOf(call),

@@ -1,4 +1,4 @@
-import { type Actor, isHolder, mayActAlone, mayRead } from "../../../engine/authority.ts";
+import { type Actor, isHolder, mayActAlone } from "../../../engine/authority.ts";
 import {
   type Consent,
   findConsentRefusal,
@@ -6,24 +6,7 @@ import {
 } from "../../../engine/consents/consent.ts";
 import type { PaymentOrder } from "../../../engine/payments/payment.ts";
 import type { Call } from "../call.ts";
-import { STANDARD } from "../settings.ts";
-
-/** The mandate, if the actor asked for it, is its payee or may read its account. */
-export async function findMandate(
-  { services, actor: caller, namesUser }: Call,
-  reference: string,
-  actor: Actor = caller,
-): Promise<Consent | undefined> {
-  const { read } = services.engine;
-  const consent = await read.find("consent", reference);
-  if (consent?.standard !== STANDARD) return undefined;
-  if (consent.clientId === actor.clientId && !namesUser) return consent;
-  const [payer, ...payees] = await Promise.all(
-    [consent.accountId ?? "", ...(consent.creditorIds ?? [])].map((id) => read.find("account", id)),
-  );
-  const isPayee = payees.some((payee) => payee && isHolder(actor, payee));
-  return isPayee || (payer && mayRead(actor, payer)) ? consent : undefined;
-}
+import { isKind } from "../consents.ts";
 
 /**
  * Puts an order that would need approval under the oldest of the actor's mandates that covers it.
@@ -45,7 +28,7 @@ export async function underMandate(
       ? isHolder(actor, creditor) && consent.creditorIds !== undefined
       : mayUseConsent(actor, consent, creditor);
   const mandate = (await read.consentsOn([debtor.id]))
-    .filter((consent) => consent.standard === STANDARD && mayUse(consent))
+    .filter((consent) => isKind(consent, "mandate") && mayUse(consent))
     .find((consent) => !findConsentRefusal(consent, order, clock.now()));
   return { ...order, consentId: mandate?.id };
 }

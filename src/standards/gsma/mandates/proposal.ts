@@ -34,7 +34,7 @@ export function toProposal(
       },
     },
     suspended: mandateStatus === "inactive",
-    details: { ...body, startDate, endDate, numberOfPayments },
+    details: { kind: "mandate", ...body, startDate, endDate, numberOfPayments },
   };
 }
 

@@ -1,5 +1,6 @@
 import type { Instant } from "../../../engine/clock.ts";
 import { type Consent, consentStatusAt } from "../../../engine/consents/consent.ts";
+import { fieldsOf } from "../consents.ts";
 import { renderDates } from "../transactions/render.ts";
 
 export function renderMandate(consent: Consent, now: Instant): object {
@@ -7,7 +8,7 @@ export function renderMandate(consent: Consent, now: Instant): object {
     mandateReference: consent.id,
     mandateStatus: consentStatusAt(consent, now) === "active" ? "active" : "inactive",
     currency: consent.currency,
-    ...consent.details,
+    ...fieldsOf(consent),
     ...renderDates(consent),
   };
 }

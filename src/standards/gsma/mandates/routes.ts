@@ -1,9 +1,8 @@
 import { type Static, Type } from "@sinclair/typebox";
-import type { Actor } from "../../../engine/authority.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
 import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
+import { consentInPath } from "../accounts/access.ts";
 import {
   AccountParams,
   accountParameters,
@@ -12,11 +11,11 @@ import {
   partyInPath,
 } from "../accounts/path.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
+import { fieldsOf } from "../consents.ts";
 import { RequiredText } from "../fields.ts";
 import { chooseAccount, resolveParty } from "../parties.ts";
 import { applyPatch, Patch } from "../patch.ts";
 import { type Perform, runFlow } from "../requests/flows.ts";
-import { findMandate } from "./access.ts";
 import { toProposal } from "./proposal.ts";
 import { renderMandate } from "./render.ts";
 import { Mandate, type MandateBody, Modifiable } from "./schemas.ts";
@@ -35,7 +34,7 @@ export function mandateRoutes(app: App): void {
   for (const path of accountPaths("/debitmandates/:debitMandateReference")) {
     app.get(path, { schema: { params: MandateParams } }, async (request) => {
       const call = callOf(request);
-      const { mandate } = await requireMandate(call, request.params);
+      const { consent: mandate } = await requireMandate(call, request.params);
       return renderMandate(mandate, call.services.engine.clock.now());
     });
     app.patch(path, { schema: { params: MandateParams, body: Patch } }, ({ params, body }, reply) =>
@@ -60,7 +59,7 @@ function create(params: AccountParams, body: MandateBody): Perform {
 function update(params: MandateParams, patch: Patch): Perform {
   return async (call, submission) => {
     const { engine } = call.services;
-    const { mandate, actor } = await requireMandate(call, params);
+    const { consent: mandate, actor } = await requireMandate(call, params);
     const shown = renderMandate(mandate, engine.clock.now());
     const changes = applyPatch(shown, patch, Object.keys(Modifiable.properties));
     if ("mandateStatus" in changes && changes.mandateStatus === undefined) {
@@ -68,21 +67,18 @@ function update(params: MandateParams, patch: Patch): Perform {
     }
     // A mandate that waits or has ended shows as inactive without anyone having suspended it.
     const mandateStatus = mandate.status === "suspended" ? "inactive" : "active";
-    const body = validate(Mandate, { ...mandate.details, mandateStatus, ...changes });
+    const body = validate(Mandate, { ...fieldsOf(mandate), mandateStatus, ...changes });
     const amendment = { ...toProposal(body, mandate), revision: mandate.revision };
     return engine.amendConsent(submission(actor), mandate.id, amendment);
   };
 }
 
-async function requireMandate(
-  call: Call,
-  params: MandateParams,
-): Promise<{ mandate: Consent; actor: Actor }> {
-  const { accounts } = await resolveParty(call, partyInPath(params), fieldInPath(params));
-  const actor = await actorOn(call, accounts[0]?.id);
-  const mandate = await findMandate(call, params.debitMandateReference, actor);
-  if (!mandate || !accounts.some(({ id }) => id === mandate.accountId)) {
-    throw new Problem("not_found", "matches no mandate on this account", "debitMandateReference");
-  }
-  return { mandate, actor };
+function requireMandate(call: Call, params: MandateParams): ReturnType<typeof consentInPath> {
+  return consentInPath(
+    call,
+    params,
+    "mandate",
+    params.debitMandateReference,
+    "debitMandateReference",
+  );
 }

@@ -1,17 +1,10 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { AmountText, CLOSED, CurrencyCode, OneOf } from "../../../http/validation.ts";
-import { DateTime, KeyValues, Party, RequestingOrganisation } from "../fields.ts";
+import { Count, origin, Party } from "../fields.ts";
 import { FREQUENCY_TYPES } from "./frequencies.ts";
 
-// GSMA's SDKs send these dates with a time, and the count as a string.
+// GSMA's SDKs send these dates with a time.
 const MandateDate = Type.String({ maxLength: 64 });
-const Count = Type.Unsafe<number | string>({
-  type: ["integer", "string"],
-  minimum: 0,
-  maximum: 999_999_999,
-  pattern: "^[0-9]{1,9}$",
-  description: "a whole number",
-});
 
 /** The properties that a PATCH may change. */
 export const Modifiable = Type.Object({
@@ -28,9 +21,7 @@ export const Mandate = Type.Object(
     payee: Type.Optional(Party),
     amountLimit: Type.Optional(AmountText),
     currency: Type.Optional(CurrencyCode),
-    requestingOrganisation: Type.Optional(RequestingOrganisation),
-    requestDate: Type.Optional(DateTime),
-    customData: Type.Optional(KeyValues),
+    ...origin,
   },
   CLOSED,
 );

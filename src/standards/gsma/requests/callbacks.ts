@@ -2,23 +2,28 @@ import type { OutboundRequest } from "../../../delivery/sender.ts";
 import type { Event, Notice } from "../../../engine/events.ts";
 import type { Request } from "../../../engine/requests.ts";
 import type { RecordView } from "../../../engine/write/workspace.ts";
-import { refusalError, renderError } from "../errors.ts";
+import { batchDetails, renderBatch } from "../batches/render.ts";
+import { isKind } from "../consents.ts";
+import { renderError } from "../errors.ts";
 import { contentHash, currentHttpDate } from "../headers.ts";
 import { STANDARD } from "../settings.ts";
-import { renderResource } from "./resources.ts";
+import { failureOf } from "./failure.ts";
+import { findSubject, renderResource } from "./resources.ts";
 import { detailsOf } from "./state.ts";
 
 type Message = { readonly correlationId?: string; readonly body: object };
 
 /** One callback per asynchronous request, when it ends. */
 export function announce(event: Event, records: RecordView): Notice[] {
+  if (event.resourceKind === "consent" && event.type === "finished")
+    return announceBatch(event, records);
   if (event.resourceKind !== "request") return [];
   const request = records.get("request", event.resourceId);
   if (request.standard !== STANDARD) return [];
-  const { callbackUrl, correlationId, isSynchronous } = detailsOf(request);
+  const { callbackUrl, correlationId, isSynchronous, announcesLater } = detailsOf(request);
   const waitedForCore = records.find("payment", request.subjectId ?? "")?.requestId === request.id;
   const wasAnsweredInFull = isSynchronous && request.deadline === undefined && !waitedForCore;
-  if (!callbackUrl || wasAnsweredInFull) return [];
+  if (!callbackUrl || wasAnsweredInFull || (announcesLater && !request.refusal)) return [];
   const message: Message = { correlationId, body: finalBody(request, event, records) };
   const resourceId = request.subjectId ?? request.id;
   return [
@@ -41,10 +46,19 @@ export function formatCallback({ message }: Notice): OutboundRequest {
   };
 }
 
+function announceBatch({ resourceId }: Event, records: RecordView): Notice[] {
+  const batch = records.get("consent", resourceId);
+  const callback = isKind(batch, "batch") ? batchDetails(batch).callback : undefined;
+  if (!callback) return [];
+  const { address, correlationId, casing } = callback;
+  const message: Message = { correlationId, body: renderBatch(batch, casing) };
+  return [{ standard: STANDARD, clientId: batch.clientId, resourceId, address, message }];
+}
+
 function finalBody(request: Request, { createdAt }: Event, records: RecordView): object {
-  const { resource, isUpdate, casing } = detailsOf(request);
-  if (request.refusal) return renderError(refusalError(request.refusal), casing, createdAt);
-  if (isUpdate || !request.subjectId) return { result: "success" };
-  const subject = records.get(resource === "mandate" ? "consent" : "payment", request.subjectId);
-  return renderResource(resource, subject, createdAt);
+  const { resource, basis = resource, isUpdate, casing } = detailsOf(request);
+  if (request.refusal) return renderError(failureOf(request.refusal, basis), casing, createdAt);
+  return isUpdate
+    ? { result: "success" }
+    : renderResource(request, findSubject(records, request), createdAt);
 }

@@ -5,17 +5,22 @@ import type { Result, Submission } from "../../../engine/engine.ts";
 import { type Request, requestKey } from "../../../engine/requests.ts";
 import { noteResult } from "../../../http/explain.ts";
 import { type Call, callOf } from "../call.ts";
-import { businessRule, GsmaError, refusalError, toGsmaError } from "../errors.ts";
+import { businessRule, GsmaError, toGsmaError } from "../errors.ts";
 import { DEFAULT_POLL_LIMIT, STANDARD } from "../settings.ts";
-import { renderResource } from "./resources.ts";
-import { type RequestDetails, type Resource, renderState } from "./state.ts";
-
-type Subject = Parameters<typeof renderResource>[1];
+import { failureOf } from "./failure.ts";
+import { renderResource, type Subject } from "./resources.ts";
+import {
+  detailsOf,
+  type Particulars,
+  type RequestDetails,
+  type Resource,
+  renderState,
+} from "./state.ts";
 
 /** Asks the engine for a change, on behalf of the actor that `submission` is given. */
 export type Perform = (
   call: Call,
-  submission: (actor: Actor) => Submission,
+  submission: (actor: Actor, particulars?: Particulars) => Submission,
 ) => Promise<Result<Subject>>;
 
 /**
@@ -38,12 +43,12 @@ export async function runFlow(
     : undefined;
   const notify = call.callbackUrl !== undefined;
 
-  const result = await perform(call, (actor) => ({
+  const result = await perform(call, (actor, particulars) => ({
     actor,
     standard: STANDARD,
     idempotency,
     notify,
-    details,
+    details: particulars ? { ...details, ...particulars } : details,
   })).catch((error: unknown) => explainFailure(call, error));
   noteResult(reply.request, result);
   const { novelty, request, subject } = result;
@@ -55,11 +60,9 @@ export async function runFlow(
     const interim = { ...request, status: "pending", refusal: undefined } as const;
     return renderState(interim, call.casing, request.createdAt);
   }
-  if (request.refusal) throw refusalError(request.refusal);
+  if (request.refusal) throw failureOf(request.refusal, detailsOf(request).basis ?? resource);
   reply.code(details.isUpdate ? 204 : 201);
-  return details.isUpdate || !subject
-    ? undefined
-    : renderResource(resource, subject, request.createdAt);
+  return details.isUpdate ? undefined : renderResource(request, subject, request.createdAt);
 }
 
 export function findByCorrelationId(
@@ -83,7 +86,8 @@ function describe(call: Call, resource: Resource, isUpdate: boolean): RequestDet
     callbackUrl,
     channel,
     casing,
-    isSynchronous: settings.flow === "synchronous" || undefined,
+    // Batch Transactions API: only the asynchronous mode is supported.
+    isSynchronous: (settings.flow === "synchronous" && resource !== "batch") || undefined,
     pollLimit: settings.pollLimit ?? DEFAULT_POLL_LIMIT,
   };
 }

@@ -1,24 +1,69 @@
+import type { Account } from "../../../engine/accounts/account.ts";
 import type { Instant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
+import type { Request } from "../../../engine/requests.ts";
+import type { RecordView } from "../../../engine/write/workspace.ts";
+import { renderAccount } from "../accounts/render.ts";
+import { renderBatch } from "../batches/render.ts";
 import { renderBillPayment } from "../bills/render.ts";
+import { renderCode } from "../codes/render.ts";
+import { renderLink } from "../links/render.ts";
 import { renderMandate } from "../mandates/render.ts";
+import { renderQuotation } from "../quotations/render.ts";
 import { renderTransaction } from "../transactions/render.ts";
-import type { Resource } from "./state.ts";
+import { detailsOf, objectIdOf } from "./state.ts";
+
+export type Subject = Payment | Consent | Account;
+
+export function findSubject(records: RecordView, { subjectId = "" }: Request): Subject | undefined {
+  return (
+    records.find("payment", subjectId) ??
+    records.find("consent", subjectId) ??
+    records.find("account", subjectId)
+  );
+}
 
 /** The final representation of what a request created. */
 export function renderResource(
-  resource: Resource,
-  subject: Payment | Consent,
+  request: Request,
+  subject: Subject | undefined,
   now: Instant,
 ): object {
-  if ("purpose" in subject) return renderMandate(subject, now);
-  return resource === "billPayment" ? renderBillPayment(subject) : renderTransaction(subject);
+  const { resource, casing } = detailsOf(request);
+  switch (resource) {
+    case "transaction":
+      return renderTransaction(subject as Payment);
+    case "billPayment":
+      return renderBillPayment(subject as Payment);
+    case "mandate":
+      return renderMandate(subject as Consent, now);
+    case "link":
+      return renderLink(subject as Consent);
+    case "code":
+      return renderCode(subject as Consent, now);
+    case "batch":
+      return renderBatch(subject as Consent, casing);
+    case "account":
+      return renderAccount(subject as Account);
+    case "quotation":
+      return renderQuotation(request);
+  }
 }
 
-/** Where the resource can be read, relative to `/mm`. A bill payment is a transaction too. */
-export function linkTo(resource: Resource, id: string): string {
-  return resource === "mandate"
-    ? `/accounts/mandatereference/${id}/debitmandates/${id}`
-    : `/transactions/${id}`;
+/** Where the request's resource can be read, relative to `/mm`. A bill payment is a transaction too. */
+export function linkTo(request: Request): string | undefined {
+  const id = objectIdOf(request);
+  if (id === undefined) return undefined;
+  const { resource, path } = detailsOf(request);
+  return {
+    transaction: `/transactions/${id}`,
+    billPayment: `/transactions/${id}`,
+    mandate: `/accounts/mandatereference/${id}/debitmandates/${id}`,
+    link: `/accounts/linkref/${id}/links/${id}`,
+    batch: `/batchtransactions/${id}`,
+    quotation: `/quotations/${id}`,
+    code: path,
+    account: path,
+  }[resource];
 }

@@ -4,11 +4,13 @@ import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { type Call, callOf } from "../call.ts";
 import { businessRule, GsmaError } from "../errors.ts";
+import { Patch } from "../patch.ts";
 import { STANDARD } from "../settings.ts";
 import { findByCorrelationId } from "./flows.ts";
 import { countPoll } from "./polls.ts";
 import { linkTo } from "./resources.ts";
 import { detailsOf, renderState } from "./state.ts";
+import { withdraw } from "./withdrawal.ts";
 
 const Uuid = Type.String({ format: "uuid" });
 
@@ -18,6 +20,16 @@ export function requestRoutes(app: App): void {
     const schema = { params: Type.Object({ serverCorrelationId: Uuid }) };
     app.get(`${path}/:serverCorrelationId`, { schema }, (request) =>
       poll(callOf(request), request.params.serverCorrelationId.toLowerCase()),
+    );
+    app.patch(
+      `${path}/:serverCorrelationId`,
+      { schema: { body: Patch, ...schema } },
+      async ({ params, body }, reply) => {
+        const call = callOf(reply.request);
+        const found = await requireRequest(call, params.serverCorrelationId.toLowerCase());
+        await withdraw(call, found, body);
+        return reply.code(204).send();
+      },
     );
   }
   for (const path of ["/Responses", "/responses"]) {
@@ -31,12 +43,20 @@ export function requestRoutes(app: App): void {
   }
 }
 
-async function poll({ services, actor, casing }: Call, id: string): Promise<object> {
-  const { engine, database } = services;
-  const request = await engine.currentRequest(id);
+async function requireRequest({ services, actor }: Call, id: string): Promise<Request> {
+  const request = await services.engine.currentRequest(id);
   if (request?.clientId !== actor.clientId || request.standard !== STANDARD) {
     throw new Problem("not_found", "matches no request", "serverCorrelationId");
   }
+  return request;
+}
+
+async function poll(call: Call, id: string): Promise<object> {
+  const {
+    services: { engine, database },
+    casing,
+  } = call;
+  const request = await requireRequest(call, id);
   const { pollLimit } = detailsOf(request);
   if ((await countPoll(database, id)) > pollLimit) {
     throw new GsmaError(businessRule("RateLimitError", `The pollLimit of ${pollLimit} is used up`));
@@ -47,7 +67,8 @@ async function poll({ services, actor, casing }: Call, id: string): Promise<obje
 /** API Fundamentals, Missing Response Retrieval. */
 function renderResponse(request: Request | undefined): object {
   if (!request) throw new Problem("not_found", "matches no request", "clientCorrelationId");
-  if (request.subjectId) return { link: linkTo(detailsOf(request).resource, request.subjectId) };
+  const link = linkTo(request);
+  if (link) return { link };
   const description = "The request was refused and created nothing: its request state says why";
   throw new GsmaError(["Identification", "IdentifierError", description], {
     serverCorrelationId: request.id,

@@ -1,12 +1,26 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
 import type { Request } from "../../../engine/requests.ts";
-import { refusalError, renderError } from "../errors.ts";
+import type { ConsentKind } from "../consents.ts";
+import { renderError } from "../errors.ts";
 import type { Casing } from "../settings.ts";
+import { failureOf } from "./failure.ts";
 
-export type Resource = "transaction" | "billPayment" | "mandate";
+export type Resource = "transaction" | "billPayment" | "quotation" | "account" | ConsentKind;
+
+/** What only some requests have, and only once their parties are known. */
+export type Particulars = {
+  /** What a payment draws its authority from. */
+  readonly basis?: ConsentKind;
+  /** The object's reference and path, where they do not follow from its id. */
+  readonly reference?: string;
+  readonly path?: string;
+  /** The callback waits for the end of the request's batch. */
+  readonly announcesLater?: boolean;
+  readonly quotation?: object;
+};
 
 /** What GSMA keeps with an engine request. */
-export type RequestDetails = {
+export type RequestDetails = Particulars & {
   readonly resource: Resource;
   readonly isUpdate?: true;
   readonly correlationId?: string;
@@ -21,16 +35,21 @@ export function detailsOf(request: Request): RequestDetails {
   return request.details as RequestDetails;
 }
 
+/** The id of what the request made or changed. A quotation is its own request. */
+export function objectIdOf(request: Request): string | undefined {
+  return detailsOf(request).quotation ? request.id : request.subjectId;
+}
+
 /** API Fundamentals, Request State Object. */
 export function renderState(request: Request, casing: Casing, now: Instant): object {
-  const { callbackUrl, pollLimit } = detailsOf(request);
+  const { callbackUrl, pollLimit, basis, resource, reference } = detailsOf(request);
   const { status, refusal, deadline } = request;
-  const error = refusal && renderError(refusalError(refusal), casing, now);
+  const error = refusal && renderError(failureOf(refusal, basis ?? resource), casing, now);
   return {
     serverCorrelationId: request.id,
     status,
     notificationMethod: callbackUrl ? "callback" : "polling",
-    objectReference: request.subjectId,
+    objectReference: objectIdOf(request) && (reference ?? objectIdOf(request)),
     pendingReason: status === "pending" ? pendingReason(request) : undefined,
     expiryTime: deadline === undefined ? undefined : formatInstant(deadline),
     pollLimit,

@@ -2,6 +2,7 @@ import { type Actor, mayRead } from "../../../engine/authority.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import { Problem } from "../../../http/problem.ts";
 import { actorOn, type Call } from "../call.ts";
+import { GsmaError, notAllowed } from "../errors.ts";
 
 /**
  * The transaction, if the caller made it or may read either of its accounts. Any other is reported
@@ -22,4 +23,14 @@ export async function requireTransaction(
     if (payment && account && mayRead(actor, account)) return { payment, actor };
   }
   throw new Problem("not_found", "matches no transaction", field);
+}
+
+/** One client serves many users. A payee among them must not confirm what the payer set up alone. */
+export async function checkMayDecide(call: Call, actor: Actor, payment: Payment): Promise<void> {
+  const wasCollected = payment.approvalId !== undefined || payment.consentId !== undefined;
+  if (!call.namesUser || wasCollected) return;
+  const debtor = await call.services.engine.read.find("account", payment.debtorId);
+  if (!debtor || !mayRead(actor, debtor)) {
+    throw new GsmaError(notAllowed("Only the debit party may change this transaction"));
+  }
 }

@@ -8,7 +8,8 @@ const Country = OneOf(
   Object.keys(countries.getAlpha2Codes()).filter((code) => code !== "XK"),
   "an ISO 3166 alpha-2 code",
 );
-const OptionalCountry = Type.Optional(Country);
+export const DeliveryMethod = OneOf(["directtoaccount", "agent", "personaldelivery"]);
+export const OptionalCountry = Type.Optional(Country);
 const OptionalDate = Type.Optional(Type.String({ format: "date" }));
 
 const IdDocument = Type.Object(
@@ -96,7 +97,7 @@ export const InternationalTransferInformation = Type.Object(
     sendingServiceProviderCountry: OptionalCountry,
     quotationReference: Type.Optional(RequiredText),
     quoteId: Type.Optional(RequiredText),
-    deliveryMethod: Type.Optional(OneOf(["directtoaccount", "agent", "personaldelivery"])),
+    deliveryMethod: Type.Optional(DeliveryMethod),
     relationshipSender: OptionalText(),
     remittancePurpose: OptionalText(),
   },

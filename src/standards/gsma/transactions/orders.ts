@@ -1,56 +1,70 @@
-import { systemAccountId } from "../../../engine/accounts/account.ts";
 import { extend } from "../../../engine/extend.ts";
 import { parseAmount } from "../../../engine/money.ts";
 import type { Payment, PaymentOrder } from "../../../engine/payments/payment.ts";
 import type { ReversalOrder } from "../../../engine/payments/reversal.ts";
+import { priceOf } from "../../../engine/pricing.ts";
 import { Problem } from "../../../http/problem.ts";
-import { ownAccounts, partyOf } from "../accounts/access.ts";
 import type { Call } from "../call.ts";
-import { GsmaError, validation } from "../errors.ts";
+import { findCodeToRedeem } from "../codes/lookup.ts";
+import type { ConsentKind } from "../consents.ts";
+import { businessRule, GsmaError, validation } from "../errors.ts";
 import type { Party } from "../fields.ts";
-import { chooseAccount, resolveParty } from "../parties.ts";
+import { resolveParty } from "../parties.ts";
+import { productOf } from "../quotations/offer.ts";
+import { atQuote, findQuote } from "../quotations/use.ts";
 import { type PaymentDetails, paymentDetails } from "./render.ts";
 import type { ReversalBody, TransactionBody, TransactionType } from "./schemas.ts";
+import { findCreditSide, findDebitSide, type Side } from "./sides.ts";
 
-const TYPES_THAT_MAY_LEAVE: readonly TransactionType[] = ["transfer", "inttransfer"];
-const KEYS_OF_INSTITUTIONS = ["iban", "swiftbic", "sortcode", "bankname"];
-
-interface Side {
-  readonly accountId: string;
-  readonly party: Party;
-  readonly consentId?: string;
-  readonly externalName?: string;
+export interface Ordered {
+  readonly order: PaymentOrder;
+  /** The consent that the request names, if it names one. */
+  readonly basis?: ConsentKind;
 }
 
 export async function toPaymentOrder(
   call: Call,
   type: TransactionType,
   body: TransactionBody,
-): Promise<PaymentOrder> {
+): Promise<Ordered> {
   // A one-time code is a secret, so it is not kept.
-  const { type: _, oneTimeCode: _code, currency, descriptionText, ...rest } = body;
+  const { type: _, oneTimeCode, currency, descriptionText, ...rest } = body;
   if (!body.debitParty && !body.creditParty) {
     throw new Problem("missing", "is required when creditParty is left out", "debitParty");
   }
+  const information = body.internationalTransferInformation;
+  const quote = information && (await findQuote(call, information));
   const [debit, credit] = await Promise.allSettled([
-    findSide(call, type, body, "debitParty"),
-    findSide(call, type, body, "creditParty"),
+    findDebitSide(call, body.debitParty, currency),
+    findCreditSide(call, body.creditParty, quote?.receivingCurrency ?? currency, type),
   ]).then((sides) => [settled(sides[0]), settled(sides[1])] as const);
+  const code =
+    oneTimeCode === undefined
+      ? undefined
+      : await findCodeToRedeem(call, debit.accountId, type, body);
+  const consent = code ?? debit.consent;
+  const amount = parseAmount(body.amount);
   const details: PaymentDetails = extend(rest, {
     debitParty: debit.party,
     creditParty: credit.party,
   });
-  return {
-    amount: parseAmount(body.amount),
+  const order: PaymentOrder = {
+    amount,
     currency,
+    fee: priceOf(call.services.tariff, productOf(type), { amount, currency })?.fee || undefined,
     debtorId: debit.accountId,
     creditorId: credit.accountId,
-    creditorName: credit.externalName,
-    consentId: debit.consentId,
+    creditorName: credit.elsewhere?.name,
+    creditorKey: credit.elsewhere?.key,
+    consentId: consent?.id,
     holdMs: holdMsOf(call),
     category: type,
     description: descriptionText,
     details,
+  };
+  return {
+    order: quote ? atQuote(order, quote) : order,
+    basis: consent?.details.kind as ConsentKind | undefined,
   };
 }
 
@@ -60,6 +74,11 @@ export async function toReversalOrder(
   body: ReversalBody,
 ): Promise<ReversalOrder> {
   const { type, currency = original.currency, descriptionText, ...rest } = body;
+  if (original.credited) {
+    throw new GsmaError(
+      businessRule("TransactionTypeError", "A transfer that changed currency cannot be reversed"),
+    );
+  }
   if (currency !== original.currency) {
     throw new Problem(
       "unknown_currency",
@@ -82,39 +101,6 @@ export async function toReversalOrder(
 
 export function holdMsOf({ settings, services }: Call): number | undefined {
   return settings.confirmation === "explicit" ? services.holdMs : undefined;
-}
-
-async function findSide(
-  call: Call,
-  type: TransactionType,
-  body: TransactionBody,
-  field: "debitParty" | "creditParty",
-): Promise<Side> {
-  const party = body[field];
-  if (!party) {
-    const own = await ownAccounts(call);
-    if (own.length === 0)
-      throw new Problem("missing", "is required: the client has no account", field);
-    const account = chooseAccount(own, body.currency, field);
-    return { accountId: account.id, party: partyOf(account) };
-  }
-  const { accounts, mandate } = await resolveParty(call, party, field);
-  const mayLeave = field === "creditParty" && TYPES_THAT_MAY_LEAVE.includes(type);
-  if (accounts.length === 0 && mayLeave && isElsewhere(call, party)) {
-    const names = [...party.map(({ key, value }) => `${key} ${value}`), call.institution];
-    const externalName = names.filter(Boolean).join(", ");
-    return { accountId: systemAccountId("clearing", body.currency), party, externalName };
-  }
-  return {
-    accountId: chooseAccount(accounts, body.currency, field).id,
-    party,
-    consentId: mandate?.id,
-  };
-}
-
-/** A party that is unknown here is paid elsewhere only if the request says where. */
-function isElsewhere({ institution }: Call, party: Party): boolean {
-  return Boolean(institution) || party.some(({ key }) => KEYS_OF_INSTITUTIONS.includes(key));
 }
 
 /** Clients name a reversal's parties either way round. The money always goes back to the payer. */

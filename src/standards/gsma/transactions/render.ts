@@ -47,6 +47,7 @@ export function renderTransaction(payment: Payment): object {
     type: payment.category,
     ...renderFacts(payment),
     ...details,
+    fees: payment.fee ? [renderFee("total", payment.fee, payment.currency)] : details.fees,
     originalTransactionReference: payment.originalId ?? details.originalTransactionReference,
   };
 }
@@ -55,6 +56,10 @@ export function renderStatementEntry(payment: Payment): object {
   const { debitParty, creditParty, requestDate, customData } = paymentDetails(payment);
   const displayType = payment.category;
   return { ...renderFacts(payment), displayType, debitParty, creditParty, requestDate, customData };
+}
+
+export function renderFee(feeType: string, amount: bigint, currency: string): object {
+  return { feeType, feeAmount: formatMoney({ amount, currency }), feeCurrency: currency };
 }
 
 export function renderDates(record: { createdAt: number; updatedAt: number }): object {

@@ -5,8 +5,9 @@ import { validate } from "../../../http/validation.ts";
 import { actorOn, callOf } from "../call.ts";
 import { underMandate } from "../mandates/access.ts";
 import { applyPatch, Patch } from "../patch.ts";
+import { explainSpentQuotation } from "../quotations/use.ts";
 import { type Perform, runFlow } from "../requests/flows.ts";
-import { requireTransaction } from "./access.ts";
+import { checkMayDecide, requireTransaction } from "./access.ts";
 import { inGsmaTerms, refuseForeign } from "./foreign.ts";
 import { toPaymentOrder, toReversalOrder } from "./orders.ts";
 import { renderStatementEntry, renderTransaction } from "./render.ts";
@@ -73,9 +74,12 @@ function create(type: TransactionType, body: TransactionBody): Perform {
     if (original && (type === "reversal" || type === "adjustment")) {
       return reverse(original, field, { ...rest, type })(call, submission);
     }
-    const order = await toPaymentOrder(call, type, body);
-    const actor = await actorOn(call, order.debtorId);
-    return call.services.engine.pay(submission(actor), await underMandate(call, actor, order));
+    const { order, basis } = await toPaymentOrder(call, type, body);
+    const caller = await actorOn(call, order.debtorId);
+    const actor = basis === "code" ? { ...caller, bearerOf: order.consentId } : caller;
+    return call.services.engine
+      .pay(submission(actor, basis && { basis }), await underMandate(call, actor, order))
+      .catch(explainSpentQuotation);
   };
 }
 
@@ -92,6 +96,7 @@ function update(reference: string, patch: Patch): Perform {
   return async (call, submission) => {
     const { payment, actor } = await requireTransaction(call, reference, REFERENCE);
     refuseForeign(payment);
+    await checkMayDecide(call, actor, payment);
     const changes = applyPatch(renderTransaction(payment), patch, ["transactionStatus"]);
     const { transactionStatus } = validate(StatusChange, changes);
     const decision = transactionStatus === "completed" ? "confirm" : "cancel";

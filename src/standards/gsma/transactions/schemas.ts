@@ -23,7 +23,7 @@ export const TransactionType = OneOf([
 ]);
 export type TransactionType = Static<typeof TransactionType>;
 
-const Fee = Type.Object(
+export const Fee = Type.Object(
   { feeType: RequiredText, feeAmount: AmountText, feeCurrency: CurrencyCode },
   CLOSED,
 );

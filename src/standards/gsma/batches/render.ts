@@ -1,0 +1,89 @@
+import { formatInstant, type Instant } from "../../../engine/clock.ts";
+import type { Consent } from "../../../engine/consents/consent.ts";
+import { standingOf } from "../../../engine/instructions/instruction.ts";
+import type { Payment } from "../../../engine/payments/payment.ts";
+import { type GsmaError, refusalError } from "../errors.ts";
+import type { Casing } from "../settings.ts";
+import { type PaymentDetails, paymentDetails, renderDates } from "../transactions/render.ts";
+
+/** A transaction that never reached the engine. */
+export type Unparsed = ReturnType<typeof identify> & { readonly rejectionReason: string };
+
+/** What GSMA keeps with the consent that carries a batch's instructions. */
+export type BatchDetails = {
+  readonly kind: "batch";
+  readonly fields: object;
+  readonly description?: string;
+  readonly unparsed: readonly Unparsed[];
+  /** The account against which a user's credentials are checked. */
+  readonly debtorId?: string;
+  readonly callback?: {
+    readonly address: string;
+    readonly correlationId?: string;
+    readonly casing: Casing;
+  };
+};
+
+export function batchDetails(batch: Consent): BatchDetails {
+  return batch.details as BatchDetails;
+}
+
+export function renderBatch(
+  batch: Consent,
+  casing: Casing,
+  approvedAt: Instant = batch.createdAt,
+): object {
+  const { fields, description, unparsed } = batchDetails(batch);
+  const { waiting, underWay, completed, failed, nextDueAt } = standingOf(batch);
+  const { awaitsRelease = false, runs = 0, total } = batch.plan ?? {};
+  const isOver = waiting + underWay === 0;
+  const hasBegun = !awaitsRelease && (runs > 0 || (nextDueAt ?? 0) <= batch.updatedAt);
+  const openStatus = awaitsRelease ? "created" : "approved";
+  return {
+    batchId: batch.id,
+    batchStatus: isOver ? "completed" : openStatus,
+    ...fields,
+    [casing === "openapi" ? "batchdescription" : "batchDescription"]: description,
+    processingFlag: hasBegun && !isOver,
+    parsingSuccessCount: total,
+    completedCount: completed,
+    rejectionCount: unparsed.length + failed,
+    approvalDate: awaitsRelease && !isOver ? undefined : formatInstant(approvedAt),
+    completionDate: isOver ? formatInstant(batch.updatedAt) : undefined,
+    ...renderDates(batch),
+  };
+}
+
+export function renderCompletion(payment: Payment): object {
+  return {
+    transactionReference: payment.id,
+    ...identify(paymentDetails(payment)),
+    completionDate: formatInstant(payment.updatedAt),
+    link: `/transactions/${payment.id}`,
+  };
+}
+
+export function renderRejection(payment: Payment): object {
+  return {
+    transactionReference: payment.id,
+    ...toUnparsed(paymentDetails(payment), refusalError(payment.refusal ?? "withdrawn")),
+    rejectionDate: formatInstant(payment.updatedAt),
+  };
+}
+
+export function toUnparsed(item: PaymentDetails, { errorCode, message }: GsmaError): Unparsed {
+  return {
+    ...identify(item),
+    rejectionReason: `${errorCode}: ${message}`.slice(0, 256).toWellFormed(),
+  };
+}
+
+function identify(
+  item: PaymentDetails,
+): Pick<
+  PaymentDetails,
+  "debitParty" | "creditParty" | "requestingOrganisationTransactionReference" | "customData"
+> {
+  const { debitParty, creditParty, requestingOrganisationTransactionReference, customData } = item;
+  return { debitParty, creditParty, requestingOrganisationTransactionReference, customData };
+}

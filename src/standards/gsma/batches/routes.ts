@@ -1,0 +1,142 @@
+import { Type } from "@sinclair/typebox";
+import type { Actor } from "../../../engine/authority.ts";
+import { formatInstant } from "../../../engine/clock.ts";
+import type { Consent } from "../../../engine/consents/consent.ts";
+import { extend } from "../../../engine/extend.ts";
+import type { Page, Paging } from "../../../engine/storage.ts";
+import type { App } from "../../../http/app.ts";
+import { Problem } from "../../../http/problem.ts";
+import { CLOSED, validate } from "../../../http/validation.ts";
+import { actorOn, type Call, callOf } from "../call.ts";
+import { isKind } from "../consents.ts";
+import { RequiredText } from "../fields.ts";
+import { listParameters, renderPage, toPaging } from "../paging.ts";
+import { applyPatch, Patch } from "../patch.ts";
+import { type Perform, runFlow } from "../requests/flows.ts";
+import { parseBatch } from "./parsing.ts";
+import {
+  type BatchDetails,
+  batchDetails,
+  renderBatch,
+  renderCompletion,
+  renderRejection,
+} from "./render.ts";
+import { Approval, Batch, type BatchBody } from "./schemas.ts";
+
+const PATH = "/batchtransactions/:batchId";
+const params = Type.Object({ batchId: RequiredText });
+const querystring = Type.Omit(Type.Object(listParameters), ["currency"], CLOSED);
+
+export function batchRoutes(app: App): void {
+  app.post("/batchtransactions", { schema: { body: Batch } }, ({ body }, reply) =>
+    runFlow(reply, "batch", create(body)),
+  );
+
+  app.get(PATH, { schema: { params } }, async (request) => {
+    const call = callOf(request);
+    const { batch } = await requireBatch(call, request.params.batchId);
+    const approval = await call.services.engine.read.find("request", batch.plan?.releaseId ?? "");
+    return renderBatch(batch, call.casing, approval?.createdAt);
+  });
+
+  app.patch(PATH, { schema: { params, body: Patch } }, (request, reply) =>
+    runFlow(reply, "batch", async (call, submission) => {
+      const { batch, actor } = await requireBatch(call, request.params.batchId);
+      validate(
+        Approval,
+        applyPatch(renderBatch(batch, call.casing), request.body, ["batchStatus"]),
+      );
+      return call.services.engine.releaseInstructions(submission(actor), batch.id);
+    }),
+  );
+
+  app.get(`${PATH}/completions`, { schema: { params, querystring } }, async (request, reply) => {
+    const call = callOf(request);
+    const { batch } = await requireBatch(call, request.params.batchId);
+    const filter = { consentId: batch.id, statuses: ["completed"] as const };
+    return renderPage(
+      reply,
+      await call.services.engine.read.payments(filter, toPaging(request.query)),
+      renderCompletion,
+    );
+  });
+
+  app.get(`${PATH}/rejections`, { schema: { params, querystring } }, async (request, reply) => {
+    const call = callOf(request);
+    const { batch } = await requireBatch(call, request.params.batchId);
+    return renderPage(
+      reply,
+      await listRejections(call, batch, toPaging(request.query)),
+      (each) => each,
+    );
+  });
+}
+
+function create(body: BatchBody): Perform {
+  return async (call, submission) => {
+    const { engine } = call.services;
+    const {
+      transactions,
+      batchStatus,
+      batchdescription,
+      batchDescription,
+      modificationDate: _,
+      ...fields
+    } = body;
+    const { callbackUrl: address, correlationId, casing, settings } = call;
+    const { actor, orders, unparsed, debtorId } = await parseBatch(call, transactions);
+    const awaitsRelease = batchStatus === "created" || settings.batchApproval === "required";
+    const executeAt = body.scheduledStartDate ? Date.parse(body.scheduledStartDate) : undefined;
+    // A batch that starts now is announced with its outcome, and any other as soon as it is parsed.
+    const announcesLater = !awaitsRelease && (executeAt ?? 0) <= engine.clock.now();
+    const details: BatchDetails = {
+      kind: "batch",
+      fields,
+      description: batchDescription ?? batchdescription,
+      unparsed,
+      debtorId,
+      callback: announcesLater && address ? { address, correlationId, casing } : undefined,
+    };
+    return engine.instruct(submission(actor, { announcesLater }), {
+      orders: orders.map((order) => extend(order, { executeAt })),
+      awaitsRelease,
+      details,
+    });
+  };
+}
+
+/** The batch, if the caller sent it or is a trusted channel. */
+async function requireBatch(call: Call, id: string): Promise<{ batch: Consent; actor: Actor }> {
+  const batch = await call.services.engine.read.find("consent", id);
+  if (batch && isKind(batch, "batch")) {
+    const actor = await actorOn(call, batchDetails(batch).debtorId);
+    const isSameUser = !call.namesUser || actor.customerId === batch.plan?.actor?.customerId;
+    if (actor.trusted || (actor.clientId === batch.clientId && isSameUser)) return { batch, actor };
+  }
+  throw new Problem("not_found", "matches no batch", "batchId");
+}
+
+/** Newest first: those that the engine refused, and then those that failed parsing. */
+async function listRejections(
+  { services }: Call,
+  batch: Consent,
+  paging: Paging,
+): Promise<Page<object>> {
+  const { from = -Infinity, to = Infinity, offset, limit } = paging;
+  const refused = await services.engine.read.payments(
+    { consentId: batch.id, statuses: ["rejected", "cancelled"] },
+    paging,
+  );
+  const unparsed =
+    from <= batch.createdAt && batch.createdAt <= to ? batchDetails(batch).unparsed : [];
+  const start = Math.max(0, offset - refused.total);
+  const rejectionDate = formatInstant(batch.createdAt);
+  const rest = unparsed.slice(start, start + limit - refused.items.length);
+  return {
+    items: [
+      ...refused.items.map(renderRejection),
+      ...rest.map((each) => ({ ...each, rejectionDate })),
+    ],
+    total: refused.total + unparsed.length,
+  };
+}

@@ -1,0 +1,156 @@
+import { randomInt } from "node:crypto";
+import { type Static, Type } from "@sinclair/typebox";
+import { type Actor, mayRead } from "../../../engine/authority.ts";
+import type { Consent } from "../../../engine/consents/consent.ts";
+import { parseAmount } from "../../../engine/money.ts";
+import type { App } from "../../../http/app.ts";
+import { Problem } from "../../../http/problem.ts";
+import { CLOSED, validate } from "../../../http/validation.ts";
+import { readableAccounts } from "../accounts/access.ts";
+import {
+  AccountParams,
+  accountParameters,
+  accountPathOf,
+  accountPaths,
+  fieldInPath,
+  partyInPath,
+} from "../accounts/path.ts";
+import { actorOn, type Call, callOf } from "../call.ts";
+import { refusalError } from "../errors.ts";
+import { RequiredText } from "../fields.ts";
+import { listParameters, renderPage, toPaging } from "../paging.ts";
+import { chooseAccount, resolveParty } from "../parties.ts";
+import { applyPatch, Patch } from "../patch.ts";
+import { type Perform, runFlow } from "../requests/flows.ts";
+import type { Particulars } from "../requests/state.ts";
+import { STANDARD } from "../settings.ts";
+import { findCode } from "./lookup.ts";
+import { renderCode, STATUSES_OF } from "./render.ts";
+import { Cancellation, Code, type CodeBody, CodeState } from "./schemas.ts";
+
+// Short enough to type at a cash machine, and too many to guess within a code's life.
+const DIGITS = 14;
+const DEFAULT_LIFETIME_SECONDS = 3600;
+const REDEEMER = "redemptionAccountIdentifiers";
+
+const CodeParams = Type.Object({ ...accountParameters, authorisationCode: RequiredText });
+type CodeParams = Static<typeof CodeParams>;
+const CodesQuery = Type.Object({ ...listParameters, codeState: Type.Optional(CodeState) }, CLOSED);
+
+export function codeRoutes(app: App): void {
+  for (const path of accountPaths("/authorisationcodes")) {
+    app.post(path, { schema: { params: AccountParams, body: Code } }, ({ params, body }, reply) =>
+      runFlow(reply, "code", create(params, body)),
+    );
+    app.get(
+      path,
+      { schema: { params: AccountParams, querystring: CodesQuery } },
+      async ({ params, query }, reply) => {
+        const call = callOf(reply.request);
+        const { read, clock } = call.services.engine;
+        const accounts = await readableAccounts(call, params, query.currency, "finances");
+        const filter = {
+          accountIds: accounts.map(({ id }) => id),
+          standard: STANDARD,
+          statuses: query.codeState
+            ? STATUSES_OF[query.codeState]
+            : Object.values(STATUSES_OF).flat(),
+          details: { kind: "code" },
+        };
+        return renderPage(reply, await read.consents(filter, toPaging(query)), (code) =>
+          renderCode(code, clock.now()),
+        );
+      },
+    );
+  }
+  for (const path of accountPaths("/authorisationcodes/:authorisationCode")) {
+    app.get(path, { schema: { params: CodeParams } }, async (request) => {
+      const call = callOf(request);
+      return renderCode(
+        (await requireCode(call, request.params)).code,
+        call.services.engine.clock.now(),
+      );
+    });
+    app.patch(path, { schema: { params: CodeParams, body: Patch } }, ({ params, body }, reply) =>
+      runFlow(reply, "code", cancel(params, body)),
+    );
+  }
+}
+
+function create(params: AccountParams, body: CodeBody): Perform {
+  return async (call, submission) => {
+    const { engine } = call.services;
+    const { currency, codeLifetime = DEFAULT_LIFETIME_SECONDS, amountType = "exact" } = body;
+    const amount = body.amount === undefined ? undefined : parseAmount(body.amount);
+    if (amount !== undefined && !currency)
+      throw new Problem("missing", "is required with amount", "currency");
+    if (amount === undefined && body.amountType)
+      throw new Problem("missing", "is required with amountType", "amount");
+    if (amount === 0n) throw refusalError("below_minimum_amount");
+    const field = fieldInPath(params);
+    const payer = chooseAccount(
+      (await resolveParty(call, partyInPath(params), field)).accounts,
+      currency,
+      field,
+    );
+    const redeemer = body[REDEEMER] && (await resolveParty(call, body[REDEEMER], REDEEMER));
+    const authorisationCode = `${randomInt(10 ** (DIGITS - 1), 10 ** DIGITS)}`;
+    const validFrom = engine.clock.now();
+    const actor = await actorOn(call, payer.id);
+    return engine.requestConsent(
+      submission(actor, addressOf({ ...params, authorisationCode })),
+      payer.id,
+      {
+        terms: {
+          validFrom,
+          validUntil: validFrom + codeLifetime * 1000,
+          timeZone: engine.timeZone,
+          creditorIds: redeemer && [chooseAccount(redeemer.accounts, payer.currency, REDEEMER).id],
+          limits: { maxCount: 1, [amountType === "exact" ? "fixedAmount" : "maxAmount"]: amount },
+        },
+        suspended: false,
+        details: {
+          kind: "code",
+          authorisationCode,
+          ...body,
+          amountType: amount === undefined ? undefined : amountType,
+          codeLifetime,
+          // A hold needs a payee, so none is placed, and the answer says so.
+          holdFundsIndicator: false,
+        },
+      },
+    );
+  };
+}
+
+function cancel(params: CodeParams, patch: Patch): Perform {
+  return async (call, submission) => {
+    const { engine } = call.services;
+    const { code, actor } = await requireCode(call, params);
+    validate(Cancellation, applyPatch(renderCode(code, engine.clock.now()), patch, ["codeState"]));
+    return engine.withdrawConsent(submission(actor, addressOf(params)), code.id);
+  };
+}
+
+/** The code, if the actor asked for it or may read its account. */
+async function requireCode(
+  call: Call,
+  params: CodeParams,
+): Promise<{ code: Consent; actor: Actor }> {
+  const { accounts } = await resolveParty(call, partyInPath(params), fieldInPath(params));
+  const actor = await actorOn(call, accounts[0]?.id);
+  const code = await findCode(
+    call,
+    accounts.map(({ id }) => id),
+    params.authorisationCode,
+  );
+  const account = await call.services.engine.read.find("account", code?.accountId ?? "");
+  const isOwn = code?.clientId === actor.clientId && !call.namesUser;
+  if (code && account && (isOwn || mayRead(actor, account))) return { code, actor };
+  throw new Problem("not_found", "matches no code on this account", "authorisationCode");
+}
+
+function addressOf(params: CodeParams): Particulars {
+  const reference = params.authorisationCode;
+  return { reference, path: `${accountPathOf(params)}/authorisationcodes/${reference}` };
+}

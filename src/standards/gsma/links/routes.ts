@@ -1,0 +1,103 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { systemAccountId } from "../../../engine/accounts/account.ts";
+import type { ConsentProposal, ConsentTerms } from "../../../engine/consents/consent.ts";
+import type { App } from "../../../http/app.ts";
+import { CLOSED, OneOf, validate } from "../../../http/validation.ts";
+import { consentInPath } from "../accounts/access.ts";
+import {
+  AccountParams,
+  accountParameters,
+  accountPaths,
+  fieldInPath,
+  partyInPath,
+} from "../accounts/path.ts";
+import { actorOn, type Call, callOf } from "../call.ts";
+import { fieldsOf } from "../consents.ts";
+import { origin, Party, RequiredText } from "../fields.ts";
+import { CurrencyQuery } from "../paging.ts";
+import { chooseAccount, keyOfParty, resolveParty } from "../parties.ts";
+import { applyPatch, Patch } from "../patch.ts";
+import { type Perform, runFlow } from "../requests/flows.ts";
+import { renderLink } from "./render.ts";
+
+const SOURCE = "sourceAccountIdentifiers";
+
+const Link = Type.Object(
+  {
+    sourceAccountIdentifiers: Party,
+    mode: OneOf(["push", "pull", "both"]),
+    status: OneOf(["active", "inactive"]),
+    ...origin,
+  },
+  CLOSED,
+);
+type LinkBody = Static<typeof Link>;
+
+const LinkParams = Type.Object({ ...accountParameters, linkReference: RequiredText });
+type LinkParams = Static<typeof LinkParams>;
+
+export function linkRoutes(app: App): void {
+  for (const path of accountPaths("/links")) {
+    const schema = { params: AccountParams, querystring: CurrencyQuery, body: Link };
+    app.post(path, { schema }, ({ params, query, body }, reply) =>
+      runFlow(reply, "link", create(params, query.currency, body)),
+    );
+  }
+  for (const path of accountPaths("/links/:linkReference")) {
+    app.get(path, { schema: { params: LinkParams } }, async (request) =>
+      renderLink((await requireLink(callOf(request), request.params)).consent),
+    );
+    app.patch(path, { schema: { params: LinkParams, body: Patch } }, ({ params, body }, reply) =>
+      runFlow(reply, "link", update(params, body)),
+    );
+  }
+}
+
+function create(params: AccountParams, wanted: string | undefined, body: LinkBody): Perform {
+  return async (call, submission) => {
+    const { engine } = call.services;
+    const field = fieldInPath(params);
+    const { accounts } = await resolveParty(call, partyInPath(params), field);
+    const { id, currency } = chooseAccount(accounts, wanted, field);
+    const source = await resolveParty(call, body[SOURCE], SOURCE);
+    // The source is usually in the client's own system, and so unknown here.
+    const creditors =
+      source.accounts.length > 0
+        ? { creditorIds: [chooseAccount(source.accounts, currency, SOURCE).id] }
+        : {
+            creditorIds: [systemAccountId("clearing", currency)],
+            creditorKeys: [keyOfParty(body[SOURCE], call.institution)],
+          };
+    const terms = { validFrom: engine.clock.now(), timeZone: engine.timeZone, ...creditors };
+    return engine.requestConsent(submission(await actorOn(call, id)), id, toProposal(body, terms));
+  };
+}
+
+function update(params: LinkParams, patch: Patch): Perform {
+  return async (call, submission) => {
+    const { consent: link, actor } = await requireLink(call, params);
+    const changes = applyPatch(renderLink(link), patch, ["status", "mode"]);
+    // A link that waits or has ended shows as inactive without anyone having suspended it.
+    const status = link.status === "suspended" ? "inactive" : "active";
+    const body = validate(Link, { ...fieldsOf(link), status, ...changes });
+    const amendment = { ...toProposal(body, link), revision: link.revision };
+    return call.services.engine.amendConsent(submission(actor), link.id, amendment);
+  };
+}
+
+/** A link that only pushes is a consent to no payments, so a change to `pull` widens it. */
+function toProposal(
+  { status, ...fields }: LinkBody,
+  { validFrom, timeZone, creditorIds, creditorKeys }: Omit<ConsentTerms, "limits">,
+): ConsentProposal {
+  const limits = fields.mode === "push" ? { maxCount: 0 } : {};
+  return {
+    terms: { validFrom, timeZone, creditorIds, creditorKeys, limits },
+    suspended: status === "inactive",
+    details: { kind: "link", ...fields },
+  };
+}
+
+function requireLink(call: Call, params: LinkParams): ReturnType<typeof consentInPath> {
+  return consentInPath(call, params, "link", params.linkReference, "linkReference");
+}

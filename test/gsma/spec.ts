@@ -1,0 +1,39 @@
+import type { Answer } from "../support/http.ts";
+import { hasSpecs, loadSpec } from "../support/specs.ts";
+
+export const SPEC_FILE = "gsma/mobile-money-api-specification-1.2.0-master_0.yaml";
+
+/** GSMA's OpenAPI file, mended only where docs/gsma.md lists a deviation. */
+export const spec = hasSpecs
+  ? loadSpec(SPEC_FILE, ({ paths, components }) => {
+      const { schemas } = components;
+      schemas.responseBatchTransaction.required = ["batchId", "batchStatus"];
+      schemas.fxRate.pattern = "^(0|[1-9][0-9]{0,17})([.][0-9]{1,10})?$";
+      const lists = Object.keys(paths).filter((path) =>
+        /\/(payments|authorisationcodes)$/.test(path),
+      );
+      for (const path of lists) {
+        const media = paths[path].get.responses[200].content["application/json"];
+        media.schema = { type: "array", items: media.schema };
+      }
+    })
+  : undefined;
+
+const templates = Object.keys(spec?.document.paths ?? {})
+  .sort((one, other) => one.split("{").length - other.split("{").length)
+  .map((path) => ({ path, pattern: new RegExp(`^${path.replace(/{\w+}/g, "[^/]+")}$`) }));
+
+/** Validates the answer to any published operation, whichever casing it has. */
+export function expectConforming(method: string, url: string, answer: Answer) {
+  const template = templates.find(
+    ({ path, pattern }) =>
+      pattern.test(url.split("?")[0] ?? "") && spec?.document.paths[path][method.toLowerCase()],
+  );
+  const body = JSON.parse(answer.text || "null", (key, value) =>
+    key === "errorCode" || key === "errorCategory"
+      ? value[0].toLowerCase() + value.slice(1)
+      : value,
+  );
+  if (body?.errorReference) body.error = body.errorReference;
+  if (template) spec?.expectResponse(method, template.path, { ...answer, body });
+}
