@@ -135,7 +135,8 @@ const CHECKS: readonly string[] = [
    WHERE coalesce(runs, 0) <> coalesce(made, 0)`,
 
   `SELECT format('consents %s: its plan differs from its %s instructions', id, total)
-   FROM consents, LATERAL (SELECT count(*) AS total, count(due_at) AS waiting, sum(runs) AS runs
+   FROM consents, LATERAL (SELECT count(*) AS total, count(due_at) AS waiting,
+       coalesce(sum(runs), 0) AS runs
      FROM instructions WHERE consent_id = consents.id) AS stored
    WHERE plan IS NOT NULL
      AND ((plan->>'total')::bigint, (plan->>'left')::bigint, (plan->>'runs')::bigint)

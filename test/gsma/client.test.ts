@@ -6,7 +6,7 @@ import { send } from "../support/http.ts";
 import { startLiveBank } from "../support/live.ts";
 import { startReceiver } from "../support/receiver.ts";
 import type { Holder } from "./scene.ts";
-import { party, scene } from "./scene.ts";
+import { party, scene, transfer } from "./scene.ts";
 
 const bank = await useBank();
 const { balances, pair } = scene(bank);
@@ -94,7 +94,7 @@ test("it shares one token, renews a lost one, and reads either casing", async ()
   });
   await Promise.all([1, 2, 3].map(() => mm.balance(idOf(holder))));
   expect(
-    await bank.sql("DELETE FROM payglot.tokens WHERE client_id = $1 RETURNING 1", [
+    await bank.sql("DELETE FROM payglot.access_tokens WHERE client_id = $1 RETURNING 1", [
       credentials.clientId,
     ]),
   ).toHaveLength(1);

@@ -9,6 +9,10 @@ export const spec = hasSpecs
       const { schemas } = components;
       schemas.responseBatchTransaction.required = ["batchId", "batchStatus"];
       schemas.fxRate.pattern = "^(0|[1-9][0-9]{0,17})([.][0-9]{1,10})?$";
+      // OpenAPI 3.0 writes an exclusive bound as a flag, and the validator wants the number.
+      const { pollLimit } = schemas.requestStateObject.properties;
+      pollLimit.exclusiveMinimum = pollLimit.minimum;
+      delete schemas.numberOfPayments.exclusiveMinimum;
       const lists = Object.keys(paths).filter((path) =>
         /\/(payments|authorisationcodes)$/.test(path),
       );
