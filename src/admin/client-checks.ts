@@ -28,7 +28,9 @@ export async function checkClientSettings(
       redirectUris.map((uri, index) => [`redirectUris[${index}]`, findRedirectFault(uri)]),
     ),
     ...Object.fromEntries(
-      standards.flatMap((each) => Object.entries(each.findClientFaults?.(settings) ?? {})),
+      standards.flatMap((each) =>
+        Object.entries(each.findClientFaults?.(settings, addresses) ?? {}),
+      ),
     ),
   };
   for (const [field, fault] of Object.entries(faults)) {

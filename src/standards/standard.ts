@@ -82,7 +82,10 @@ export interface Standard {
   /** Further fields of a client, beside that group. Their names begin with the standard's. */
   readonly clientFields?: TProperties;
   /** What a schema cannot say about either: the fault, if any, under each field's name. */
-  findClientFaults?(settings: ClientSettings): Readonly<Record<string, string | undefined>>;
+  findClientFaults?(
+    settings: ClientSettings,
+    addresses: AddressPolicy,
+  ): Readonly<Record<string, string | undefined>>;
   /** Their names begin with the standard's. */
   readonly serverSettings?: Readonly<Record<string, ServerSetting>>;
   /** The standard is its own payment rails: each payment stays `sent` until it reports the outcome. */

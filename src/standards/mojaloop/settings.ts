@@ -1,5 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { findAddressFault } from "../../delivery/address.ts";
+import { type AddressPolicy, ANY_ADDRESS } from "../../delivery/address.ts";
 import { CLOSED, OneOf } from "../../http/validation.ts";
 import type { Client, ClientSettings } from "../../security/clients.ts";
 import type { ServerSetting, Services } from "../standard.ts";
@@ -80,13 +80,16 @@ export function callbackUrlOf(client: Client | undefined): string | undefined {
   return client?.settings.mojaloopCallbackUrl as string | undefined;
 }
 
-export function findClientFaults({
-  mojaloopCallbackUrl: url,
-}: ClientSettings): Record<string, string | undefined> {
-  return { mojaloopCallbackUrl: typeof url === "string" ? findBaseFault(url) : undefined };
+export function findClientFaults(
+  { mojaloopCallbackUrl: url }: ClientSettings,
+  addresses: AddressPolicy,
+): Record<string, string | undefined> {
+  return {
+    mojaloopCallbackUrl: typeof url === "string" ? findBaseFault(url, addresses) : undefined,
+  };
 }
 
 /** Paths are added to the end of such an address. */
-function findBaseFault(address: string): string | undefined {
-  return /[?#]/.test(address) ? "must have no query or fragment" : findAddressFault(address);
+function findBaseFault(address: string, addresses = ANY_ADDRESS): string | undefined {
+  return /[?#]/.test(address) ? "must have no query or fragment" : addresses.findFault(address);
 }
