@@ -37,7 +37,7 @@ export type Mishap =
 export interface CourierOptions {
   readonly timeoutMs: number;
   readonly maxAttempts: number;
-  readonly sender: Sender;
+  senderFor(standard: string): Sender;
   readonly formats: ReadonlyMap<string, CallbackFormat>;
   mishap?(delivery: Delivery, request: OutboundRequest): Promise<Mishap | undefined> | undefined;
   readonly watch?: Watcher;
@@ -161,7 +161,7 @@ export class Courier {
   }
 
   async #attempt(delivery: Delivery, abort: AbortController): Promise<Partial<AttemptResult>> {
-    const { timeoutMs, formats, sender, watch } = this.#options;
+    const { timeoutMs, formats, senderFor, watch } = this.#options;
     const timeout = setTimeout(
       () => abort.abort(new Error(`no answer in ${timeoutMs} ms`)),
       timeoutMs,
@@ -171,6 +171,7 @@ export class Courier {
       const format = formats.get(delivery.standard);
       if (!format) throw new Error(`no callback format for ${delivery.standard}`);
       const request = await format(delivery);
+      const sender = senderFor(delivery.standard);
       const mishap = await this.#options.mishap?.(delivery, request);
       if (mishap && "status" in mishap) return mishap;
       if (mishap) await sender.send(delivery.address, request, abort.signal);

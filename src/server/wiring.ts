@@ -65,7 +65,9 @@ export async function wire(
   const core = await connectCore(config, database, cleanup);
   const { telemetry, scrape } = await startInstruments(foundations, cleanup);
   const sender = new Sender(mode.addresses);
-  cleanup.add(() => sender.close());
+  const toProvider = new Sender();
+  cleanup.add(() => Promise.all([sender.close(), toProvider.close()]));
+  const senders = new Map<string, Sender>();
   const formats = new Map<string, CallbackFormat>([
     [PING, (notice) => formatPing(notice, mode.vault)],
   ]);
@@ -73,7 +75,7 @@ export async function wire(
   const courier = new Courier(database, log, {
     timeoutMs: config.callbackTimeoutSeconds * 1000,
     maxAttempts: config.callbackAttempts,
-    sender,
+    senderFor: (standard) => senders.get(standard) ?? sender,
     formats,
     mishap: mode.mishap,
     watch: telemetry?.watchCallbacks(watch) ?? watch,
@@ -93,8 +95,9 @@ export async function wire(
   ]);
   const standardApis = new Map(
     standards.map(({ name, start }) => {
-      const { api, formatCallback, runJob } = start(services);
+      const { api, formatCallback, runJob, callsOnlyProvider } = start(services);
       if (formatCallback) formats.set(name, formatCallback);
+      if (callsOnlyProvider) senders.set(name, toProvider);
       if (runJob) workers.set(name, runJob);
       return [name, api];
     }),

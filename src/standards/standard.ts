@@ -101,6 +101,8 @@ export interface StartedStandard {
   readonly api: Api;
   /** Writes the notices that bear the standard's name. */
   readonly formatCallback?: CallbackFormat;
+  /** Whether the operator, and no client, chose where they all go. That may be a private address. */
+  readonly callsOnlyProvider?: boolean;
   /** Does the jobs that bear the standard's name. */
   runJob?(job: Job): Promise<void>;
 }

@@ -103,7 +103,7 @@ test("a change in the console bears the name of whoever signed in, until they ar
   const { go } = browser({ tlsUrl: adminUrl, dispatcher });
   await go("/console/sign-in", { token });
   await go(`/console/clients/${clientId}`);
-  await go(`/console/clients/${clientId}`, { action: "disable" });
+  await go(`/console/clients/${clientId}`, { do: "disable" });
   expect(await latestAction()).toMatchObject({
     operator: "cleo",
     change: { disabled: true },
@@ -138,8 +138,8 @@ test("deleting a sandbox's credentials withdraws its token and clients, and no o
   const parties = { from: await after.addCustomer(), to: await after.addCustomer() };
   for (const [{ adminToken, client }, admin, payment] of [
     [before, 401, 401],
-    [other, 200, 201],
-    [after, 200, 201],
+    [other, 200, 202],
+    [after, 200, 202],
   ] as const) {
     const { url } = after;
     expect((await operator({ url, adminToken }).admin("GET", "/admin/audit")).status).toBe(admin);

@@ -52,6 +52,7 @@ export const mojaloop: Standard = {
     return {
       api: createApi(services, board),
       formatCallback: (notice) => board.format(notice),
+      callsOnlyProvider: !board.scheme.hasHub,
       runJob: ({ task }) => board.perform(task),
     };
   },

@@ -63,17 +63,20 @@ export async function concludePrompt(
   { outcome }: Conclusion,
 ): Promise<string | undefined> {
   const place = byStem(self, LINK, prompt.details.consentId as string);
+  const { vault } = self.services;
+  const authToken = await vault.seal(`${prompt.details.consentId}`, newSecret());
   await self.steps.take<Link>(place, (link) => {
     if (link?.stage !== "authenticating" || link.authToken) return undefined;
     return outcome === "approved"
-      ? { state: { ...link, authToken: newSecret() } }
+      ? { state: { ...link, authToken } }
       : endLink(self, link, NOT_GRANTED);
   });
   const link = await self.steps.read<Link>(place);
   if (!link) return undefined;
   const url = new URL(link.callbackUri);
   url.searchParams.set("consentRequestId", link.requestId);
-  if (link.authToken) url.searchParams.set("authToken", link.authToken);
+  if (link.authToken)
+    url.searchParams.set("authToken", await vault.open(link.consentId, link.authToken));
   else url.searchParams.set("error", "access_denied");
   return url.href;
 }
@@ -174,7 +177,10 @@ function codeScope({ customerId, pisp, requestId }: Link): CodeScope {
 
 async function isAuthentic({ services }: Self, link: Link, token: string): Promise<boolean> {
   if (link.authUri)
-    return link.authToken !== undefined && matchesSecret(token, hashSecret(link.authToken));
+    return (
+      link.authToken !== undefined &&
+      matchesSecret(token, hashSecret(await services.vault.open(link.consentId, link.authToken)))
+    );
   // The field is a BinaryString, so some PISPs encode the digits.
   const code = /^\d+$/.test(token) ? token : Buffer.from(token, "base64").toString();
   return services.codes.check(codeScope(link), code);

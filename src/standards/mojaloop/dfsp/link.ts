@@ -22,7 +22,7 @@ export interface Link {
   readonly callbackUri: string;
   /** Set for the web channel. */
   readonly authUri?: string;
-  /** What the customer's browser took back to the PISP. */
+  /** What the customer's browser took back to the PISP. It is sealed, under `consentId`. */
   readonly authToken?: string;
   /** For all the steps up to a verified credential. */
   readonly deadline: Instant;
