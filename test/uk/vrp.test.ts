@@ -57,7 +57,9 @@ describe.each([
       "70.00": "Available",
       "70.01": "NotAvailable",
     })) {
-      const body = { Data: { ConsentId: consent.id, InstructedAmount: gbp(Amount) } };
+      const body = {
+        Data: { ConsentId: consent.id, Reference: "Top-up", InstructedAmount: gbp(Amount) },
+      };
       const funds = await party.call("POST", `${path}/funds-confirmation`, { ...consent, body });
       expect(funds.body.Data.FundsAvailableResult.FundsAvailable).toBe(expected);
     }

@@ -77,6 +77,8 @@ function fundsRoute(app: App, mount: Mount): void {
     options,
     async (request, reply) => {
       const asked = request.body.Data;
+      if (mount.prefix === "/vrp" && !asked.Reference)
+        throw badRequest("Field.Missing", "Data.Reference", "is required in v3.1.9");
       consentOfToken(request, asked.ConsentId, "Data.ConsentId");
       const consent = consentOfToken(request, request.params.ConsentId, "ConsentId");
       if (detailsOf(consent).product !== mount.product.name)
