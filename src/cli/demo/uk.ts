@@ -3,11 +3,12 @@ import { ApiError, type Tokens, UkClient } from "../../client/index.ts";
 import { DEMO_PAYER } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
 import { narrator, sender } from "./stage.ts";
+import { paymentsDemo } from "./uk-payments.ts";
 
 type Fields = Record<string, string>;
 
 export async function ukDemo(sandbox: SandboxInfo): Promise<void> {
-  const say = narrator("UK Open Banking: a card issuer confirms funds");
+  const say = narrator("UK Open Banking: funds checks, payments and recurring payments");
   const admin = sender(sandbox.url, { authorization: `Bearer ${sandbox.adminToken}` });
   const { tlsUrl: url, caCert, issuers, strictClient } = sandbox;
   const issuer = new UkClient({ ...strictClient, url, caCert, issuer: `${issuers.uk}` });
@@ -62,4 +63,6 @@ export async function ukDemo(sandbox: SandboxInfo): Promise<void> {
   const refusal = await confirm(renewed, "20.00").catch((error: unknown) => error);
   assert(refusal instanceof ApiError);
   say("The issuer deletes the consent, and its tokens stop working.", refusal.message);
+
+  await paymentsDemo(issuer, admin, say);
 }
