@@ -7,7 +7,7 @@ const SECRET_HEADER =
 const ADDRESS_HEADER = /^location$|^referer$|ur[il]$/i;
 
 const SECRET_NAME =
-  "[\\w-]{0,40}(?:password|passcode|secret|token|assertion|verifier|api_?key|one_?time_?code|AuthenticationData|authenticationValue|csrf)|otp|pin|auth_req_id";
+  "[\\w-]{0,40}(?:password|passcode|secret|token|assertion|verifier|api_?key|one_?time_?code|authorisationCode|AuthenticationData|authenticationValue|csrf)|otp|pin|auth_req_id";
 // These may hold a JWT with a secret among its claims.
 const CARRIERS = "request|response";
 const PARAMETER = new RegExp(
@@ -19,9 +19,12 @@ const PROPERTY = new RegExp(
   `("(${SECRET_NAME}|code)"\\s*:\\s*)(?:"((?:[^"\\\\]|\\\\.)*)"?|(\\d+))`,
   "gi",
 );
+// GSMA's authorisation codes also travel as a path's last segment and as a request's reference.
+const PAYMENT_CODE =
+  /(\/authorisationcodes\/|"(?:objectReference|reference)"\s*:\s*"(?=\d{14}"))\d+/g;
 // Most messages hold none of these, and one pass over them is all that they cost.
 const SUSPECT =
-  /pass(?:word|code)|secret|token|assertion|verifier|api_?key|code["=]|authentication|csrf|otp["=]|pin["=]|auth_req|request=|response=|\\u00/i;
+  /pass(?:word|code)|secret|token|assertion|verifier|api_?key|code["=]|authentication|csrf|otp["=]|pin["=]|auth_req|authorisationcodes\/|reference":"\d{14}"|request=|response=|\\u00/i;
 
 /** Secrets that tie two messages together. Equal ones get equal tags, under a key that is never shown. */
 const TAGGED = ["code", "auth_req_id", "access_token", "refresh_token"];
@@ -47,6 +50,7 @@ export function maskText(text: string, depth = 0): string {
     .replace(/(?<!\\)\\u00([46][1-9a-f]|[57][0-9a]|5f)/gi, (_, hex: string) =>
       String.fromCharCode(Number.parseInt(hex, 16)),
     )
+    .replace(PAYMENT_CODE, `$1${MASK}`)
     .replace(PROPERTY, (whole, start: string, name: string, value = "") =>
       name.toLowerCase() === "code" && !LONG_SECRET.test(value)
         ? whole

@@ -77,7 +77,7 @@ function record(log: TrafficLog, request: IncomingMessage, response: ServerRespo
       durationMs: Date.now() - startedAt,
       method,
       origin,
-      url: url.includes("?") ? maskText(url) : url,
+      url: maskText(url),
       request: new Message(
         request.rawHeaders,
         chunks.length > 1 ? Buffer.concat(chunks) : chunks[0],

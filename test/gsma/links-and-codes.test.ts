@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { maskText } from "../../src/traffic/mask.ts";
 import { useBank } from "../support/bank.ts";
 import { at, outcome, party, replace, scene, transfer } from "./scene.ts";
 
@@ -124,6 +125,25 @@ describe("an authorisation code", async () => {
     expect(outcome(await redeem())).toBe("IncorrectState");
     expect((await owner.read(path)).codeState).toBe("expired");
     expect(await balances(payer)).toEqual(["80.00"]);
+  });
+
+  test("is masked wherever the traffic log could show it", async () => {
+    const headers = { "x-correlationid": crypto.randomUUID() };
+    const [payer, as] = await Promise.all([
+      bank.addCustomer(),
+      client({ trustedChannel: true, gsma: { flow: "asynchronous" } }),
+    ]);
+    const asked = await as.post(`${at(payer)}/authorisationcodes`, {}, headers);
+    const response = await as.get(`/responses/${headers["x-correlationid"]}`);
+    for (const text of [
+      asked.text,
+      response.text,
+      response.body.link,
+      (await as.get(response.body.link)).text,
+    ]) {
+      expect(text).toContain(asked.body.objectReference);
+      expect(maskText(text)).not.toContain(asked.body.objectReference);
+    }
   });
 
   test("with a maximum pays up to it, and outlives a failed payment", async () => {

@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Actor } from "../../engine/authority.ts";
-import { noteClient } from "../../http/explain.ts";
+import { explained, type Finding, noteClient } from "../../http/explain.ts";
 import { credentials, header } from "../../http/headers.ts";
 import { Problem } from "../../http/problem.ts";
 import type { Client } from "../../security/clients.ts";
@@ -87,8 +87,25 @@ export function confirmClient(client: Client | undefined, request: FastifyReques
       ? !client.settings.requireApiKey
       : matchesSecret(apiKey, client.apiKeyHash));
   // API Fundamentals: this error gives no further detail.
-  if (!isConfirmed) throw new Problem("unauthenticated", "The client could not be authenticated");
-  return client;
+  if (isConfirmed) return client;
+  const problem = new Problem("unauthenticated", "The client could not be authenticated");
+  throw explained(problem, describeCredentials(client, request));
+}
+
+function describeCredentials(client: Client | undefined, request: FastifyRequest): Finding {
+  const said = (name: string, wrong: string): string => (header(request, name) ? wrong : "nothing");
+  if (!client) {
+    const expected = "an enabled client's id and secret, or its unexpired token";
+    return { check: "Authorization", expected, arrived: said("authorization", "neither") };
+  }
+  const clientId = header(request, "x-client-id") ?? client.id;
+  if (clientId !== client.id)
+    return { check: "X-Client-Id", expected: client.id, arrived: "another id" };
+  return {
+    check: "X-API-Key",
+    expected: `the key of ${client.id}`,
+    arrived: said("x-api-key", "another key"),
+  };
 }
 
 export function limitRate({ rateLimiter }: Services, client: Client, reply: FastifyReply): void {
@@ -123,7 +140,15 @@ async function identifyActor(
   }
   const bearer = await tokens.find(userToken.replace(/^bearer +/i, ""));
   if (!bearer?.customerId || bearer.clientId !== clientId) {
-    throw new GsmaError(notAllowed("The user's token is not valid"), { property: "X-User-Bearer" });
+    const check = "X-User-Bearer";
+    throw explained(
+      new GsmaError(notAllowed("The user's token is not valid"), { property: check }),
+      {
+        check,
+        expected: `a customer's token for ${clientId}`,
+        arrived: bearer ? "a token of another kind or client" : "an unknown or expired token",
+      },
+    );
   }
   return { clientId, trusted: false, customerId: bearer.customerId };
 }

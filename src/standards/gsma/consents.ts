@@ -14,7 +14,9 @@ export function isKind({ standard, details }: Consent, kind: ConsentKind): boole
 }
 
 /** The resource's own properties. */
-export function fieldsOf({ details: { kind: _, ...fields } }: Consent): Details {
+export function fieldsOf({
+  details: { kind: _, institution: _shown, ...fields },
+}: Consent): Details {
   return fields;
 }
 
@@ -44,6 +46,8 @@ export function describeConsent(consent: Consent): ConsentFacts {
   const name = { en: source.map(({ key, value }) => `${key} ${value}`).join(", ") };
   return {
     title: { en: "Account link", ar: "ربط حساب" },
-    payees: consent.creditorKeys && [{ name }],
+    payees: consent.creditorKeys && [
+      { name, account: consent.details.institution as string | undefined },
+    ],
   };
 }

@@ -69,7 +69,11 @@ function create(params: AccountParams, wanted: string | undefined, body: LinkBod
             creditorKeys: [keyOfParty(body[SOURCE], call.institution)],
           };
     const terms = { validFrom: engine.clock.now(), timeZone: engine.timeZone, ...creditors };
-    return engine.requestConsent(submission(await actorOn(call, id)), id, toProposal(body, terms));
+    return engine.requestConsent(
+      submission(await actorOn(call, id)),
+      id,
+      toProposal(body, terms, call.institution),
+    );
   };
 }
 
@@ -80,7 +84,10 @@ function update(params: LinkParams, patch: Patch): Perform {
     // A link that waits or has ended shows as inactive without anyone having suspended it.
     const status = link.status === "suspended" ? "inactive" : "active";
     const body = validate(Link, { ...fieldsOf(link), status, ...changes });
-    const amendment = { ...toProposal(body, link), revision: link.revision };
+    const amendment = {
+      ...toProposal(body, link, link.details.institution),
+      revision: link.revision,
+    };
     return call.services.engine.amendConsent(submission(actor), link.id, amendment);
   };
 }
@@ -89,12 +96,13 @@ function update(params: LinkParams, patch: Patch): Perform {
 function toProposal(
   { status, ...fields }: LinkBody,
   { validFrom, timeZone, creditorIds, creditorKeys }: Omit<ConsentTerms, "limits">,
+  institution: unknown,
 ): ConsentProposal {
   const limits = fields.mode === "push" ? { maxCount: 0 } : {};
   return {
     terms: { validFrom, timeZone, creditorIds, creditorKeys, limits },
     suspended: status === "inactive",
-    details: { kind: "link", ...fields },
+    details: { kind: "link", institution, ...fields },
   };
 }
 
