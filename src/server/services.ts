@@ -28,6 +28,7 @@ import type { Mode } from "../store/mode.ts";
 import { createStorage } from "../store/storage.ts";
 import type { Telemetry } from "../telemetry/telemetry.ts";
 import type { TrafficLog } from "../traffic/log.ts";
+import { recordMessages } from "../traffic/recorder.ts";
 import { renderRefusal } from "../web/pages/message.ts";
 import { createHealthCheck } from "./health.ts";
 import type { Config } from "./settings.ts";
@@ -68,7 +69,7 @@ export interface Runtime {
 }
 
 export function createServices(
-  { config, database, log, origins, tariff }: Foundations,
+  { config, database, log, origins, tariff, traffic }: Foundations,
   { mode, clock, oneTimeCode, vault, addresses = ANY_ADDRESS, codeChannel, faults }: Rules,
   { sender, core, wake, telemetry }: Runtime,
 ): Services {
@@ -112,6 +113,7 @@ export function createServices(
     wake,
     holdMs: config.holdSeconds * 1000,
     health: createHealthCheck(database, engine),
+    recordMessage: traffic && recordMessages(traffic),
     setting: (name) => Reflect.get(config, name),
   };
 }

@@ -20,6 +20,7 @@ import type { Tokens } from "../security/tokens.ts";
 import type { Vault } from "../security/vault.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
+import type { MessageRecorder } from "../traffic/recorder.ts";
 import type { InjectedFaults } from "./injected.ts";
 
 export type Health =
@@ -57,6 +58,8 @@ export interface Services {
   /** How long a payment that awaits its client's confirmation holds the money. */
   readonly holdMs: number;
   health(): Promise<Health>;
+  /** Puts a message that never leaves the server into the traffic log, where there is one. */
+  readonly recordMessage?: MessageRecorder;
   /** The value of one of the standard's own `serverSettings`. */
   setting(name: string): string | undefined;
 }

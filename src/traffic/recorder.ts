@@ -1,8 +1,9 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import type { Watcher } from "../delivery/courier.ts";
+import type { OutboundRequest } from "../delivery/sender.ts";
 import { takeNotes } from "../http/explain.ts";
 import { isOverTls } from "../security/peer.ts";
-import type { TrafficLog } from "./log.ts";
+import type { Exchange, TrafficLog } from "./log.ts";
 import { maskText } from "./mask.ts";
 import { MAX_KEPT_BODY_BYTES, Message } from "./message.ts";
 
@@ -39,6 +40,34 @@ export function recordCallbacks(log: TrafficLog): Watcher {
         response: hasFailed ? undefined : new Message(answer.headers, answer.body),
         notes: { clientId, ids: [resourceId], failure: hasFailed ? answer.message : undefined },
         delivery: { id: deliveryId, attempt },
+      });
+    };
+  };
+}
+
+/** Is told of a message as it is sent, and through its result of the status that it got. */
+export type MessageRecorder = (
+  message: OutboundRequest & Required<Pick<Exchange, "url" | "between" | "notes">>,
+) => (status: number) => void;
+
+export function recordMessages(log: TrafficLog): MessageRecorder {
+  return ({ method, url, headers, body, between, notes }) => {
+    const { id, sequence, startedAt } = log.begin();
+    return (status) => {
+      const durationMs = Date.now() - startedAt;
+      const [request, response] = [new Message(headers, body), new Message([], "")];
+      log.add({
+        id,
+        sequence,
+        startedAt,
+        durationMs,
+        method,
+        url,
+        request,
+        status,
+        response,
+        notes,
+        between,
       });
     };
   };

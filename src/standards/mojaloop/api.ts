@@ -1,6 +1,7 @@
 import { type TObject, Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { type Api, type App, otherMethods, parseBodies } from "../../http/app.ts";
+import { explain } from "../../http/explain.ts";
 import { parseJson } from "../../http/json-body.ts";
 import { publicJwk } from "../../security/keys.ts";
 import type { Services } from "../standard.ts";
@@ -8,7 +9,8 @@ import { type Arrival, admit, readMessage } from "./inbound.ts";
 import type { Switchboard } from "./switchboard.ts";
 import { FspiopError, toFspiopError } from "./wire/errors.ts";
 import { CorrelationId, PartyIdType, Text } from "./wire/fields.ts";
-import { BASE, isRequest, methodOf, routeOf, STANDARD } from "./wire/message.ts";
+import { findingOf } from "./wire/findings.ts";
+import { BASE, methodOf, routeOf, STANDARD, statusOf } from "./wire/message.ts";
 import { type Operation, operations } from "./wire/operations.ts";
 
 const texts = new WeakMap<FastifyRequest, string>();
@@ -38,7 +40,7 @@ function registerRoutes(app: App, services: Services, board: Switchboard): void 
     return parseJson(bytes);
   });
 
-  app.get("/jwks.json", async () => {
+  app.get("/jwks.json", { schema: { summary: "The keys that sign callbacks" } }, async () => {
     const { all } = await services.keys.of(STANDARD);
     const signing = all.filter(({ use }) => use === "sig");
     return { keys: signing.map(({ privateJwk }) => ({ ...publicJwk(privateJwk), alg: "RS256" })) };
@@ -47,13 +49,14 @@ function registerRoutes(app: App, services: Services, board: Switchboard): void 
   for (const operation of Object.keys(operations) as Operation[]) {
     const route = routeOf(operation);
     const body = operations[operation];
-    const status = isRequest(operation) || operation === "PUT /consentRequests/:id" ? 202 : 200;
+    const status = statusOf(operation);
+    const summary = summaryOf(operation);
     for (const url of new Set([route.replace("/:subId?", ""), route.replace("?", "")])) {
       app.route({
         method: methodOf(operation),
         url,
         exposeHeadRoute: false,
-        schema: { params: paramsOf(url), ...(body && { body }) },
+        schema: { summary, params: paramsOf(url), ...(body && { body }) },
         async preValidation(request) {
           arrivals.set(
             request,
@@ -61,7 +64,10 @@ function registerRoutes(app: App, services: Services, board: Switchboard): void 
           );
         },
         async handler(request, reply) {
-          await board.receive(readMessage(board, request, arrivals.get(request) as Arrival));
+          const received = readMessage(board, request, arrivals.get(request) as Arrival);
+          await board.receive(received);
+          const finding = findingOf(received);
+          if (finding) explain(request, finding);
           return reply.code(status).send();
         },
       });
@@ -73,4 +79,17 @@ function paramsOf(url: string): TObject {
   const id = /^\/(services|participants|parties|accounts)/.test(url) ? Text(128) : CorrelationId;
   const all = Object.entries({ type: PartyIdType, id, subId: Text(128) });
   return Type.Object(Object.fromEntries(all.filter(([name]) => url.includes(`:${name}`))));
+}
+
+function summaryOf(operation: Operation): string {
+  const resource = /(\w+)(\/:|$)/.exec(routeOf(operation))?.[1] ?? "";
+  const verbs = {
+    GET: "Ask about",
+    POST: "Start",
+    PUT: "Answer about",
+    PATCH: "Update",
+    DELETE: "End",
+  };
+  const verb = operation.endsWith("/error") ? "Report an error about" : verbs[methodOf(operation)];
+  return `${verb} ${resource.replace(/[A-Z]/, " $&").toLowerCase()}`;
 }

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from "node:http";
+import { explained } from "../../http/explain.ts";
 import { type Client, isStrict } from "../../security/clients.ts";
-import { certificateOf } from "../../security/peer.ts";
+import { certificateOf, peerCertificate } from "../../security/peer.ts";
 import type { Services } from "../standard.ts";
 import type { Scheme } from "./settings.ts";
 import { FspiopError } from "./wire/errors.ts";
@@ -18,10 +19,15 @@ export async function authenticateClient(services: Services, evidence: Evidence)
   if (!client) throw new FspiopError(401, ["3000", "FSPIOP-Source is not a registered client"]);
   const isSigned = await isSignedBy(services, client, SIGNATURE, evidence);
   if (isSigned || !isStrict(client) || certificateOf(client, evidence.raw)) return client;
-  throw new FspiopError(401, [
+  const error = new FspiopError(401, [
     "3105",
     "FSPIOP-Source must be proved by FSPIOP-Signature or a client certificate",
   ]);
+  throw explained(error, {
+    check: "FSPIOP-Source",
+    expected: `a signature, or a certificate of ${client.settings.certificateSubject ?? "a registered subject"}`,
+    arrived: peerCertificate(evidence.raw)?.subject ?? "neither",
+  });
 }
 
 /**
@@ -59,6 +65,12 @@ async function isSignedBy(
   const { jwks, jwksUri } = client.settings;
   if (typeof value !== "string" || !(jwks || jwksUri)) return false;
   const mismatch = await findSignatureFault(value, evidence, await clientKeys.of(client));
-  if (mismatch) throw new FspiopError(400, ["3105", "The signature is not valid"]);
+  if (mismatch) {
+    const error = new FspiopError(400, ["3105", "The signature is not valid"]);
+    throw explained(error, {
+      check: header === SIGNATURE ? "FSPIOP-Signature" : "The hub's signature",
+      ...mismatch,
+    });
+  }
   return true;
 }

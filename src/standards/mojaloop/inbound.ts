@@ -1,5 +1,6 @@
 import type { FastifyRequest } from "fastify";
 import { isId } from "../../engine/ids.ts";
+import { noteClient } from "../../http/explain.ts";
 import { Problem } from "../../http/problem.ts";
 import type { Client } from "../../security/clients.ts";
 import type { Services } from "../standard.ts";
@@ -50,6 +51,7 @@ export async function admit(
   const client = scheme.hasHub
     ? await authenticateClient(services, evidence)
     : await authenticateSwitch(services, scheme, evidence);
+  noteClient(request, source);
   const wait = client && services.rateLimiter.take(client);
   if (wait) {
     const error = new FspiopError(429, ["2005", "The client has sent too many requests"]);

@@ -17,9 +17,11 @@ import {
   schemeOf,
   settingsOf,
 } from "./settings.ts";
+import { toFspiopError } from "./wire/errors.ts";
 import { writeHeaders } from "./wire/headers.ts";
 import { HUB_SIGNATURE, SIGNATURE, sign } from "./wire/jws.ts";
 import {
+  BASE,
   canonicalJson,
   type Fault,
   isRequest,
@@ -28,6 +30,7 @@ import {
   pathOf,
   refusal,
   STANDARD,
+  statusOf,
   threadOf,
 } from "./wire/message.ts";
 
@@ -100,7 +103,7 @@ export class Switchboard implements Network {
   }
 
   async perform({ deliver, wake, timerId, revoked }: Details): Promise<void> {
-    if (deliver) return this.receive(deliver as Message);
+    if (deliver) return this.#deliver(deliver as Message);
     if (revoked) {
       const { dfspId, consentId } = revoked as { dfspId: string; consentId: string };
       return followRevocation(this.participant(dfspId), consentId);
@@ -136,6 +139,27 @@ export class Switchboard implements Network {
     for (const name of names) request.headers[name] = signature;
     if (!original) Object.assign(headers, { "fspiop-uri": path, "fspiop-http-method": method });
     return request;
+  }
+
+  /** A message between two of this server's participants needs no HTTP, and is logged as if it did. */
+  async #deliver(sent: Message): Promise<void> {
+    const { operation, source, id, thread, body } = sent;
+    const sender = sent.isCleared ? this.scheme.hubId : source;
+    const report = this.#services.recordMessage?.({
+      method: methodOf(operation),
+      url: BASE + pathOf(sent),
+      headers: writeHeaders(sent),
+      body: body && JSON.stringify(body),
+      between: [sender, `${this.#recipientOf(sent)?.id}`],
+      notes: { clientId: source, ids: [id, thread] },
+    });
+    try {
+      await this.receive(sent);
+      report?.(statusOf(operation));
+    } catch (error) {
+      report?.(toFspiopError(error).status);
+      throw error;
+    }
   }
 
   #recipientOf(sent: Message): Hosted | undefined {

@@ -5,6 +5,7 @@ import type { Handlers, Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { DOWNSTREAM, INVALID_CONSENT, INVALID_SIGNATURE, REQUEST_EXPIRED } from "../wire/errors.ts";
 import { amountOf, type SignedPayload, writeMoney } from "../wire/fields.ts";
+import { explainRefusal } from "../wire/findings.ts";
 import { digestOf, message } from "../wire/message.ts";
 import type { BodyOf } from "../wire/operations.ts";
 import { type Link, linksOn } from "./link.ts";
@@ -37,14 +38,23 @@ export const agreementHandlers: Handlers = {
     ),
 
   "PUT /thirdpartyRequests/authorizations/:id": (self, received) =>
-    awaiting(self, received, ["authorization", "authorizing"], (transaction) => {
+    awaiting(self, received, ["authorization", "authorizing"], async (transaction) => {
       const { responseType, signedPayload } = received.body;
       if (received.source !== transaction.pisp) return undefined;
       if (transaction.deadline <= self.steps.now) return end(self, transaction, REQUEST_EXPIRED);
       if (responseType === "REJECTED") return end(self, transaction, "rejected");
-      return signedPayload
-        ? verify(self, transaction, signedPayload)
+      const next = signedPayload
+        ? await verify(self, transaction, signedPayload)
         : end(self, transaction, INVALID_SIGNATURE);
+      if (next.state?.fault === INVALID_SIGNATURE) {
+        const expected = `a signature of the challenge ${transaction.challenge} by a linked credential`;
+        explainRefusal(received, {
+          check: "signedPayload",
+          expected,
+          arrived: JSON.stringify(signedPayload ?? null),
+        });
+      }
+      return next;
     }),
 
   "PUT /thirdpartyRequests/authorizations/:id/error": (self, received) =>

@@ -98,6 +98,8 @@ export const partyHandlers: Handlers = {
     const accounts = user.accounts.map(({ id, currency }) => ({
       accountNickname: `${currency} account`,
       address: id,
+      // The OpenAPI files require this, although they do not describe it.
+      id,
       currency,
     }));
     // v1.0 names the list `accountList`, and Mojaloop's own services `accounts`.

@@ -1,13 +1,14 @@
 import { type Account, available } from "../../../engine/accounts/account.ts";
 import { formatInstant } from "../../../engine/clock.ts";
 import { consentStatusAt } from "../../../engine/consents/consent.ts";
-import { parseMoney } from "../../../engine/money.ts";
+import { formatMoney, parseMoney } from "../../../engine/money.ts";
 import { priceOf } from "../../../engine/pricing.ts";
 import { hasRole } from "../../../security/clients.ts";
 import { byStem, type Handlers, keyOf, newStem, type Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { faultFor, INVALID_CONSENT, MODIFIED, REQUEST_EXPIRED } from "../wire/errors.ts";
 import { writeMoney } from "../wire/fields.ts";
+import { explainRefusal } from "../wire/findings.ts";
 import { digestOf, type Fault, type Message, message, refusal, STANDARD } from "../wire/message.ts";
 import { engineConsentId, linksOn } from "./link.ts";
 import { partyName } from "./parties.ts";
@@ -41,7 +42,7 @@ export const requestHandlers: Handlers = {
         deadline: Math.min(Date.parse(received.body.expiration), self.steps.now + LONGEST_WAIT_MS),
       };
       const { alias } = byStem(self, TRANSACTION, transaction.stem);
-      return { alias, ...(await begin(self, transaction)) };
+      return { alias, ...(await begin(self, received, transaction)) };
     }),
 
   // Section 4. Someone else's request gets the answer of one that does not exist.
@@ -55,7 +56,11 @@ export const requestHandlers: Handlers = {
 };
 
 /** The checks of sections 3.2.1 and 5.2, and then the request for a quote. */
-async function begin(self: Self, transaction: Transaction): Promise<Change<Transaction>> {
+async function begin(
+  self: Self,
+  received: Message,
+  transaction: Transaction,
+): Promise<Change<Transaction>> {
   const { amount, amountType } = transaction.request;
   const fail = (fault: Fault): Change<Transaction> => end(self, transaction, fault);
   const account = await findPayer(self, transaction);
@@ -72,7 +77,15 @@ async function begin(self: Self, transaction: Transaction): Promise<Change<Trans
   // FSPIOP 5.1.1: SEND names what leaves the payer, fees included. This DFSP does not disclose its own.
   const quoted = amountType === "SEND" ? money.amount - fee : money.amount;
   if (quoted <= 0n) return fail(["3100", "The amount must be more than zero and than the fees"]);
-  if (available(account) < quoted + fee) return fail(faultFor.insufficient_funds);
+  if (available(account) < quoted + fee) {
+    const expected = `at most ${formatMoney({ amount: available(account), currency })} ${currency}, with fees`;
+    explainRefusal(received, {
+      check: "Funds",
+      expected,
+      arrived: formatMoney({ amount: quoted + fee, currency }),
+    });
+    return fail(faultFor.insufficient_funds);
+  }
 
   const state = { ...transaction, fee: writeMoney({ amount: fee, currency }) };
   const quoteRequest = askForQuote(self, state, account, quoted);

@@ -86,6 +86,11 @@ export function isRequest(operation: Operation): boolean {
   return !/^(PUT|PATCH)/.test(operation) || operation === "PATCH /consentRequests/:id";
 }
 
+/** The status that acknowledges the message. */
+export function statusOf(operation: Operation): number {
+  return isRequest(operation) || operation === "PUT /consentRequests/:id" ? 202 : 200;
+}
+
 export function pathOf(sent: Message): string {
   return routeOf(sent.operation).replace(/\/:(\w+)\??/g, (_, name: "id" | "type" | "subId") => {
     const value = sent[name];
