@@ -10,7 +10,12 @@ export interface OutboundRequest {
   readonly method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   readonly headers: Readonly<Record<string, string>>;
   readonly body?: string;
+  /** For a receiver that asks for a client certificate. Each object gets connections of its own. */
+  readonly tls?: TlsIdentity;
 }
+
+/** In PEM. Without `ca`, the usual authorities are trusted. */
+export type TlsIdentity = Readonly<Partial<Record<"cert" | "key" | "ca", string>>>;
 
 export interface Answer {
   readonly status: number;
@@ -23,7 +28,7 @@ export type CallbackFormat = (notice: Notice) => OutboundRequest | Promise<Outbo
 
 /** The only way out of the server. It makes single attempts and follows no redirect. */
 export class Sender {
-  #agent: Promise<Dispatcher> | undefined;
+  readonly #agents = new Map<TlsIdentity | undefined, Promise<Dispatcher>>();
   readonly #policy: AddressPolicy;
 
   constructor(policy: AddressPolicy = ANY_ADDRESS) {
@@ -49,7 +54,7 @@ export class Sender {
 
   async #request(
     address: string,
-    request: OutboundRequest,
+    { tls, ...request }: OutboundRequest,
     signal: AbortSignal,
   ): Promise<Dispatcher.ResponseData> {
     // Again here, whatever was checked before: a literal address is never looked up.
@@ -57,11 +62,15 @@ export class Sender {
     if (fault) throw new Error(`the address ${fault}`);
     const { lookup } = this.#policy;
     // Loaded on first use: many sandboxes never send a callback, and start-up time counts.
-    this.#agent ??= import("undici").then(
-      ({ Agent }) => new Agent({ maxResponseSize: MAX_RESPONSE_BYTES, connect: { lookup } }),
-    );
+    const agent =
+      this.#agents.get(tls) ??
+      import("undici").then(
+        ({ Agent }) =>
+          new Agent({ maxResponseSize: MAX_RESPONSE_BYTES, connect: { lookup, ...tls } }),
+      );
+    this.#agents.set(tls, agent);
     const { origin, pathname, search } = new URL(address);
-    const response = (await this.#agent).request({
+    const response = (await agent).request({
       ...request,
       headers: { "user-agent": "Payglot", ...request.headers },
       origin,
@@ -72,6 +81,6 @@ export class Sender {
   }
 
   async close(): Promise<void> {
-    await (await this.#agent)?.destroy();
+    for (const agent of this.#agents.values()) await (await agent).destroy();
   }
 }

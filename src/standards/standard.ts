@@ -71,8 +71,8 @@ export interface ServerSetting {
   readonly placeholder: string;
   readonly expected: string;
   readonly fallback?: string;
-  /** Returns undefined for text that is not a value. */
-  parse(text: string): string | undefined;
+  /** Returns undefined for text that is not a value. Paths are relative to `base`. */
+  parse(text: string, base: string): string | undefined;
 }
 
 /** One way of speaking to the engine. */

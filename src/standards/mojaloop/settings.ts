@@ -1,7 +1,13 @@
+import { X509Certificate } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { createSecureContext } from "node:tls";
 import { type Static, Type } from "@sinclair/typebox";
 import { type AddressPolicy, ANY_ADDRESS } from "../../delivery/address.ts";
+import type { TlsIdentity } from "../../delivery/sender.ts";
 import { CLOSED, OneOf } from "../../http/validation.ts";
 import type { Client, ClientSettings } from "../../security/clients.ts";
+import { StartupError } from "../../store/startup-error.ts";
 import type { ServerSetting, Services } from "../standard.ts";
 
 /** The sandbox hub's second DFSP, and its auth service. */
@@ -12,6 +18,12 @@ const fspId = {
   placeholder: "id",
   expected: "up to 32 letters, digits, dots, dashes and underscores",
   parse: (text: string) => (/^[A-Za-z0-9][\w.-]{0,31}$/.test(text) ? text : undefined),
+};
+
+const file = {
+  placeholder: "file",
+  expected: "a path",
+  parse: (text: string, base: string) => (text ? resolve(base, text) : undefined),
 };
 
 export const serverSettings: Record<string, ServerSetting> = {
@@ -27,6 +39,9 @@ export const serverSettings: Record<string, ServerSetting> = {
     fallback: "hub",
     help: "the switch's id, which is also its client id",
   },
+  mojaloopCert: { ...file, help: "the client certificate to show to that switch, in PEM" },
+  mojaloopKey: { ...file, help: "that certificate's private key, in PEM" },
+  mojaloopCa: { ...file, help: "the authority of the switch's own certificate, in PEM" },
   mojaloopAuthService: {
     ...fspId,
     help: `the Mojaloop auth service that verifies signatures, such as the sandbox's ${AUTH_SERVICE} (default: the bank itself)`,
@@ -44,13 +59,32 @@ export interface Scheme {
 
 export function schemeOf({ setting, mode }: Services): Scheme {
   const hubUrl = setting("mojaloopHubUrl");
-  return {
-    dfspId: `${setting("mojaloopDfspId")}`,
-    hubId: `${setting("mojaloopHubId")}`,
-    hubUrl,
-    authService: setting("mojaloopAuthService"),
-    hasHub: mode === "sandbox" && hubUrl === undefined,
-  };
+  const [dfspId, hubId] = [`${setting("mojaloopDfspId")}`, `${setting("mojaloopHubId")}`];
+  const hasHub = mode === "sandbox" && hubUrl === undefined;
+  const ids = [dfspId, hubId, ...(hasHub ? [OTHER_DFSP, AUTH_SERVICE] : [])];
+  if (new Set(ids).size < ids.length) {
+    throw new StartupError(
+      `Mojaloop's participants need different ids, and have ${ids.join(", ")}`,
+    );
+  }
+  return { dfspId, hubId, hubUrl, authService: setting("mojaloopAuthService"), hasHub };
+}
+
+export function readTlsIdentity({ setting }: Services): TlsIdentity | undefined {
+  const paths = ["mojaloopCert", "mojaloopKey", "mojaloopCa"].map((name) => setting(name));
+  if (!paths.some(Boolean)) return undefined;
+  try {
+    const [cert, key, ca] = paths.map((path) => path && readFileSync(path, "utf8"));
+    if (!cert !== !key) throw new Error("a certificate and its key are given together");
+    if (ca !== undefined) new X509Certificate(ca);
+    createSecureContext({ cert, key });
+    return { cert, key, ca };
+  } catch (error) {
+    const reason = (error as Error).message;
+    throw new StartupError(
+      `Cannot use --mojaloop-cert, --mojaloop-key and --mojaloop-ca: ${reason}`,
+    );
+  }
 }
 
 export const clientFields = {

@@ -1,4 +1,4 @@
-import type { OutboundRequest } from "../../delivery/sender.ts";
+import type { OutboundRequest, TlsIdentity } from "../../delivery/sender.ts";
 import type { Details } from "../../engine/details.ts";
 import type { Notice } from "../../engine/events.ts";
 import { isStrict } from "../../security/clients.ts";
@@ -13,6 +13,7 @@ import {
   AUTH_SERVICE,
   callbackUrlOf,
   OTHER_DFSP,
+  readTlsIdentity,
   type Scheme,
   schemeOf,
   settingsOf,
@@ -50,6 +51,7 @@ export class Switchboard implements Network {
   readonly scheme: Scheme;
   readonly #services: Services;
   readonly #steps: Steps;
+  readonly #tls: TlsIdentity | undefined;
   readonly #hosted = new Map<string, Hosted>();
 
   constructor(services: Services) {
@@ -62,6 +64,7 @@ export class Switchboard implements Network {
     this.scheme = scheme;
     this.#services = services;
     this.#steps = steps;
+    this.#tls = scheme.hasHub ? undefined : readTlsIdentity(services);
   }
 
   hosts(id: string): boolean {
@@ -127,6 +130,7 @@ export class Switchboard implements Network {
       method,
       headers,
       body,
+      tls: this.#tls,
     };
     const names = [
       ...(isSigned && !original ? [SIGNATURE] : []),
