@@ -33,12 +33,13 @@ async function expectToRestore(databaseUrl: string, backUp: () => Promise<string
     response.writeHead(isListening ? 204 : 503).end(),
   );
   const client = await addLiveClient(bank, { trustedChannel: true });
+  const caller = await addLiveClient(bank, { trustedChannel: true, gsma: {} });
   const parties = [
     await bank.addCustomer({ balance: "1000000" }),
     await bank.addCustomer({ balance: "0" }),
   ] as const;
   const headers = { "x-correlationid": randomUUID(), "x-callback-url": receiver.url };
-  await transfer(bank.tlsUrl, client, [...parties], { headers });
+  await transfer(bank.tlsUrl, caller, [...parties], { headers });
   const keys = await publicKeys(bank);
 
   let isBackedUp = false;
@@ -59,7 +60,7 @@ async function expectToRestore(databaseUrl: string, backUp: () => Promise<string
   expect(balances[1]).toBeGreaterThanOrEqual(1);
   expect(Number(balances[0]) + Number(balances[1])).toBe(1_000_000);
   expect(await publicKeys(restored)).toEqual(keys);
-  expect((await transfer(restored.tlsUrl, client, [...parties], { headers })).text).toMatch(
+  expect((await transfer(restored.tlsUrl, caller, [...parties], { headers })).text).toMatch(
     /duplicateRequest/i,
   );
   expect((await transfer(restored.tlsUrl, client, [...parties])).status).toBe(201);

@@ -5,7 +5,7 @@ import type { AddressInfo } from "node:net";
 import { json } from "node:stream/consumers";
 import { composeIBAN } from "ibantools";
 import { authorizationCodeGrant } from "openid-client";
-import { setGlobalDispatcher } from "undici";
+import { Agent, setGlobalDispatcher } from "undici";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import {
   BerlinClient,
@@ -43,7 +43,7 @@ const bank = await useFleet(
   },
   { PAYGLOT_CODE_WEBHOOK_SECRET: randomBytes(32).toString("hex") },
 );
-setGlobalDispatcher(bank.dispatcher);
+setGlobalDispatcher(new Agent({ connect: { ca: bank.caCert } }));
 const connection = { url: bank.tlsUrl, caCert: bank.caCert };
 
 async function addHolder(countryCode: "AE" | "DE", currency: string) {

@@ -60,7 +60,7 @@ test("logs, metrics and traces follow a payment, and hold no secret or account n
   await expect.poll(() => log).toContain("called back");
   const { text: metrics } = await bank.admin("GET", "/metrics");
   for (const sample of [
-    /^payglot_http_request_duration_seconds_count\{method="POST",route="[^"]+\/transactions\/type\/:\w+",status="202"\} 1$/m,
+    /^payglot_http_request_duration_seconds_count\{method="POST",route="[^"]+\/transactions\/type\/:\w+",status="202"\} 2$/m,
     /^payglot_http_request_duration_seconds_count\{method="POST",route="\/oauth\/uk\/token",status="200"\} 1$/m,
     /^payglot_events_total\{resource="payment",type="completed"\} 1$/m,
     /^payglot_refusals_total\{reason="insufficient_funds"\} 1$/m,
