@@ -55,6 +55,11 @@ export function requestKey(clientId: string, standard: string, key: string): str
   return `${clientId} ${standard} ${key}`;
 }
 
+/** For a standard whose keys run out and may be used again: the key of the use after this one. */
+export function successorKey({ id }: Request): string {
+  return `after ${id}`;
+}
+
 export function refused(refusal: Refusal, subjectId?: string): Outcome {
   return { status: "failed", refusal, subjectId };
 }

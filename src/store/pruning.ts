@@ -59,7 +59,10 @@ async function deleteAll(
   }
 }
 
-/** The requests stay, because payments name them. A mark in their ids says how far this has come. */
+/**
+ * The requests stay, because payments name them. A mark in their ids says how far this has come.
+ * A key that leads on to a later use of itself (`successorKey`) stays, or that use would be lost.
+ */
 async function forgetKeys(db: Queryable, cutoff: Date): Promise<number> {
   const firstKept = v7({ msecs: cutoff.getTime() });
   for (let total = 0; ; ) {
@@ -70,6 +73,8 @@ async function forgetKeys(db: Queryable, cutoff: Date): Promise<number> {
        ), forgotten AS (
          UPDATE requests SET key = NULL, hash = NULL
          WHERE id = ANY(ARRAY(SELECT id FROM seen)) AND key IS NOT NULL AND status <> 'pending'
+           AND NOT EXISTS (SELECT FROM requests AS successor WHERE successor.key =
+             requests.client_id || ' ' || requests.standard || ' after ' || requests.id)
          RETURNING 1
        ), marked AS (
          UPDATE installation SET keys_pruned_to = last.id

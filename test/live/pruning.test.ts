@@ -4,12 +4,13 @@ import { useBank } from "../support/bank.ts";
 import { pay } from "../support/pay.ts";
 import { startReceiver } from "../support/receiver.ts";
 import { addCardholder, cardIssuer } from "../support/uk.ts";
+import { payer, single } from "../uk/payer.ts";
 
 const bank = await useBank({ retentionDays: 30 });
 const DAY_MS = 86_400_000;
 
-async function pruneAfter(days: number) {
-  const clock = vi.spyOn(Date, "now").mockReturnValue(Date.now() + days * DAY_MS);
+async function pruneAfter(days: number, from = Date.now()) {
+  const clock = vi.spyOn(Date, "now").mockReturnValue(from + days * DAY_MS);
   onTestFinished(() => clock.mockRestore());
   const { body } = await bank.admin("POST", "/admin/prune");
   clock.mockRestore();
@@ -55,4 +56,18 @@ test("keys and finished callbacks go after the retention period, and the books n
   expect((await bank.admin("GET", `/admin/events/${objectReference}`)).body).not.toEqual([]);
   expect((await bank.admin("GET", "/admin/audit")).text).toContain("POST /admin/customers");
   expect((await bank.account(parties.from)).balance).toBe("97.00");
+});
+
+test("a key that ran out and was used again is not lost with its first use", async () => {
+  const party = await payer(bank);
+  const ask = async () =>
+    (await party.ask("domestic-payment", { Initiation: single() }, { key: "monthly" })).body.Data
+      .ConsentId;
+  const first = await ask();
+  await bank.advance("P2D");
+  const between = Date.now() - 1;
+  const second = await ask();
+  expect(second).not.toBe(first);
+  await pruneAfter(30, between);
+  expect(await ask()).toBe(second);
 });

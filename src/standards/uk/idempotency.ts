@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import type { Submission } from "../../engine/engine.ts";
-import { type Request, requestKey, type Submitted } from "../../engine/requests.ts";
+import { type Request, requestKey, type Submitted, successorKey } from "../../engine/requests.ts";
 import { noteResult } from "../../http/explain.ts";
 import { header } from "../../http/headers.ts";
 import { accessOf, type Base, DAY_MS } from "./call.ts";
@@ -39,11 +39,11 @@ export async function submitOnce(
   const find = (key: string): Promise<Request | undefined> =>
     read.requestByKey(requestKey(clientId, STANDARD, key));
 
-  // The engine keeps keys for ever, so a key that has run out goes on under its last request's id.
+  // The engine keeps keys for longer, so a key that has run out goes on under its last request's id.
   let key = `${resource} ${given.key}`;
   let earlier = await find(key);
   while (earlier && earlier.createdAt + DAY_MS <= clock.now()) {
-    key = `after ${earlier.id}`;
+    key = successorKey(earlier);
     earlier = await find(key);
   }
   const result: Submitted = earlier
