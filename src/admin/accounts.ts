@@ -49,17 +49,32 @@ export function accountRoutes(app: App, engine: Engine): void {
     { currency }: Static<typeof querystring>,
   ): Promise<string> => (await requireAccount(engine.read, [{ type, value }], currency, type)).id;
 
-  app.get(PATH, { schema: { params, querystring } }, async (request) => {
-    const account = await engine.read.find("account", await idOf(request.params, request.query));
-    return account && renderBalance(await engine.withBalance(account));
-  });
+  app.get(
+    PATH,
+    { schema: { summary: "Read an account's balance", params, querystring } },
+    async (request) => {
+      const account = await engine.read.find("account", await idOf(request.params, request.query));
+      return account && renderBalance(await engine.withBalance(account));
+    },
+  );
 
-  app.patch(PATH, { schema: { params, querystring, body: AccountChange } }, async (request) => {
-    const { state, limits } = request.body;
-    const change = { state, limits: limits && toLimits(limits) };
-    const account = await engine.changeAccount(await idOf(request.params, request.query), change);
-    return renderAccount(await engine.withBalance(account));
-  });
+  app.patch(
+    PATH,
+    {
+      schema: {
+        summary: "Change an account's state or limits",
+        params,
+        querystring,
+        body: AccountChange,
+      },
+    },
+    async (request) => {
+      const { state, limits } = request.body;
+      const change = { state, limits: limits && toLimits(limits) };
+      const account = await engine.changeAccount(await idOf(request.params, request.query), change);
+      return renderAccount(await engine.withBalance(account));
+    },
+  );
 }
 
 export function toLimits(input: Static<typeof LimitsInput>): AccountLimits {

@@ -25,12 +25,16 @@ export const BillInput = Type.Object(
 export type BillInput = Static<typeof BillInput>;
 
 export function billRoutes(app: App, engine: Engine): void {
-  app.post("/admin/bills", { schema: { body: BillInput } }, async ({ body }, reply) => {
-    const bill = await engine.issueBill(await toNewBill(engine, body, newId(), ""));
-    if (!bill) throw new Problem("conflict", "is on this account already", "reference");
-    reply.code(201);
-    return { id: bill.id, ...body };
-  });
+  app.post(
+    "/admin/bills",
+    { schema: { summary: "Add a bill", body: BillInput } },
+    async ({ body }, reply) => {
+      const bill = await engine.issueBill(await toNewBill(engine, body, newId(), ""));
+      if (!bill) throw new Problem("conflict", "is on this account already", "reference");
+      reply.code(201);
+      return { id: bill.id, ...body };
+    },
+  );
 }
 
 /** `fallbackKey` identifies a bill without a reference. `prefix` goes before any field at fault. */

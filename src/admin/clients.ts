@@ -63,25 +63,33 @@ export function clientSchema(
 export function clientRoutes(app: App, services: Services, standards: readonly Standard[]): void {
   const body = clientSchema(standards);
 
-  app.post("/admin/clients", { schema: { body } }, async (request, reply) => {
-    const registered = await registerClient(services, request.body, "");
-    if (!registered) throw new Problem("conflict", "is taken", "clientId");
-    reply.code(201);
-    return registered;
-  });
+  app.post(
+    "/admin/clients",
+    { schema: { summary: "Register a client", body } },
+    async (request, reply) => {
+      const registered = await registerClient(services, request.body, "");
+      if (!registered) throw new Problem("conflict", "is taken", "clientId");
+      reply.code(201);
+      return registered;
+    },
+  );
 
-  app.get("/admin/clients/:id", { schema: { params } }, async (request) =>
+  app.get("/admin/clients/:id", { schema: { summary: "Read a client", params } }, async (request) =>
     renderClient(await services.clients.find(request.params.id)),
   );
 
-  app.patch("/admin/clients/:id", { schema: { params, body } }, async (request) => {
-    const { id } = request.params;
-    const { clientId = id, clientSecret, apiKey, ...change } = request.body;
-    if (clientId !== id) throw new Problem("malformed", "cannot be changed", "clientId");
-    await checkClientSettings(services, change, "");
-    const secrets = { clientSecret, apiKey };
-    return renderClient(await services.clients.change(id, secrets, (old) => merge(old, change)));
-  });
+  app.patch(
+    "/admin/clients/:id",
+    { schema: { summary: "Change a client", params, body } },
+    async (request) => {
+      const { id } = request.params;
+      const { clientId = id, clientSecret, apiKey, ...change } = request.body;
+      if (clientId !== id) throw new Problem("malformed", "cannot be changed", "clientId");
+      await checkClientSettings(services, change, "");
+      const secrets = { clientSecret, apiKey };
+      return renderClient(await services.clients.change(id, secrets, (old) => merge(old, change)));
+    },
+  );
 }
 
 export function newClientId(): string {

@@ -16,23 +16,31 @@ export function consentRoutes(app: App, engine: Engine): void {
     return consent;
   };
 
-  app.get("/admin/consents/:id", { schema }, async ({ params }) => {
-    const consent = await requireConsent(params.id);
-    const { id, clientId, standard, currency, usage } = consent;
-    return {
-      id,
-      clientId,
-      standard,
-      status: consentStatusAt(consent, engine.clock.now()),
-      ...renderTerms(consent, currency),
-      used: renderAmounts({ count: usage.count, value: usage.value }, currency),
-    };
-  });
+  app.get(
+    "/admin/consents/:id",
+    { schema: { summary: "Read a consent and its usage", ...schema } },
+    async ({ params }) => {
+      const consent = await requireConsent(params.id);
+      const { id, clientId, standard, currency, usage } = consent;
+      return {
+        id,
+        clientId,
+        standard,
+        status: consentStatusAt(consent, engine.clock.now()),
+        ...renderTerms(consent, currency),
+        used: renderAmounts({ count: usage.count, value: usage.value }, currency),
+      };
+    },
+  );
 
-  app.delete("/admin/consents/:id", { schema }, async ({ params }, reply) => {
-    await engine.revokeConsent((await requireConsent(params.id)).id);
-    reply.code(204);
-  });
+  app.delete(
+    "/admin/consents/:id",
+    { schema: { summary: "Revoke a consent", ...schema } },
+    async ({ params }, reply) => {
+      await engine.revokeConsent((await requireConsent(params.id)).id);
+      reply.code(204);
+    },
+  );
 }
 
 export function renderTerms(terms: ConsentTerms, currency: string): object {

@@ -6,13 +6,17 @@ import { OffsetQuery, pageAt } from "./fields.ts";
 
 /** Payments whose outcome in the provider's core is not known yet. */
 export function coreRoutes(app: App, read: Reader): void {
-  app.get("/admin/core/payments", { schema: { querystring: OffsetQuery } }, async ({ query }) => {
-    const { items } = await read.payments({ statuses: ["reserving", "posting"] }, pageAt(query));
-    return items.map((payment) => ({
-      id: payment.id,
-      standard: payment.standard,
-      awaits: callOwed(payment),
-      since: formatInstant(payment.updatedAt),
-    }));
-  });
+  app.get(
+    "/admin/core/payments",
+    { schema: { summary: "List the payments that wait for the core", querystring: OffsetQuery } },
+    async ({ query }) => {
+      const { items } = await read.payments({ statuses: ["reserving", "posting"] }, pageAt(query));
+      return items.map((payment) => ({
+        id: payment.id,
+        standard: payment.standard,
+        awaits: callOwed(payment),
+        since: formatInstant(payment.updatedAt),
+      }));
+    },
+  );
 }

@@ -67,26 +67,34 @@ export function customerRoutes(app: App, { engine, clients, tokens }: Services):
     return { id, name: customer.name };
   };
 
-  app.post("/admin/customers", { schema: { body: CustomerInput } }, async ({ body }, reply) => {
-    const accounts = await engine.openCustomers([await toNewCustomer(body, "")]);
-    if (!Array.isArray(accounts)) throw describeConflict(accounts);
-    reply.code(201);
-    return { id: body.id, name: body.name, accounts: accounts.map(renderAccount) };
-  });
+  app.post(
+    "/admin/customers",
+    { schema: { summary: "Add a customer with accounts", body: CustomerInput } },
+    async ({ body }, reply) => {
+      const accounts = await engine.openCustomers([await toNewCustomer(body, "")]);
+      if (!Array.isArray(accounts)) throw describeConflict(accounts);
+      reply.code(201);
+      return { id: body.id, name: body.name, accounts: accounts.map(renderAccount) };
+    },
+  );
 
-  app.get("/admin/customers/:id", { schema: { params } }, async ({ params: { id } }) => ({
-    ...(await requireCustomer(id)),
-    accounts: await Promise.all(
-      (await engine.read.accountsOf(id)).map((each) =>
-        engine.withBalance(each).then(renderAccount),
+  app.get(
+    "/admin/customers/:id",
+    { schema: { summary: "Read a customer", params } },
+    async ({ params: { id } }) => ({
+      ...(await requireCustomer(id)),
+      accounts: await Promise.all(
+        (await engine.read.accountsOf(id)).map((each) =>
+          engine.withBalance(each).then(renderAccount),
+        ),
       ),
-    ),
-  }));
+    }),
+  );
 
   // For a provider that has signed the customer in by its own means.
   app.post(
     "/admin/customers/:id/tokens",
-    { schema: { params, body: TokenInput } },
+    { schema: { summary: "Issue a token for a customer", params, body: TokenInput } },
     async (request, reply) => {
       const { clientId, expiresIn = DEFAULT_TOKEN_SECONDS } = request.body;
       const customer = await requireCustomer(request.params.id);

@@ -17,21 +17,31 @@ export function keyRoutes(app: App, keys: KeyStore, owners: readonly string[]): 
     }));
   };
 
-  app.get("/admin/keys/:standard", { schema: { params } }, (request) =>
-    render(request.params.standard),
+  app.get(
+    "/admin/keys/:standard",
+    { schema: { summary: "List a standard's keys", params } },
+    (request) => render(request.params.standard),
   );
 
-  app.post("/admin/keys/:standard", { schema: { params } }, async (request, reply) => {
-    await keys.rotate(request.params.standard);
-    reply.code(201);
-    return render(request.params.standard);
-  });
+  app.post(
+    "/admin/keys/:standard",
+    { schema: { summary: "Rotate a standard's keys", params } },
+    async (request, reply) => {
+      await keys.rotate(request.params.standard);
+      reply.code(201);
+      return render(request.params.standard);
+    },
+  );
 
-  app.delete("/admin/keys/:standard/:kid", { schema: { params } }, async (request, reply) => {
-    const { standard, kid = "" } = request.params;
-    if (!(await keys.retire(standard, kid))) {
-      throw new Problem("conflict", "must name a key that a newer one has replaced", "kid");
-    }
-    reply.code(204);
-  });
+  app.delete(
+    "/admin/keys/:standard/:kid",
+    { schema: { summary: "Remove a key", params } },
+    async (request, reply) => {
+      const { standard, kid = "" } = request.params;
+      if (!(await keys.retire(standard, kid))) {
+        throw new Problem("conflict", "must name a key that a newer one has replaced", "kid");
+      }
+      reply.code(204);
+    },
+  );
 }

@@ -18,25 +18,33 @@ export function railsRoutes(app: App, engine: Engine, standards: readonly Standa
   const isOperators = ({ standard }: Payment): boolean =>
     !standards.some(({ name, reportsOutcomes }) => reportsOutcomes && name === standard);
 
-  app.get("/admin/rails/payments", { schema: { querystring: OffsetQuery } }, async ({ query }) => {
-    const { items } = await engine.read.payments({ statuses: ["sent"] }, pageAt(query));
-    return items.filter(isOperators).map(renderPayment);
-  });
+  app.get(
+    "/admin/rails/payments",
+    { schema: { summary: "List the payments that wait for the rails", querystring: OffsetQuery } },
+    async ({ query }) => {
+      const { items } = await engine.read.payments({ statuses: ["sent"] }, pageAt(query));
+      return items.filter(isOperators).map(renderPayment);
+    },
+  );
 
-  app.post("/admin/rails/payments/:id", { schema: { params, body } }, async (request) => {
-    const { outcome } = request.body;
-    const found = await engine.read.find("payment", request.params.id);
-    if (!found) throw new Problem("not_found", "matches no payment", "id");
-    if (!isOperators(found)) {
-      throw new Problem("conflict", `Only ${found.standard} can report this payment's outcome`);
-    }
-    const payment = await engine.reportOutcome(found.id, outcome);
-    // A report may be repeated, but not contradicted.
-    if (outcomeOf(payment) !== outcome) {
-      throw new Problem("conflict", `The payment is ${payment.status} and awaits no outcome`);
-    }
-    return renderPayment(payment);
-  });
+  app.post(
+    "/admin/rails/payments/:id",
+    { schema: { summary: "Report a payment's outcome", params, body } },
+    async (request) => {
+      const { outcome } = request.body;
+      const found = await engine.read.find("payment", request.params.id);
+      if (!found) throw new Problem("not_found", "matches no payment", "id");
+      if (!isOperators(found)) {
+        throw new Problem("conflict", `Only ${found.standard} can report this payment's outcome`);
+      }
+      const payment = await engine.reportOutcome(found.id, outcome);
+      // A report may be repeated, but not contradicted.
+      if (outcomeOf(payment) !== outcome) {
+        throw new Problem("conflict", `The payment is ${payment.status} and awaits no outcome`);
+      }
+      return renderPayment(payment);
+    },
+  );
 }
 
 function outcomeOf({ refusal, settlement }: Payment): string | undefined {

@@ -23,22 +23,34 @@ const DeliveriesQuery = Type.Partial(
 
 /** What the operator can look into: the books, the audit trail and the delivery log. */
 export function recordRoutes(app: App, engine: Engine, database: Database): void {
-  app.get("/admin/ledger/verify", () => verifyLedger(database));
-
-  app.get("/admin/deliveries", { schema: { querystring: DeliveriesQuery } }, ({ query }) =>
-    listDeliveries(database, { limit: 100, ...query }),
+  app.get("/admin/ledger/verify", { schema: { summary: "Check that the books add up" } }, () =>
+    verifyLedger(database),
   );
 
-  app.get("/admin/events/:id", { schema: { params } }, async (request) => {
-    const events = await engine.read.eventsOf(request.params.id.toLowerCase());
-    return events.map((event) => ({ ...event, createdAt: formatInstant(event.createdAt) }));
-  });
+  app.get(
+    "/admin/deliveries",
+    { schema: { summary: "List callbacks and their attempts", querystring: DeliveriesQuery } },
+    ({ query }) => listDeliveries(database, { limit: 100, ...query }),
+  );
 
-  app.get("/admin/requests/:id", { schema: { params } }, async (request) => {
-    const found = await engine.currentRequest(request.params.id.toLowerCase());
-    if (!found) throw new Problem("not_found", "matches no request", "id");
-    const { id, clientId, standard, status, refusal, subjectId, details } = found;
-    const createdAt = formatInstant(found.createdAt);
-    return { id, clientId, standard, status, refusal, subjectId, details, createdAt };
-  });
+  app.get(
+    "/admin/events/:id",
+    { schema: { summary: "List a record's events", params } },
+    async (request) => {
+      const events = await engine.read.eventsOf(request.params.id.toLowerCase());
+      return events.map((event) => ({ ...event, createdAt: formatInstant(event.createdAt) }));
+    },
+  );
+
+  app.get(
+    "/admin/requests/:id",
+    { schema: { summary: "Read a request and its outcome", params } },
+    async (request) => {
+      const found = await engine.currentRequest(request.params.id.toLowerCase());
+      if (!found) throw new Problem("not_found", "matches no request", "id");
+      const { id, clientId, standard, status, refusal, subjectId, details } = found;
+      const createdAt = formatInstant(found.createdAt);
+      return { id, clientId, standard, status, refusal, subjectId, details, createdAt };
+    },
+  );
 }

@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import type { Services } from "../standards/standard.ts";
 import { schemesOf } from "./access.ts";
 import type { Book, Operation } from "./books.ts";
+import { HEADERS } from "./headers.ts";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 
@@ -13,7 +14,11 @@ export function toOpenApi(services: Services, { name, title, operations }: Book)
   const paths: Record<string, Record<string, object>> = {};
   for (const operation of operations) {
     const { path, method } = operation;
-    paths[path] = { ...paths[path], [method.toLowerCase()]: describe(operation) };
+    const parameters = [...operation.parameters, ...(HEADERS[name] ?? [])];
+    paths[path] = {
+      ...paths[path],
+      [method.toLowerCase()]: describe({ ...operation, parameters }),
+    };
   }
   const securitySchemes = schemesOf(services, name);
   const { url, tlsUrl } = services.origins;

@@ -9,6 +9,7 @@ import { type Content, type Html, html } from "../web/html.ts";
 import { schemesOf } from "./access.ts";
 import type { Sources } from "./api.ts";
 import { type Book, booksOf, type Operation } from "./books.ts";
+import { HEADERS } from "./headers.ts";
 import { SCOPE_NOTE, toOpenApi } from "./openapi.ts";
 import { showField, showFields, typeOf } from "./schema.ts";
 
@@ -74,8 +75,12 @@ function showBook(services: Services, { name, operations }: Book): Html {
       ]),
     ),
   ];
+  const headers = HEADERS[name]?.map((each) =>
+    showField(each.name, each.schema, each.required && html`, <b>required</b>`),
+  );
   return html`<p class="hint">${SCOPE_NOTE}</p>
     ${section("Authentication", [html`<ul>${schemes.map(({ description }) => html`<li>${description}</li>`)}</ul>`, endpoints])}
+    ${headers && section("Main headers", html`<ul class="schema">${headers}</ul>`)}
     ${showBases(operations)}`;
 }
 

@@ -29,30 +29,40 @@ const messageFor = {
 export function approvalRoutes(app: App, services: Services): void {
   const { engine, prompts } = services;
 
-  app.get("/sandbox/approvals", { schema: { querystring } }, async ({ query }) =>
-    (await listWaiting(engine, prompts, query.customer)).map((each) =>
-      "prompt" in each
-        ? renderPrompt(each.prompt, each.consent)
-        : renderApproval(each.approval, each.customerId),
-    ),
+  app.get(
+    "/sandbox/approvals",
+    { schema: { summary: "List pending approvals", querystring } },
+    async ({ query }) =>
+      (await listWaiting(engine, prompts, query.customer)).map((each) =>
+        "prompt" in each
+          ? renderPrompt(each.prompt, each.consent)
+          : renderApproval(each.approval, each.customerId),
+      ),
   );
 
-  app.post("/sandbox/approvals/:id", { schema: { params, body } }, async (request) => {
-    const prompt = await prompts.find(request.params.id);
-    if (prompt?.isDecoupled && prompt.customerId) {
-      if (!prompts.isOpen(prompt)) throw new Problem("conflict", messageFor.not_pending);
-      const answered = await answerAs(services, prompt, prompt.customerId, request.body);
-      return renderPrompt(answered, await engine.read.find("consent", prompt.consentIds[0] ?? ""));
-    }
-    const [, id = "", seat] = /^(.*)\.(\d+)$/.exec(request.params.id) ?? [];
-    const approval = await engine.read.find("approval", id);
-    const customerId = approval?.approvers[Number(seat)];
-    if (!approval || !customerId) throw new Problem("not_found", "matches no approval", "id");
-    const { decision } = request.body;
-    const result = await engine.vote(id, { decision, customerId, termsHash: approval.termsHash });
-    if (typeof result === "string") throw new Problem("conflict", messageFor[result]);
-    return renderApproval(result, customerId);
-  });
+  app.post(
+    "/sandbox/approvals/:id",
+    { schema: { summary: "Answer an approval as its customer", params, body } },
+    async (request) => {
+      const prompt = await prompts.find(request.params.id);
+      if (prompt?.isDecoupled && prompt.customerId) {
+        if (!prompts.isOpen(prompt)) throw new Problem("conflict", messageFor.not_pending);
+        const answered = await answerAs(services, prompt, prompt.customerId, request.body);
+        return renderPrompt(
+          answered,
+          await engine.read.find("consent", prompt.consentIds[0] ?? ""),
+        );
+      }
+      const [, id = "", seat] = /^(.*)\.(\d+)$/.exec(request.params.id) ?? [];
+      const approval = await engine.read.find("approval", id);
+      const customerId = approval?.approvers[Number(seat)];
+      if (!approval || !customerId) throw new Problem("not_found", "matches no approval", "id");
+      const { decision } = request.body;
+      const result = await engine.vote(id, { decision, customerId, termsHash: approval.termsHash });
+      if (typeof result === "string") throw new Problem("conflict", messageFor[result]);
+      return renderApproval(result, customerId);
+    },
+  );
 }
 
 function renderPrompt(prompt: Prompt, consent: Consent | undefined): object {

@@ -25,7 +25,7 @@ const body = Type.Object(
 export function authorizeRoute(app: App, services: Services): void {
   app.post(
     "/sandbox/authorize",
-    { schema: { body } },
+    { schema: { summary: "Play a customer through a redirect", body } },
     async ({ body: { url, customer, ...choice } }) => {
       if (!(await services.engine.read.find("customer", customer))) {
         throw new Problem("not_found", "matches no customer", "customer");

@@ -36,9 +36,13 @@ export function sandboxRoutes(app: App, services: Services, parts: SandboxParts)
   });
 
   const body = clientSchema(parts.standards);
-  app.post("/sandbox/clients", { schema: { body } }, async (request, reply) => {
-    const client = await addSandboxClient(services, parts.authority, request.body);
-    reply.code(201);
-    return client;
-  });
+  app.post(
+    "/sandbox/clients",
+    { schema: { summary: "Register a client with a new key and certificate", body } },
+    async (request, reply) => {
+      const client = await addSandboxClient(services, parts.authority, request.body);
+      reply.code(201);
+      return client;
+    },
+  );
 }

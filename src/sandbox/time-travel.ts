@@ -30,16 +30,20 @@ export function takeTurns(): InTurn {
 }
 
 export function clockRoutes(app: App, clock: SandboxClock, agenda: Agenda, inTurn: InTurn): void {
-  app.get("/sandbox/clock", async () => {
+  app.get("/sandbox/clock", { schema: { summary: "Read business time" } }, async () => {
     await clock.refresh();
     return { now: formatInstant(clock.now()) };
   });
 
-  app.post("/sandbox/clock", { schema: { body: Advance } }, async ({ body }) => {
-    // One move at a time, so that two requests for a day make two days.
-    await inTurn(() => advance(clock, agenda, body.advance));
-    return { now: formatInstant(clock.now()) };
-  });
+  app.post(
+    "/sandbox/clock",
+    { schema: { summary: "Move business time forward", body: Advance } },
+    async ({ body }) => {
+      // One move at a time, so that two requests for a day make two days.
+      await inTurn(() => advance(clock, agenda, body.advance));
+      return { now: formatInstant(clock.now()) };
+    },
+  );
 }
 
 /** Stops at each moment at which work is due, so that a payment is made on its own day. */

@@ -101,6 +101,7 @@ export function createServices(
     prompts: new Prompts(database, engine),
   };
   return {
+    explainLater: (flowId, outcome) => traffic?.explainLater(flowId, outcome),
     ...shared,
     mode,
     oauth: new AuthorizationServer({ ...shared, log, renderError: renderRefusal }),

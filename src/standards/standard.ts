@@ -5,6 +5,7 @@ import type { Engine } from "../engine/engine.ts";
 import type { Announcer, Job } from "../engine/events.ts";
 import type { Tariff } from "../engine/pricing.ts";
 import type { Api } from "../http/app.ts";
+import type { Notes } from "../http/explain.ts";
 import type { DescribeConsent } from "../prompts/facts.ts";
 import type { Prompts } from "../prompts/prompts.ts";
 import type { ClientKeys } from "../security/client-keys.ts";
@@ -32,6 +33,8 @@ export interface Services {
   /** For allowances that no client has in live mode. Those of relaxed clients ask `isStrict`. */
   readonly mode: Mode;
   readonly engine: Engine;
+  /** For a refusal that comes after its request was answered. `flowId` is in that request's body. */
+  explainLater(flowId: string, outcome: Pick<Notes, "refusal" | "grounds">): void;
   readonly clients: ClientRegistry;
   readonly tokens: Tokens;
   /** `guard` a scope whose routes are for the provider itself. */

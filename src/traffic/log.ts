@@ -67,6 +67,17 @@ export class TrafficLog {
     return this.#ring.filter((each) => each !== undefined).sort((a, b) => a.sequence - b.sequence);
   }
 
+  /** Adds to the notes of the latest POST that came in with the text in its body. */
+  explainLater(text: string, more: Notes): void {
+    for (let age = 1; age <= this.#count; age += 1) {
+      const exchange = this.#ring[(this.#oldest + this.#count - age) % MAX_EXCHANGES];
+      if (exchange?.origin && exchange.method === "POST" && exchange.request.includes(text)) {
+        Object.assign(exchange.notes, more);
+        return;
+      }
+    }
+  }
+
   clear(): void {
     while (this.#count > 0) this.#dropOldest();
   }

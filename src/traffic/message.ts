@@ -40,6 +40,11 @@ export class Message {
     return this.#body;
   }
 
+  /** Looks in the body without the cost of masking it. */
+  includes(text: string): boolean {
+    return this.#body.includes(text);
+  }
+
   /** Takes the name in lower case. */
   header(name: string): string | undefined {
     const { headers } = this;

@@ -3,10 +3,12 @@ import { expect, onTestFinished, test } from "vitest";
 import { demos } from "../../src/cli/demo/list.ts";
 import { titleOf } from "../../src/standards/titles.ts";
 import { useBank } from "../support/bank.ts";
-import { expectAccessible, useBrowser } from "../support/browser.ts";
+import { expectAccessible, signIn, startLanding, useBrowser } from "../support/browser.ts";
+import { openConsole } from "../support/console.ts";
 import { basic, send } from "../support/http.ts";
 import { pay } from "../support/pay.ts";
 import { startReceiver } from "../support/receiver.ts";
+import { addCardholder, addSandboxClient, cardIssuer, intent } from "../support/uk.ts";
 
 const MARKUP = `<img src=x onerror="document.title='run'"><b id="planted">`;
 
@@ -80,15 +82,33 @@ test.for([...demos.keys()])(
       await page.goto(`${bank.url}/console/${kind}?standard=${name}`);
       if (kind === "payments" && (await page.locator("tbody tr").count()) === 0) continue;
       await press(page, "link", /^…/);
-      for (const sender of ["client", "customer"]) {
-        expect(await page.locator(`.from-${sender}`).count(), `${kind} ${sender}`).toBeGreaterThan(
-          0,
-        );
-      }
+      expect(await page.locator(".diagram .from-client").count(), kind).toBeGreaterThan(0);
       await expectAccessible(page, `${kind}-${name}`);
     }
   },
 );
+
+test("a customer's own browser appears in the diagram, without the password", async () => {
+  const { redirectUri, arrival } = await startLanding();
+  const issuer = await cardIssuer(
+    bank,
+    await addSandboxClient(bank, { redirectUris: [redirectUri] }),
+  );
+  const customer = await addCardholder(bank);
+  const id = await issuer.stage(customer);
+  const page = await browser.openPage();
+  await page.goto((await issuer.begin(intent(id))).url);
+  await signIn(page, customer);
+  await page.getByRole("button", { name: "Approve" }).click();
+  await arrival(page);
+
+  const operator = await openConsole(bank);
+  const arrows = await operator.arrows(`/console/consents/${id}`);
+  expect(arrows).toContain("customer GET /oauth/uk/auth 303");
+  expect(arrows).toContain("customer POST /customer/requests/ID 303");
+  expect(await operator.ids("/console/traffic?q=password=")).not.toEqual([]);
+  expect(await operator.ids("/console/traffic?q=horse")).toEqual([]);
+});
 
 test("a consent shows how much of each limit is used, and can be revoked", async () => {
   const [payer, shop] = await Promise.all([bank.addCustomer({ name: MARKUP }), bank.addCustomer()]);

@@ -1,3 +1,4 @@
+import type { Consent } from "../../engine/consents/consent.ts";
 import { accountsTouched } from "../../engine/ledger.ts";
 import { PAYMENT_TRANSITIONS, type Payment } from "../../engine/payments/payment.ts";
 import type { Slice } from "../../store/browse.ts";
@@ -8,6 +9,8 @@ import { live, paged, searchForm } from "../forms.ts";
 import { accountLink, historySection, paymentTable, storedDetails } from "../records.ts";
 import { filterFields, filtersOf, interpret, typedId } from "../search.ts";
 import { messagesSection } from "../traffic/diagram.ts";
+import { showFinding } from "../traffic/exchange.ts";
+import { findingsOf } from "../traffic/refusals.ts";
 import { threadOfPayment } from "../traffic/threads.ts";
 import { found, type Page, type View, type Visit } from "../visit.ts";
 import {
@@ -73,6 +76,7 @@ async function showPayment(visit: Visit, id: string): Promise<View> {
     title: `Payment of ${moneyText(payment)}`,
     body: live(visit, [
       await factsOf(visit, payment),
+      await explainRejection(visit, payment, consent),
       html`<div class="${messages ? "split" : "pair"}">${messages}<div>${aside}</div></div>`,
       storedDetails(visit, payment.details),
     ]),
@@ -120,4 +124,28 @@ async function ledgerOf(visit: Visit, payment: Payment): Promise<Content> {
     return [await accountLink(visit, accountId), [money({ amount, currency }), after]];
   });
   return table(["Account", ">Amount"], await Promise.all(rows), "No money has moved.");
+}
+
+/** A payment that is refused at its approval or on its date has no request that could carry the grounds. */
+async function explainRejection(
+  { services }: Visit,
+  order: Payment,
+  consent: Consent | undefined,
+): Promise<Content> {
+  const { read, timeZone } = services.engine;
+  const { refusal, updatedAt: at } = order;
+  if (!refusal || !/_exceeded$|_amount|_funds$|_unavailable$/.test(refusal)) return undefined;
+  const [debtor, creditor] = await Promise.all(
+    [order.debtorId, order.creditorId].map((id) => read.find("account", id)),
+  );
+  // Only the core knows the balances of its accounts.
+  if ((debtor?.coreId || creditor?.coreId) && /funds|balance/.test(refusal)) return undefined;
+  const findings = findingsOf(
+    { refusal, grounds: { at, order, debtor, creditor, consent } },
+    timeZone,
+  );
+  return [
+    findings.map(showFinding),
+    html`<p class="hint">Limits, usage and balances are as they stand now.</p>`,
+  ];
 }

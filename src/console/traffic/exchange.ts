@@ -48,7 +48,7 @@ export function showExchange(visit: Visit, exchange: Exchange): Html {
     ${!exchange.between && disclosure(`curl-${id}`, "As curl", code(toCurl(exchange)))}`;
 }
 
-function showFinding({ check, expected, arrived }: Finding): Html {
+export function showFinding({ check, expected, arrived }: Finding): Html {
   return html`<div class="finding"><p><strong>${check}</strong></p><div class="pair">
     <div><p class="label">Expected</p><pre>${maskLines(expected)}</pre></div>
     <div><p class="label">Arrived</p><pre>${maskLines(arrived)}</pre></div>

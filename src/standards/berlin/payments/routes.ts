@@ -17,19 +17,28 @@ import { requestCancellation } from "./cancellation.ts";
 import { productNamed, type Service } from "./products.ts";
 import { detailsOf, loadDocument, paymentPath, requirePayment } from "./record.ts";
 import { renderStatus, statusReport } from "./report.ts";
+import { BulkPayment, PeriodicPayment, SinglePayment } from "./schemas.ts";
 import { stagePayment } from "./staging.ts";
 import { currentStatus } from "./status.ts";
 
 const MAX_INITIATION_BYTES = 20 * 1024 * 1024;
 
+const BODIES = {
+  payments: SinglePayment,
+  "bulk-payments": BulkPayment,
+  "periodic-payments": PeriodicPayment,
+};
+
 export function paymentRoutes(app: App, service: Service): void {
   const collection = `/${service}/:paymentProduct`;
   const resource = `${collection}/:paymentId`;
   const bodyLimit = service === "bulk-payments" ? MAX_INITIATION_BYTES : undefined;
+  const description = "The form of the JSON products. A pain.001 product takes XML instead.";
+  const described = { body: { ...BODIES[service], description } };
 
   app.post(
     collection,
-    { bodyLimit, schema: { summary: "Initiate a payment" } },
+    { bodyLimit, schema: { summary: "Initiate a payment" }, config: { described } },
     async (request, reply) => {
       const call = callOf(request);
       const { paymentProduct: product } = request.params as { paymentProduct: string };

@@ -19,16 +19,20 @@ export type Reservation =
 
 /** Sets the money aside, once for the key. Only the transfer that used the key first gets it. */
 export async function reserve(
-  { services: { engine }, steps }: Self,
+  { services: { engine, explainLater }, steps }: Self,
   actor: Actor,
   { key, transferId }: { readonly key: string; readonly transferId: string },
   order: PaymentOrder,
 ): Promise<Reservation> {
   const idempotency = { key, hash: transferId };
   const submission = { actor, standard: STANDARD, notify: false, details: {}, idempotency };
-  const { novelty, request } = await engine.pay(submission, order);
+  const { novelty, request, grounds } = await engine.pay(submission, order);
   if (novelty === "different") return { refusal: "key_used" };
-  if (request.refusal) return { refusal: request.refusal };
+  const { refusal } = request;
+  if (refusal) {
+    explainLater(`${order.details.transactionRequestId ?? transferId}`, { refusal, grounds });
+    return { refusal };
+  }
   if (request.status === "pending" || !request.subjectId)
     return { retryAt: steps.now + CORE_POLL_MS };
   return { paymentId: request.subjectId };
