@@ -51,6 +51,22 @@ test("a new request about a consent takes the place of the one before", async ()
   expect((await client.poll(second)).status).toBe(200);
 });
 
+test("an answer that was stored before a crash is the one carried out", async () => {
+  const { customer, id } = await scene();
+  const started = await client.backchannel(id, customer);
+  const [prompt] = await bank.approvals(customer.id);
+  await bank.sql(
+    `UPDATE payglot.prompts SET verdict = json_build_object('outcome', 'approved', 'customerId', $2::text,
+       'accountIds', ARRAY(SELECT id FROM payglot.accounts WHERE customer_id = $2)) WHERE id = $1`,
+    [prompt.id, customer.id],
+  );
+  await bank.decide(customer, "reject");
+  expect([await client.status(id), (await client.poll(started)).status]).toEqual([
+    "Authorised",
+    200,
+  ]);
+});
+
 test("of opposite answers at the same moment, client and consent follow the same one", async () => {
   for (let round = 0; round < 6; round += 1) {
     const { customer, id } = await scene();

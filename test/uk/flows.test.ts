@@ -64,6 +64,12 @@ test("a request need not be pushed", async () => {
   expect((await issuer.confirm({ id, token })).status).toBe(201);
 });
 
+test("a strict client may take its code in a signed response (JARM)", async () => {
+  const issuer = await cardIssuer(bank, bank.strictClient, {});
+  openid.useJwtResponseMode(issuer.config);
+  expect((await issuer.confirm(await issuer.grant(await addCardholder(bank)))).status).toBe(201);
+});
+
 test("an issuer that asks for it is called back when the customer has answered", async () => {
   const receiver = await startReceiver();
   const client = await addSandboxClient(bank, { backchannelNotificationUrl: receiver.url });
