@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { type Api, type App, otherMethods } from "../../http/app.ts";
 import { header } from "../../http/headers.ts";
@@ -54,6 +55,7 @@ function registerBase(app: App, base: Base): void {
 
 function setCommonHeaders(request: FastifyRequest, reply: FastifyReply): void {
   const requestId = header(request, "x-request-id") ?? "";
-  if (isUuid(requestId)) reply.header("X-Request-ID", requestId);
+  // Every answer must have one, even the refusal of a request that has none.
+  reply.header("X-Request-ID", isUuid(requestId) ? requestId : randomUUID());
   reply.header("cache-control", "no-store");
 }

@@ -54,7 +54,8 @@ function statusReached(
     const { waiting, underWay } = standingOf(consent);
     const leftOnItsDate =
       type === "ran" && detailsOf(consent).isDated && waiting === 0 && underWay > 0;
-    return type === consent.status || leftOnItsDate ? status : undefined;
+    const isChange = type === consent.status && consent.formerStatus !== undefined;
+    return isChange || leftOnItsDate ? status : undefined;
   }
   // A vote is announced before it is counted.
   const { approvedBy, required, terms } = records.get("approval", resourceId);
