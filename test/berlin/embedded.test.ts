@@ -67,6 +67,12 @@ test("gives each of the five methods a challenge that names the amount and the p
   expect(new Set(image.data)).toEqual(new Set([0, 255]));
 });
 
+test("keeps a payee's name to one line in a challenge", async () => {
+  const payer = await addPerson();
+  const { body } = await tpp.challenge(await tpp.initiate(payer, { creditorName: "A\nB" }), payer);
+  expect(body.challengeData.additionalInformation).toContain("to A B (");
+});
+
 test("exempts a customer who has no method, after the password", async () => {
   const payer = await addPerson({ scaMethods: [] });
   const made = await tpp.initiate(payer, {}, await tokenFor(payer));

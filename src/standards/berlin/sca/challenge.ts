@@ -40,8 +40,10 @@ export function linkedFacts({ consents }: Subject): { amount: string; payee: str
   );
   const count = consents.reduce((sum, { plan }) => sum + (plan?.total ?? 0), 0);
   const [first] = consents.flatMap((consent) => detailsOf(consent).payees);
+  // A line break or a change of direction in the name could pass for more of the bank's own text.
+  const name = first?.name.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, " ");
   const others = count > 1 ? ` and ${count - 1} more` : "";
-  return { amount: amounts.join(" + "), payee: `${first?.name} (${first?.account})${others}` };
+  return { amount: amounts.join(" + "), payee: `${name} (${first?.account})${others}` };
 }
 
 export async function renderChallenge(
