@@ -14,6 +14,7 @@ import { customerRoutes } from "./customers.ts";
 import { keyRoutes } from "./keys.ts";
 import { operatorAccessRoutes } from "./operators.ts";
 import { railsRoutes } from "./rails.ts";
+import { railsMessageRoutes } from "./rails-messages.ts";
 import { recordRoutes } from "./records.ts";
 import { resendRoute } from "./resend.ts";
 
@@ -89,6 +90,7 @@ function operatorRoutes(app: App, services: Services, options: AdminOptions): vo
   recordRoutes(app, engine, options.database);
   resendRoute(app, services);
   railsRoutes(app, engine, options.standards);
+  railsMessageRoutes(app, engine, options.standards);
   coreRoutes(app, engine.read);
   keyRoutes(
     app,

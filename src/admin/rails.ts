@@ -47,7 +47,7 @@ export function railsRoutes(app: App, engine: Engine, standards: readonly Standa
   );
 }
 
-function outcomeOf({ refusal, settlement }: Payment): string | undefined {
+export function outcomeOf({ refusal, settlement }: Payment): string | undefined {
   return refusal === "rails_rejected" ? "rejected" : settlement;
 }
 

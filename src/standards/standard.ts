@@ -1,8 +1,10 @@
 import type { TObject, TProperties } from "@sinclair/typebox";
 import type { AddressPolicy } from "../delivery/address.ts";
 import type { CallbackFormat } from "../delivery/sender.ts";
+import type { Consent } from "../engine/consents/consent.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Announcer, Job } from "../engine/events.ts";
+import type { Payment } from "../engine/payments/payment.ts";
 import type { Tariff } from "../engine/pricing.ts";
 import type { Api } from "../http/app.ts";
 import type { Notes } from "../http/explain.ts";
@@ -78,6 +80,12 @@ export interface ServerSetting {
   parse(text: string, base: string): string | undefined;
 }
 
+/** What the client said about a payment that the payment rails should carry. */
+export interface TransferFacts {
+  readonly endToEndId?: string;
+  readonly creditorBic?: string;
+}
+
 /** One way of speaking to the engine. */
 export interface Standard {
   /** Stored with everything that the standard makes, so it never changes. */
@@ -100,6 +108,7 @@ export interface Standard {
   describeSandbox?(services: Services): object;
   readonly announce?: Announcer;
   readonly describeConsent?: DescribeConsent;
+  describeTransfer?(payment: Payment, consent: Consent | undefined): TransferFacts;
   start(services: Services): StartedStandard;
 }
 

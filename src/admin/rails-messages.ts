@@ -1,0 +1,108 @@
+import { Type } from "@sinclair/typebox";
+import type { Account } from "../engine/accounts/account.ts";
+import { directoryKey, isUnique, listIdentifiers } from "../engine/accounts/identifiers.ts";
+import type { Engine } from "../engine/engine.ts";
+import { credit } from "../engine/ledger.ts";
+import type { Payment, Settlement } from "../engine/payments/payment.ts";
+import { type App, parseBodies } from "../http/app.ts";
+import { parseMediaType } from "../http/headers.ts";
+import { Problem } from "../http/problem.ts";
+import { type ReportedStatus, readPacs002 } from "../iso20022/pacs002.ts";
+import { type TransferParty, writePacs008 } from "../iso20022/pacs008.ts";
+import type { Standard } from "../standards/standard.ts";
+import { Name } from "./fields.ts";
+import { outcomeOf } from "./rails.ts";
+
+/** Every other status is an interim one. */
+const outcomeFor = new Map<string, Settlement | "rejected">([
+  ["ACSC", "debtor_settled"],
+  ["ACCC", "creditor_credited"],
+  ["ACWP", "not_posted"],
+  ["RJCT", "rejected"],
+]);
+
+const BANK_IDENTIFIERS = ["iban", "sortCodeAccountNumber"];
+
+const params = Type.Object({ id: Name });
+
+/** The payment rails in ISO 20022: waiting payments as pacs.008, and their outcomes as pacs.002. */
+export function railsMessageRoutes(app: App, engine: Engine, standards: readonly Standard[]): void {
+  const summary = "A payment that waits for the rails, as pacs.008";
+  app.get(
+    "/admin/rails/payments/:id/pacs.008",
+    { schema: { params, summary } },
+    async (request, reply) => {
+      const payment = await engine.read.find("payment", request.params.id);
+      const debtor = payment && (await engine.read.find("account", payment.debtorId));
+      if (!payment || !debtor) throw new Problem("not_found", "matches no payment", "id");
+      // Sending one that has ended, or whose money is not yet held, would pay without cover.
+      if (payment.status !== "sent") {
+        throw new Problem("conflict", `The payment is ${payment.status} and is not to be sent`);
+      }
+      const standard = standards.find(({ name }) => name === payment.standard);
+      const consent = await engine.read.find("consent", payment.consentId ?? "");
+      const { endToEndId, creditorBic } = standard?.describeTransfer?.(payment, consent) ?? {};
+      reply.type("application/xml; charset=utf-8");
+      return writePacs008({
+        id: payment.id.replaceAll("-", ""),
+        endToEndId,
+        createdAt: payment.updatedAt,
+        settled: credit(payment),
+        instructed: payment.credited && payment,
+        debtor: debtorOf(debtor),
+        creditor: {
+          name: payment.creditorName,
+          account: split(payment.creditorKey),
+          bic: creditorBic,
+        },
+        remittance: payment.description,
+      });
+    },
+  );
+
+  app.register(async (scope: App) => {
+    parseBodies(scope, (bytes, { headers }) =>
+      readPacs002(bytes, parseMediaType(headers["content-type"] ?? "").charset),
+    );
+    const schema = { summary: "Report payments' outcomes with a pacs.002" };
+    scope.post("/admin/rails/pacs.002", { schema }, async ({ body }, reply) => {
+      if (!body) throw new Problem("missing", "is required", "body");
+      const results = [];
+      for (const each of body as ReportedStatus[]) {
+        results.push({ ...each, result: await apply(engine, each) });
+      }
+      if (results.some(({ result }) => result === "unknown" || result === "conflict")) {
+        reply.code(409);
+      }
+      return { results };
+    });
+  });
+}
+
+async function apply(
+  engine: Engine,
+  { reference, status }: ReportedStatus,
+): Promise<"recorded" | "interim" | "unknown" | "conflict"> {
+  const id = reference.toLowerCase().replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+  if (!(await engine.read.find("payment", id))) return "unknown";
+  const reported = outcomeFor.get(status);
+  if (!reported) return "interim";
+  return agrees(await engine.reportOutcome(id, reported), reported) ? "recorded" : "conflict";
+}
+
+/** Rails may report settlement and then the credit. Only success against failure is a conflict. */
+function agrees(payment: Payment, reported: string): boolean {
+  const outcome = outcomeOf(payment);
+  return outcome !== undefined && (outcome === "rejected") === (reported === "rejected");
+}
+
+function debtorOf({ name, identifiers }: Account): TransferParty {
+  const unique = listIdentifiers(identifiers).filter(isUnique);
+  const best = unique.find(({ type }) => BANK_IDENTIFIERS.includes(type)) ?? unique[0];
+  return { name, account: split(best && directoryKey(best)), bic: identifiers.swiftbic };
+}
+
+function split(key = ""): TransferParty["account"] {
+  const [, type, value] = /^([^:]+):(.+)$/s.exec(key) ?? [];
+  return type && value ? { type, value } : undefined;
+}
