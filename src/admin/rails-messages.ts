@@ -41,19 +41,19 @@ export function railsMessageRoutes(app: App, engine: Engine, standards: readonly
       }
       const standard = standards.find(({ name }) => name === payment.standard);
       const consent = await engine.read.find("consent", payment.consentId ?? "");
-      const { endToEndId, creditorBic } = standard?.describeTransfer?.(payment, consent) ?? {};
+      const facts = standard?.describeTransfer?.(payment, consent) ?? {};
       reply.type("application/xml; charset=utf-8");
       return writePacs008({
         id: payment.id.replaceAll("-", ""),
-        endToEndId,
+        endToEndId: facts.endToEndId,
         createdAt: payment.updatedAt,
         settled: credit(payment),
         instructed: payment.credited && payment,
         debtor: debtorOf(debtor),
         creditor: {
           name: payment.creditorName,
-          account: split(payment.creditorKey),
-          bic: creditorBic,
+          account: split(facts.creditorKey ?? payment.creditorKey),
+          bic: facts.creditorBank,
         },
         remittance: payment.description,
       });

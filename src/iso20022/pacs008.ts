@@ -9,7 +9,7 @@ export interface TransferParty {
   readonly name?: string;
   /** The account's identifier, in the engine's types and spelling. */
   readonly account?: { readonly type: string; readonly value: string };
-  /** The BIC of the party's bank. */
+  /** The BIC of the party's bank, or another name for it. */
   readonly bic?: string;
 }
 

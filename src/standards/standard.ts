@@ -83,7 +83,10 @@ export interface ServerSetting {
 /** What the client said about a payment that the payment rails should carry. */
 export interface TransferFacts {
   readonly endToEndId?: string;
-  readonly creditorBic?: string;
+  /** The BIC of the creditor's bank, or another name for it. */
+  readonly creditorBank?: string;
+  /** Where the payment's own `creditorKey` is not one identifier's `directoryKey`. */
+  readonly creditorKey?: string;
 }
 
 /** One way of speaking to the engine. */

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { BerlinClient } from "../../src/client/index.ts";
 import { useCoreBank } from "../support/core.ts";
 import { basic, send } from "../support/http.ts";
 import { expectValidXml } from "../support/iso20022.ts";
@@ -60,6 +61,16 @@ test("a rejection of the whole message voids the hold, even if the core is away 
   await expect.poll(() => payment.inCore().available).toBe("100.0000");
 });
 
+test("a payment that has left for another bank cannot be reversed here", async () => {
+  const payment = await payElsewhere();
+  await report(pacs002(statusOf(payment, "ACSC")));
+  const refusal = await send("POST", `${bank.url}/1.2.0/mm/transactions/${payment.id}/reversals`, {
+    headers: { authorization: basic(client) },
+    body: { type: "reversal" },
+  });
+  expect([refusal.status, payment.inCore().balance]).toEqual([401, "60.0000"]);
+});
+
 test("an unknown payment does not keep the rest of a report from counting", async () => {
   const payment = await payElsewhere();
   const xml = pacs002(statusOf({ reference: "nobody's" }, "ACSC"), statusOf(payment, "ACSC"));
@@ -109,7 +120,34 @@ describe.skipIf(!hasSpecs)("against the ISO 20022 schemas", () => {
     });
     const { text } = await pacs008(payment);
     expectValidXml(text, "pacs.008.001.08");
-    expect(text).toContain(value);
+    for (const each of [value, "BANK"]) expect(text).toContain(`>${each}</`);
+  });
+
+  test("pacs.008 carries a Berlin Group payment's end-to-end id and creditor agent", async () => {
+    const iban = "DE89370400440532013000";
+    const payer = core.addCustomer({ currency: "EUR", identifiers: { iban } });
+    const payment = {
+      debtorAccount: { iban },
+      instructedAmount: { currency: "EUR", amount: "5.00" },
+      creditorAccount: { iban: IBAN },
+      creditorName: "Payee",
+      creditorAgent: "BYLADEM1001",
+      endToEndIdentification: "Invoice 7",
+    };
+    const order = { psuIpAddress: "192.0.2.1", redirectUri: bank.client.redirectUris[0] };
+    const { _links } = await new BerlinClient({ ...bank.client, url: bank.url }).pay(
+      payment,
+      order,
+    );
+    const approval = { url: _links.scaRedirect.href, customer: payer.id, decision: "approve" };
+    await bank.admin("POST", "/sandbox/authorize", approval);
+    const waiting = async () =>
+      (await bank.admin("GET", "/admin/rails/payments")).body.find((p) => p.standard === "berlin");
+    await expect.poll(waiting).toBeDefined();
+    const { text } = await pacs008(await waiting());
+    expectValidXml(text, "pacs.008.001.08");
+    for (const each of [iban, IBAN, "BYLADEM1001", "Invoice 7"])
+      expect(text).toContain(`>${each}</`);
   });
 
   test("the reports that these tests send are valid", () => {

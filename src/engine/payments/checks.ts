@@ -83,6 +83,8 @@ function original(work: Workspace, order: PaymentOrder): Refusal | undefined {
   if (!order.originalId) return undefined;
   const { originalId, status, amount, reversed } = work.get("payment", order.originalId);
   if (originalId) return "original_is_reversal";
+  // Money that has left for another institution can come back only from there.
+  if (work.get("account", order.debtorId).kind !== "customer") return "not_permitted";
   if (status !== "completed") return "original_not_completed";
   if (reversed === amount) return "original_fully_reversed";
   return reversed + order.amount > amount ? "reversal_exceeds_original" : undefined;

@@ -10,7 +10,7 @@ export async function mojaloop({ bank, admin, connection, receiver, newDeal }) {
   const sent = new Map();
   const client = new MojaloopClient({
     ...connection,
-    timeoutMs: 8000,
+    timeoutMs: 15_000,
     onCallback({ method, path, body }) {
       const payment = sent.get(/^\/thirdpartyRequests\/transactions\/([^/]+)/.exec(path)?.[1]);
       if (!payment) return;

@@ -114,6 +114,7 @@ function fromTransfer(transfer: Transfer, prefix: string, date?: string): Wanted
     details: {
       endToEndId: transfer.endToEndIdentification,
       instructionId: transfer.instructionIdentification,
+      creditorBank: transfer.creditorAgent,
     },
     fields,
   };
@@ -132,7 +133,7 @@ function fromPain001({ type, messageId, groups }: Pain001, service: Service): In
       creditorAccount: toReference(transfer.creditorAccount),
       description: transfer.remittance ?? transfer.creditorReference,
       date: executionDate,
-      details: { groupId, endToEndId, instructionId },
+      details: { groupId, endToEndId, instructionId, creditorBank: transfer.creditorBic },
       fields: { amount: `InstdAmt of ${endToEndId}`, creditor: `CdtrAcct of ${endToEndId}` },
     })),
   );

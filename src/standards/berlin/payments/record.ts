@@ -36,11 +36,12 @@ export type PaymentDetails = {
   readonly cancellation?: { readonly round: string; readonly wishes: Wishes };
 };
 
-/** What each instruction, and so each payment in the ledger, keeps for a status report. */
+/** What each instruction, and so each payment in the ledger, keeps for a status report and the rails. */
 export type TransferDetails = {
   readonly groupId?: string;
   readonly endToEndId?: string;
   readonly instructionId?: string;
+  readonly creditorBank?: string;
 };
 
 /** The body of an initiation, as it was sent. */
