@@ -172,7 +172,7 @@ async function startPisp(stage, { url, admin, client: { clientId }, mojaloop }) 
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const pool = new Pool(url, { connections: CONNECTIONS });
-  stage.cleanup.add(() => server.close().closeAllConnections());
+  stage.cleanup.add(async () => server.close().closeAllConnections());
   stage.cleanup.add(() => pool.destroy());
   await admin("PATCH", `/admin/clients/${clientId}`, {
     mojaloopCallbackUrl: `http://127.0.0.1:${server.address().port}`,
