@@ -12,8 +12,8 @@ import type { Answer, CallbackFormat, OutboundRequest, Sender } from "./sender.t
 
 // A receiver that hangs fills its own places and no more: the claim passes over it.
 const MAX_IN_FLIGHT = 1024;
-const MAX_PER_ORIGIN = 128;
-const MAX_PER_ENDPOINT = 16;
+const MAX_PER_ORIGIN = 256;
+const MAX_PER_ENDPOINT = 64;
 
 const POLL_MS = 250;
 const LEASE_MARGIN_MS = 5000;

@@ -54,13 +54,14 @@ export class Sender {
 
   async #request(
     address: string,
-    { tls, ...request }: OutboundRequest,
+    request: OutboundRequest,
     signal: AbortSignal,
   ): Promise<Dispatcher.ResponseData> {
     // Again here, whatever was checked before: a literal address is never looked up.
     const fault = this.#policy.findFault(address);
     if (fault) throw new Error(`the address ${fault}`);
     const { lookup } = this.#policy;
+    const { tls } = request;
     // Loaded on first use: many sandboxes never send a callback, and start-up time counts.
     const agent =
       this.#agents.get(tls) ??
@@ -71,7 +72,8 @@ export class Sender {
     this.#agents.set(tls, agent);
     const { origin, pathname, search } = new URL(address);
     const response = (await agent).request({
-      ...request,
+      method: request.method,
+      body: request.body,
       headers: { "user-agent": "Payglot", ...request.headers },
       origin,
       path: pathname + search,

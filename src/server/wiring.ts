@@ -72,7 +72,7 @@ export async function wire(
     [PING, (notice) => formatPing(notice, mode.vault)],
   ]);
   const watch = foundations.traffic && recordCallbacks(foundations.traffic);
-  const courier = new Courier(database, log, {
+  const courier = new Courier(database.byKey, log, {
     timeoutMs: config.callbackTimeoutSeconds * 1000,
     maxAttempts: config.callbackAttempts,
     senderFor: (standard) => senders.get(standard) ?? sender,
@@ -80,7 +80,7 @@ export async function wire(
     mishap: mode.mishap,
     watch: telemetry?.watchCallbacks(watch) ?? watch,
   });
-  const jobs = new JobRunner(database, mode.clock, log);
+  const jobs = new JobRunner(database.byKey, mode.clock, log);
   const wake = (): void => {
     courier.wake();
     jobs.wake();

@@ -5,7 +5,7 @@ export type { Queryable, Row, Statement } from "./pool.ts";
 
 const OLDEST_POSTGRES = 15;
 const POOL_SIZE = 10;
-const BY_KEY_POOL_SIZE = 5;
+const BY_KEY_POOL_SIZE = 10;
 const STATEMENT_TIMEOUT_MS = 30_000;
 
 /** Payglot keeps its tables in a schema of their own, so it can share a database. */
@@ -24,11 +24,14 @@ const SESSION_SETUP = `
 
 // Prepared statements are planned once, often while the tables are still empty, and must go on
 // using their indexes as the tables grow.
-const BY_KEY_SETUP = "SET enable_seqscan = off; SET plan_cache_mode = force_generic_plan";
+const BY_KEY_SETUP = `
+  SET enable_seqscan = off;
+  SET enable_bitmapscan = off;
+  SET plan_cache_mode = force_generic_plan`;
 
 /** The server's connections to PostgreSQL. */
 export class Database extends Pool {
-  /** For statements that find every row by its key, which are all that the hot paths need. */
+  /** For statements that reach every row through an index, which are all that the hot paths need. */
   readonly byKey: Pool;
 
   constructor(url: string) {

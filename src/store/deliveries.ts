@@ -41,10 +41,10 @@ export interface LogFilter {
 
 const NOTICE = `id::text, standard, client_id AS "clientId", resource_id AS "resourceId", address, message`;
 
+// OFFSET keeps the other conditions out of the inner plan, which could else read a whole backlog.
 const IS_NEXT_IN_LINE = `NOT EXISTS (
-  SELECT FROM deliveries AS earlier
-  WHERE earlier.resource_id = due.resource_id AND earlier.id < due.id
-    AND earlier.origin = due.origin AND earlier.status = 'pending')`;
+  SELECT FROM (SELECT id, origin, status FROM deliveries WHERE resource_id = due.resource_id OFFSET 0) AS earlier
+  WHERE earlier.id < due.id AND earlier.origin = due.origin AND earlier.status = 'pending' OFFSET 0)`;
 
 // Steps from one origin to the next through the index, so that a receiver with a long backlog
 // costs the others nothing.
@@ -64,7 +64,7 @@ export function deliveryStatements(notices: readonly Notice[]): Statement[] {
   if (notices.length === 0) return [];
   const rows = notices.map((notice) => {
     const { origin, pathname } = new URL(notice.address);
-    return { ...notice, origin, endpoint: origin + pathname };
+    return { origin, endpoint: origin + pathname, ...notice };
   });
   const text = `INSERT INTO deliveries (standard, client_id, resource_id, address, origin, endpoint, message)
      SELECT * FROM json_to_recordset($1) AS notice (standard text, "clientId" text,
@@ -85,6 +85,7 @@ export function claimDeliveries(db: Queryable, claim: Claim): Promise<Delivery[]
      WHERE id = ANY(ARRAY(SELECT id FROM claimed))
      RETURNING ${NOTICE}, origin, endpoint, attempts AS attempt`,
     [claim.limit, claim.limitPerOrigin, claim.busyOrigins, claim.busyEndpoints, claim.leaseMs],
+    "claim deliveries",
   );
 }
 
@@ -92,19 +93,26 @@ export async function recordAttempts(
   db: Queryable,
   results: readonly AttemptResult[],
 ): Promise<void> {
+  const fields = [
+    "id",
+    "attempt",
+    "status",
+    "retryInMs",
+    "durationMs",
+    "responseStatus",
+    "error",
+  ] as const;
+  const own = "[array_position($1::bigint[], id)]";
   await db.query(
-    `WITH result AS (
-       SELECT * FROM json_to_recordset($1) AS result (id bigint, attempt int, status text,
-         "retryInMs" int, "durationMs" int, "responseStatus" int, error text)
-     ), logged AS (
+    `WITH logged AS (
        INSERT INTO delivery_attempts (delivery_id, attempt, duration_ms, response_status, error)
-       SELECT id, attempt, "durationMs", "responseStatus", error FROM result
-     )
-     UPDATE deliveries SET status = result.status, due_at = now() + "retryInMs" * interval '1 ms'
-     FROM result
-     WHERE deliveries.id = ANY($2) AND deliveries.id = result.id AND deliveries.status = 'pending'
-       AND (attempts = attempt OR result.status = 'delivered')`,
-    [JSON.stringify(results), results.map(({ id }) => id)],
+       SELECT unnest($1::bigint[]), unnest($2::int[]), unnest($5::int[]), unnest($6::int[]), unnest($7::text[]))
+     UPDATE deliveries
+     SET status = ($3::text[])${own}, due_at = now() + ($4::int[])${own} * interval '1 ms'
+     WHERE id = ANY($1) AND status NOT IN ('delivered', 'failed')
+       AND (attempts = ($2::int[])${own} OR ($3::text[])${own} = 'delivered')`,
+    fields.map((field) => results.map((result) => result[field])),
+    "record attempts",
   );
 }
 

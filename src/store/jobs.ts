@@ -67,6 +67,7 @@ export function claimJobs(
                           ORDER BY due_at LIMIT $2 FOR UPDATE SKIP LOCKED))
      RETURNING id::text, owner, task, attempts, round(${DUE_MS}) AS "dueAt"`,
     [now, limit, leaseMs],
+    "claim jobs",
   );
 }
 
@@ -78,7 +79,7 @@ export async function renewLeases(db: Queryable, ids: string[], leaseMs: number)
 }
 
 export async function finishJobs(db: Queryable, ids: readonly string[]): Promise<void> {
-  await db.query("DELETE FROM jobs WHERE id = ANY($1)", [ids]);
+  await db.query("DELETE FROM jobs WHERE id = ANY($1)", [ids], "finish jobs");
 }
 
 export async function postponeJob(db: Queryable, id: string, delayMs: number): Promise<void> {

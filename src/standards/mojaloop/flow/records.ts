@@ -112,9 +112,9 @@ async function lockVersions(tx: Queryable, writes: readonly Write[]): Promise<Ma
 
 const ROWS = `json_to_recordset($1) AS given (key text, alias text, "timerId" bigint, state json)`;
 const INSERT = `INSERT INTO mojaloop_records SELECT key, alias, 1, "timerId", state FROM ${ROWS}`;
-const UPDATE = `UPDATE mojaloop_records AS old
-  SET version = version + 1, timer_id = "timerId", state = given.state
-  FROM ${ROWS} WHERE old.key = given.key COLLATE "C"`;
+// The rows exist and are locked. Unlike a join, this finds them by key however it was planned.
+const UPDATE = `${INSERT} ON CONFLICT (key) DO UPDATE
+  SET version = mojaloop_records.version + 1, timer_id = excluded.timer_id, state = excluded.state`;
 
 class Batch {
   readonly results: Written[] = [];
