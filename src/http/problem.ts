@@ -46,6 +46,9 @@ export function toProblem(error: unknown): Problem {
     case "FST_ERR_CTP_INVALID_CONTENT_LENGTH":
     case "ECONNRESET":
       return new Problem("malformed", "does not match the body", "Content-Length");
+    case "FST_ERR_ROUTE_MISSING_CONTENT_TYPE":
+    case "FST_ERR_ROUTE_MISSING_CONTENT":
+      return new Problem("missing", "is required with this method", "body");
     case "FST_ERR_BAD_URL":
       return new Problem("malformed", "has an invalid percent-encoding", "path");
     case "FST_ERR_MAX_PARAM_LENGTH":

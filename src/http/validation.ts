@@ -51,8 +51,18 @@ export function validate<S extends TSchema>(
   whole = "body",
 ): Static<S> {
   const check = modes[mode](schema);
-  if (check(value)) return value as Static<S>;
-  throw describe(check.errors?.[0] as ErrorObject, whole);
+  if (!check(value)) throw describe(check.errors?.[0] as ErrorObject, whole);
+  if (mode === "fromText") refuseInfinity(value);
+  return value as Static<S>;
+}
+
+/** Ajv makes Infinity of a text such as 1e999, and then passes over its minimum and maximum. */
+function refuseInfinity(fields: unknown): void {
+  for (const name in fields as object) {
+    const value = (fields as Record<string, unknown>)[name];
+    if (value === Infinity || value === -Infinity)
+      throw new Problem("malformed", "is too large", name);
+  }
 }
 
 /** RFC 3339, and a real moment: no 30 February and no leap second. */
@@ -117,7 +127,7 @@ function describe(error: ErrorObject, whole: string): Problem {
     }
   }
   if (data === null && path.length === 0) return new Problem("missing", "is required", field);
-  if (format === "amount" && /^-[0-9]/.test(String(data))) {
+  if (format === "amount" && typeof data !== "object" && /^-[0-9]/.test(String(data))) {
     return new Problem("negative", "must not be negative", field);
   }
   if (format === "currency" && typeof data === "string" && /^[A-Z]{3}$/.test(data)) {

@@ -22,7 +22,13 @@ export async function demo(standard: string | undefined): Promise<void> {
       await resolveConfig({ data, port: 0, tlsPort: 0, logLevel: "warn" }, {}),
     );
     const play = async (): Promise<void> => {
-      for (const [, run] of chosen) await run(server.info);
+      const { url, adminToken } = server.info;
+      const headers = { authorization: `Bearer ${adminToken}` };
+      for (const [, run] of chosen) {
+        await run(server.info);
+        // Each demo starts with the demo's balances and today's date.
+        await fetch(`${url}/sandbox/reset`, { method: "POST", headers });
+      }
     };
     await Promise.race([play(), interrupted]).finally(() => server.stop());
   } finally {

@@ -2,6 +2,7 @@ import type Provider from "oidc-provider";
 import type { KoaContextWithOIDC } from "oidc-provider";
 import { StorageError } from "../../engine/storage.ts";
 import { correlationIdOf } from "../../http/correlation.ts";
+import { parseJson } from "../../http/json-body.ts";
 import { clientIn, countRequest } from "./client-metadata.ts";
 import { consentIdOf, type IssuerContext, ROUTES } from "./context.ts";
 import { bindingIn } from "./requests.ts";
@@ -27,7 +28,8 @@ export function addMiddleware(provider: Provider, context: IssuerContext): void 
     const ctx = koa as KoaContextWithOIDC;
     const route = ctx.oidc?.route;
     countRequest(context, ctx);
-    if (failures.has(ctx)) reportFailure(context, ctx, failures.get(ctx));
+    if (failures.has(ctx) && hasUnreadableRequestObject(ctx)) reportUnreadable(ctx);
+    else if (failures.has(ctx)) reportFailure(context, ctx, failures.get(ctx));
     else if (ctx.status === 404) reportUnknownPath(ctx);
     else if (route === "discovery") addAliases(context, ctx.body as Body);
     else if (route === "token" && ctx.status === 200) await addGrantDetails(context, ctx);
@@ -53,6 +55,26 @@ function reportFailure(
       error_description: "the service is not available",
     };
   }
+}
+
+/** The library turns claims into text before it calls any hook, and throws where it cannot. */
+function hasUnreadableRequestObject({ oidc }: KoaContextWithOIDC): boolean {
+  const [, payload] = String(oidc.params?.request).split(".");
+  if (payload === undefined) return false;
+  try {
+    const claims = parseJson(Buffer.from(payload, "base64url")) as Body;
+    for (const claim of Object.values(claims)) String(claim);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+function reportUnreadable(ctx: KoaContextWithOIDC): void {
+  ctx.status = 400;
+  if (typeof ctx.body !== "object") return;
+  const error_description = "a claim of the request object is malformed or nested too deeply";
+  ctx.body = { error: "invalid_request_object", error_description };
 }
 
 function reportUnknownPath(ctx: KoaContextWithOIDC): void {

@@ -64,6 +64,7 @@ const answerFor: Partial<Record<ProblemKind, [MessageCode, number?]>> = {
   unauthenticated: ["CERTIFICATE_MISSING"],
   not_found: ["RESOURCE_UNKNOWN", 404],
   conflict: ["STATUS_INVALID"],
+  rate_limited: ["ACCESS_EXCEEDED"],
   unavailable: ["INTERNAL_SERVER_ERROR", 503],
   internal: ["INTERNAL_SERVER_ERROR"],
 };

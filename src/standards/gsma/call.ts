@@ -3,7 +3,7 @@ import type { Actor } from "../../engine/authority.ts";
 import { explained, type Finding, noteClient } from "../../http/explain.ts";
 import { credentials, header } from "../../http/headers.ts";
 import { Problem } from "../../http/problem.ts";
-import type { Client } from "../../security/clients.ts";
+import { type Client, hasRole } from "../../security/clients.ts";
 import { matchesSecret } from "../../security/secrets.ts";
 import type { SignInAttempt } from "../../security/sign-in.ts";
 import type { Services } from "../standard.ts";
@@ -49,6 +49,9 @@ export async function beginCall(
   const settings = settingsOf(client);
   if (settings.casing) casings.set(request, settings.casing);
   limitRate(services, client, reply);
+  if (!hasRole(client, "payments")) {
+    throw new GsmaError(notAllowed("The client does not have the role payments"));
+  }
   checkStandardHeaders(request);
   const userToken = header(request, "x-user-bearer");
   const userCredentials = readUserCredentials(client, request);
