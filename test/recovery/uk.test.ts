@@ -42,3 +42,39 @@ test("an injected failure has the profile's error structure", async () => {
     body: { Errors: [{ ErrorCode: "U000" }] },
   });
 });
+
+/** An authorised payment of 5.00 GBP to the demo shop, as the function that submits it. */
+async function authorisePayment() {
+  const consent = await uk.payments.createConsent("domestic-payment", {
+    Initiation: {
+      InstructionIdentification: "1",
+      EndToEndIdentification: "1",
+      InstructedAmount: { Amount: "5.00", Currency: "GBP" },
+      CreditorAccount: { ...DebtorAccount, Identification: "00000010000004", Name: "Shop" },
+    },
+  });
+  const pending = await uk.beginAuthorization(consent);
+  const redirect = await sandbox.approvals.authorize(pending.url, "demo-alice");
+  const tokens = await uk.completeAuthorization(pending, redirect);
+  return () => uk.payments.submit(tokens, consent);
+}
+
+const takings = async () => (await sandbox.customers.balance({ accountid: "2999" })).balance;
+
+test("after a lost response, the idempotency key leads to the one payment", async () => {
+  const submit = await authorisePayment();
+  await faults.add({ kind: "lost_response", route: "POST */domestic-payments", count: 2 });
+  await submit();
+  expect(await faults.list()).toMatchObject([{ hits: 2 }]);
+  expect(await takings()).toBe("100005.00");
+});
+
+test("a payment's status follows the rails", async () => {
+  const submit = await authorisePayment();
+  await faults.add({ kind: "pending_payment", standard: "uk" });
+  const order = await submit();
+  expect(order.Status).toMatch(/^(PDNG|ACSP)$/);
+  await sandbox.rails.reject((await sandbox.rails.pending())[0].id);
+  expect((await uk.payments.getOrder(order)).Status).toBe("RJCT");
+  expect(await takings()).toBe("100000.00");
+});
