@@ -39,7 +39,7 @@ pre .name { color: var(--muted); }
 .copy { float: right; margin: .35rem .35rem 0 .25rem; display: none; min-height: 1.5rem; padding: 0 .5rem; border-color: var(--line); background: #fff; color: var(--muted); font-size: .75rem; }
 .can-copy .copy { display: block; }
 time, .money { font-variant-numeric: tabular-nums; }
-time, td .money, td > div > a > code:only-child:not(:has(b)) { overflow-wrap: normal; }
+time, td .money { overflow-wrap: normal; }
 .unseen { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
 .label { margin: .5rem 0 .25rem; color: var(--muted); font-size: .78rem; font-weight: 600; }
 .empty { margin: 0 0 .5rem; padding: 1.5rem; border: 1px dashed #b9c4ce; border-radius: .5rem; color: var(--muted); text-align: center; }
