@@ -99,7 +99,10 @@ function describeCredentials(client: Client | undefined, request: FastifyRequest
   const said = (name: string, wrong: string): string => (header(request, name) ? wrong : "nothing");
   if (!client) {
     const expected = "an enabled client's id and secret, or its unexpired token";
-    return { check: "Authorization", expected, arrived: said("authorization", "neither") };
+    const wrong = credentials(request, "bearer")
+      ? "a token that is unknown, has expired, is a customer's, or is of a disabled client"
+      : "an unknown or disabled client, a wrong secret, or another scheme";
+    return { check: "Authorization", expected, arrived: said("authorization", wrong) };
   }
   const clientId = header(request, "x-client-id") ?? client.id;
   if (clientId !== client.id)
