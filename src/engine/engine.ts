@@ -31,7 +31,12 @@ import type { Core } from "./core/core.ts";
 import { CoreDriver } from "./core/driver.ts";
 import { mirrorReader } from "./core/mirror.ts";
 import type { Details } from "./details.ts";
-import { instruct, type OwnInstructions, releaseInstructions } from "./instructions/planning.ts";
+import {
+  addInstructions,
+  instruct,
+  type OwnInstructions,
+  releaseInstructions,
+} from "./instructions/planning.ts";
 import { prepareStep, type Step } from "./instructions/running.ts";
 import { runDuePayment } from "./payments/execution.ts";
 import { type Grounds, groundsOf } from "./payments/grounds.ts";
@@ -177,6 +182,18 @@ export class Engine {
       (work, asking) => instruct(work, asking, given),
     );
     return { ...result, subject: result.subject && (await this.#begin(result.subject)) };
+  }
+
+  /** Refused as `consent_exists` when the consent has some already. */
+  async addInstructions(
+    submission: Submission,
+    id: string,
+    given: Omit<OwnInstructions, "id">,
+  ): Promise<Result<Consent>> {
+    const needs = await needsOf(this.read, "consent", id);
+    return this.#submit("consent", submission, needs, (work, asking) =>
+      addInstructions(work, asking, id, given),
+    );
   }
 
   /** Refused as `consent_count_exceeded` when they have been released before. */

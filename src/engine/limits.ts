@@ -11,11 +11,15 @@ export interface PeriodLimit extends Cap {
   readonly recurrence: Recurrence;
   /** Takes the place of `maxValue` in the period that begins on the recurrence's start. */
   readonly firstMaxValue?: Amount;
+  /** Nothing may be paid on the period's other days. */
+  readonly firstDayOnly?: boolean;
 }
 
 export interface ScheduledAmount {
   readonly date: CalendarDate;
   readonly amount: Amount;
+  /** Any smaller amount may be paid instead. */
+  readonly isMaximum?: boolean;
 }
 
 /** What may be paid. Accounts and consents both state their limits this way. */
@@ -24,7 +28,7 @@ export interface Limits<PeriodName extends string = string> extends Cap {
   readonly maxAmount?: Amount;
   readonly fixedAmount?: Amount;
   readonly periods?: Readonly<Record<PeriodName, PeriodLimit>>;
-  /** Each entry allows one payment, of exactly that amount, on that date. */
+  /** Each entry allows one payment, of that amount, on that date. */
   readonly schedule?: readonly ScheduledAmount[];
   /** Payments may be asked for from `from` up to, and not including, `until`. */
   readonly window?: Partial<Period>;
@@ -77,6 +81,9 @@ export function findBreach<PeriodName extends string>(
   if (overall) return { rule: overall };
   for (const [period, limit] of periodsOf(limits)) {
     const tally = currentTally(usage, period, limit, charge);
+    if (limit.firstDayOnly && dateAt(tally.from, charge.timeZone) !== slotOf(charge).date) {
+      return { rule: "schedule" };
+    }
     const rule = passedCap(capIn(limit, tally, charge.timeZone), tally, amount);
     if (rule) return { rule, period };
   }
@@ -156,9 +163,16 @@ function passedCap(cap: Cap, used: Tally, amount: Amount): "count" | "value" | u
   return undefined;
 }
 
+/** Whether each payment of the day, with this one, finds an entry. Each takes the tightest that fits. */
 function hasOpenSlot(schedule: readonly ScheduledAmount[], usage: Usage, charge: Charge): boolean {
-  const matches = isSlot(slotOf(charge));
-  return schedule.filter(matches).length > (usage.scheduled ?? []).filter(matches).length;
+  const slot = slotOf(charge);
+  const isToday = ({ date }: ScheduledAmount): boolean => date === slot.date;
+  const room = ({ amount, isMaximum }: ScheduledAmount): Amount => (isMaximum ? amount : 0n);
+  const open = schedule.filter(isToday).sort((one, other) => Number(room(one) - room(other)));
+  return [...(usage.scheduled ?? []).filter(isToday), slot].every(({ amount }) => {
+    const index = open.findIndex((entry) => amount === entry.amount || amount <= room(entry));
+    return index >= 0 && open.splice(index, 1).length > 0;
+  });
 }
 
 function slotOf({ amount, at, timeZone }: Charge): ScheduledAmount {

@@ -49,7 +49,9 @@ function sentences(language: Language, { currency, timeZone }: Subject, limits: 
     ...Object.values(limits.periods ?? {}).flatMap((period) =>
       periodSentences(language, period, money),
     ),
-    ...schedule.map(({ amount, date }) => say.scheduled(money(amount), showDate(language, date))),
+    ...schedule.map(({ amount, date, isMaximum }) =>
+      (isMaximum ? say.scheduledUpTo : say.scheduled)(money(amount), showDate(language, date)),
+    ),
     maxCount !== undefined && !isSingle && say.maxCount(maxCount),
     maxValue !== undefined && say.maxValue(money(maxValue)),
     window?.from !== undefined && say.from(showDay(language, window.from, timeZone)),
@@ -59,7 +61,7 @@ function sentences(language: Language, { currency, timeZone }: Subject, limits: 
 
 function periodSentences(
   language: Language,
-  { recurrence, maxCount, maxValue, firstMaxValue }: PeriodLimit,
+  { recurrence, maxCount, maxValue, firstMaxValue, firstDayOnly }: PeriodLimit,
   money: (amount: Amount) => Html,
 ): Content[] {
   const { terms: say } = language.text;
@@ -70,6 +72,7 @@ function periodSentences(
     maxCount !== undefined && say.periodCount(maxCount, period, start),
     maxValue !== undefined && say.periodValue(money(maxValue), period, start),
     firstMaxValue !== undefined && say.firstPeriodValue(money(firstMaxValue)),
+    firstDayOnly && say.firstDayOnly(start, period),
   ];
 }
 

@@ -86,6 +86,29 @@ function finishEmpty(work: Workspace, { actor }: Asking, consent: Consent): Outc
   return completed(consent.id);
 }
 
+/**
+ * Gives its instructions to a consent that was staged without them. They stay within its terms like
+ * any payment, and `details` are added to the consent's own.
+ */
+export function addInstructions(
+  work: Workspace,
+  { actor }: Asking,
+  id: string,
+  given: Omit<OwnInstructions, "id">,
+): Outcome {
+  expireConsent(work, id);
+  const consent = work.get("consent", id);
+  if (consent.clientId !== actor.clientId) return refused("not_permitted");
+  if (consent.plan || consent.usage.count > 0) return refused("consent_exists", id);
+  if (!["awaiting_approval", "active"].includes(consent.status))
+    return refused("consent_not_active", id);
+  const plan = planInstructions(work, consent, given);
+  if (typeof plan === "string") return refused(plan, id);
+  work.put("consent", { ...consent, plan, details: { ...consent.details, ...given.details } });
+  putPlan(work, id, {});
+  return completed(id);
+}
+
 /** Lets the instructions run: now, or at the last approval if only some have been given. */
 export function releaseInstructions(work: Workspace, asking: Asking, id: string): Outcome {
   expireConsent(work, id);

@@ -92,6 +92,9 @@ export const english = {
     every: (count: number, unit: PeriodUnit): string =>
       count === 1 ? `each ${unit.slice(0, -1)}` : `every ${count} ${unit}`,
     scheduled: (money: Html, day: string): Html => html`${money} on ${day}.`,
+    scheduledUpTo: (money: Html, day: string): Html => html`Up to ${money} on ${day}.`,
+    firstDayOnly: (start: string, period: string): string =>
+      `Only on ${start}, and then ${period}.`,
     from: (day: string): string => `Not before ${day}.`,
     until: (day: string): string => `Not after ${day}.`,
     ends: (moment: string): string => `The permission ends on ${moment}.`,
