@@ -21,7 +21,7 @@ export interface Call {
   /** A path under the connection's address, or a whole URL. */
   readonly path: string;
   readonly headers?: Readonly<Record<string, string | undefined>>;
-  readonly body?: string;
+  readonly body?: string | Uint8Array;
   /** Whether sending it twice does no harm. By default only GET and HEAD are sent again. */
   readonly isRepeatable?: boolean;
 }

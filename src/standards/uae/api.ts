@@ -58,13 +58,14 @@ function sendErrorBody(
   clientId: string | undefined,
 ): void {
   const { url } = reply.request;
-  const body = versionAt(url).renderError(error);
+  const version = versionAt(url);
+  const body = version.renderError(error);
   if (!body || isBankPath(url)) {
     reply.send(body);
     return;
   }
   // The keys are in the database. Without it, an unsigned reason is better than none.
-  answer(platform, reply, body, clientId ? [clientId] : [])
+  answer({ ...platform, version }, reply, body, clientId)
     .catch(() => body)
     .then((written) => void reply.send(written));
 }

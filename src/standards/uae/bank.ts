@@ -1,4 +1,3 @@
-import { Type } from "@sinclair/typebox";
 import type { FastifyReply } from "fastify";
 import type { Account } from "../../engine/accounts/account.ts";
 import { type Consent, consentStatusAt } from "../../engine/consents/consent.ts";
@@ -9,6 +8,7 @@ import { parseMediaType } from "../../http/headers.ts";
 import { checkValue } from "../../http/json-body.ts";
 import { Problem } from "../../http/problem.ts";
 import { detailsOf, engineIdOf } from "./consents/record.ts";
+import { consentParams } from "./consents/routes.ts";
 import { accountsAt, keyOfIban } from "./parties.ts";
 import { CURRENCY, type Platform } from "./version.ts";
 
@@ -16,8 +16,6 @@ const FORM = "application/x-www-form-urlencoded";
 const DEBTOR = "DebtorAccount.Identification";
 const CREDITOR = "CreditorAccount.Identification";
 const CUSTOMER = "CustomerId";
-
-const schema = { params: Type.Object({ ConsentId: Type.String() }) };
 
 type Form = Partial<Record<string, string>>;
 type Decision = "approve" | "reject";
@@ -39,11 +37,16 @@ export function bankRoutes(app: App, platform: Platform): void {
 
   const decisions = { doConfirm: "approve", doFail: "reject" } as const;
   for (const [action, decision] of Object.entries(decisions)) {
+    const schema = {
+      summary: `As the bank, ${decision} a consent for its customer`,
+      ...consentParams,
+    };
     app.post(`/auth/:ConsentId/rp/${action}`, { schema }, async ({ params, body = {} }, reply) =>
       conclude(platform, await requireConsent(params.ConsentId), decision, body as Form, reply),
     );
   }
 
+  const schema = { summary: "As the bank, revoke a consent", ...consentParams };
   app.post("/auth/:ConsentId/rp/doRevoke", { schema }, async ({ params }, reply) => {
     await engine.revokeConsent((await requireConsent(params.ConsentId)).id);
     reply.code(204);

@@ -4,17 +4,25 @@ import { explained } from "../../http/explain.ts";
 import type { Access } from "../../security/oauth/bearer.ts";
 import { isOverTls } from "../../security/peer.ts";
 import { faultIn, UaeError } from "./errors.ts";
-import { checkHeaders, JWT, prefersJson } from "./headers.ts";
+import { checkAccept, checkHeaders, JWT, prefersJson } from "./headers.ts";
 import { sign } from "./messages.ts";
 import { type Base, type Platform, SCOPE, type Sender, STANDARD } from "./version.ts";
 
 const accesses = new WeakMap<FastifyRequest, Access>();
 
+type Hook = (request: FastifyRequest) => Promise<void>;
+
 /** A hook that admits a request, before its body is read, with a token of this scope. */
-export function admit(
-  { services, issuer }: Platform,
-  scope = SCOPE,
-): (request: FastifyRequest) => Promise<void> {
+export function admit(platform: Platform, scope = SCOPE): Hook {
+  const admitToken = admitAnyAccept(platform, scope);
+  return async (request) => {
+    await admitToken(request);
+    checkAccept(request);
+  };
+}
+
+/** The same for an operation that does not answer with a message. */
+export function admitAnyAccept({ services, issuer }: Platform, scope = SCOPE): Hook {
   return async (request) => {
     const access = await issuer.authenticate(request);
     accesses.set(request, access);
@@ -75,13 +83,16 @@ export function originOf({ services: { origins } }: Platform, request: FastifyRe
 
 /** The body of an answer: the message, signed for the client unless it prefers JSON. */
 export async function answer(
-  platform: Platform,
+  base: Base,
   reply: FastifyReply,
   message: object,
-  aud: string | string[] | undefined = [accessOf(reply.request).client.id],
+  clientId = clientIdOf(reply.request),
 ): Promise<object | string> {
   if (prefersJson(reply.request)) return message;
-  const signed = await sign(platform, { aud, message });
+  const signed = await sign(base, {
+    aud: clientId && base.version.audience(clientId, reply.request.url),
+    message,
+  });
   reply.type(JWT);
   return signed;
 }

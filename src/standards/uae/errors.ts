@@ -6,6 +6,7 @@ const MAX_TEXT = 500;
 export type ErrorCode =
   | `AccessToken.${"Unauthorized" | "InvalidScope"}`
   | `Consent.${"Invalid" | "BusinessRuleViolation" | "FailsControlParameters"}`
+  | "Consent.PermanentAccountAccessFailure"
   | `JWS.${"InvalidSignature" | "Malformed" | "InvalidClaim" | "InvalidHeader"}`
   | `JWE.${"DecryptionError" | "InvalidHeader"}`
   | `Resource.${"InvalidResourceId" | "InvalidFormat"}`

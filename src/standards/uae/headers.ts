@@ -9,10 +9,13 @@ export const JWT = "application/jwt";
 const JSON_TYPE = "application/json";
 export const IDEMPOTENCY_KEY = "x-idempotency-key";
 
-export function checkHeaders(request: FastifyRequest): void {
+export function checkAccept(request: FastifyRequest): void {
   if (!acceptsJwt(request) && !acceptsJson(request)) {
     throw new Problem("not_acceptable", `must allow ${JWT} or ${JSON_TYPE}`, "Accept");
   }
+}
+
+export function checkHeaders(request: FastifyRequest): void {
   const fault = findFapiHeaderFault(request);
   if (fault) throw faultIn(fault.name, 400, "Resource.InvalidFormat", `must be ${fault.expected}`);
 }

@@ -1,6 +1,7 @@
 import type { Standard } from "../standard.ts";
 import { createApi } from "./api.ts";
 import { describeConsent } from "./consents/facts.ts";
+import { groupsMigration } from "./consents/groups.ts";
 import { Closed } from "./fields.ts";
 import { createProfile } from "./oauth.ts";
 import { type Platform, STANDARD } from "./version.ts";
@@ -9,7 +10,7 @@ import { announce, formatWebhook } from "./webhooks.ts";
 /** UAE Open Finance, Bank Service Initiation. Payglot plays both the platform and the bank. */
 export const uae: Standard = {
   name: STANDARD,
-  migrations: [],
+  migrations: [groupsMigration],
   clientSettings: Closed({}),
   announce,
   describeConsent,

@@ -1,11 +1,13 @@
+import type { KeyObject } from "node:crypto";
 import type { JSONWebKeySet, JWTHeaderParameters, JWTPayload, JWTVerifyOptions } from "jose";
 import type { Details } from "../../engine/details.ts";
 import { explained, type Finding } from "../../http/explain.ts";
 import { parseJson } from "../../http/json-body.ts";
-import { type ErrorCode, faultIn } from "./errors.ts";
+import { type ErrorCode, faultIn, UaeError } from "./errors.ts";
 import { type Platform, type Sender, STANDARD } from "./version.ts";
 
 const ALGORITHM = "PS256";
+export const KEY_ALGORITHM = "RSA-OAEP-256";
 const VALID_SECONDS = 300;
 const CLOCK_SKEW_SECONDS = 5;
 const MAX_HEADER_QUOTED = 400;
@@ -88,6 +90,32 @@ export async function verify(
     throw invalidClaim("iat", payload, expected);
   // Read again by our own rules, which refuse repeated properties and text that cannot be stored.
   return parseJson(Buffer.from(jwt.split(".")[1] ?? "", "base64url")) as Details;
+}
+
+/** The text of a JWE that a client has encrypted to one of the issuer's keys. */
+export async function decrypt({ services }: Platform, jwe: string, path: string): Promise<string> {
+  const [{ compactDecrypt }, { all, encryption }] = await Promise.all([
+    jose(),
+    services.keys.of(STANDARD),
+  ]);
+  const keys = all.filter(({ use }) => use === "enc");
+  const expected = `the alg ${KEY_ALGORITHM} and the kid of an encryption key of the issuer`;
+  const badHeader = (): Error => faultIn(path, 400, "JWE.InvalidHeader", `must have ${expected}`);
+  const keyFor = ({ kid = encryption.kid }): KeyObject => {
+    const key = keys.find((each) => each.kid === kid);
+    if (key) return key.privateKey;
+    const kids = keys.map((each) => each.kid).join(", ");
+    throw explained(badHeader(), { check: "JWE kid", expected: kids, arrived: `${kid}` });
+  };
+  // No compression: a small message must not unpack into a large one.
+  const options = { keyManagementAlgorithms: [KEY_ALGORITHM], maxDecompressedLength: 0 };
+  const { plaintext } = await compactDecrypt(jwe, keyFor, options).catch((error: JoseFailure) => {
+    if (error instanceof UaeError) throw error;
+    throw faultFor[error.code ?? ""] === BAD_HEADER
+      ? badHeader()
+      : faultIn(path, 400, "JWE.DecryptionError", "cannot be decrypted");
+  });
+  return Buffer.from(plaintext).toString();
 }
 
 function invalidClaim(claim: string, claims: JWTPayload, expected: JWTVerifyOptions): Error {

@@ -13,7 +13,7 @@ import { detailsOf, engineIdOf } from "./consents/record.ts";
 import { consentResource } from "./consents/resource.ts";
 import { stageConsent } from "./consents/stage.ts";
 import { UaeError } from "./errors.ts";
-import { type Platform, SCOPE, STANDARD, type Version } from "./version.ts";
+import { PAYEE_SCOPE, type Platform, SCOPE, STANDARD, type Version } from "./version.ts";
 import { VERSIONS, versionNamed } from "./versions.ts";
 
 const DETAILS = "authorization_details";
@@ -25,7 +25,7 @@ export function createProfile(platform: () => Platform): Profile {
     path: "/open-finance/v1",
     rootRoutes: [ROUTES.authorization, ROUTES.token],
     fapi: "2.0",
-    scopes: { [SCOPE]: "payments" },
+    scopes: { [SCOPE]: "payments", [PAYEE_SCOPE]: "payments" },
     acrValues: ["urn:payglot:sca"],
     // The draft's examples have none.
     toleratesNoNonce: true,

@@ -13,6 +13,7 @@ import type { Instruction } from "./payments/order.ts";
 
 export const STANDARD = "uae";
 export const SCOPE = "payments";
+export const PAYEE_SCOPE = "confirmation-of-payee";
 export const TIME_ZONE = "Asia/Dubai";
 export const CURRENCY = "AED";
 
@@ -57,6 +58,7 @@ export interface Version {
   readonly statusFor: { readonly keyReused: number; readonly unknownTarget: number };
   /** The property of an authorization detail that marks it as this version's, and its value. */
   readonly marker: readonly [property: string, value: string];
+  readonly eventMediaType: string;
   readConsent(detail: Details, sender: Sender): Promise<Plan>;
   /** The ConsentId of a detail that `readConsent` has accepted. */
   consentIdIn(detail: Details): string;
@@ -69,6 +71,8 @@ export interface Version {
   renderEvent(resource: { readonly Data: object; readonly Links: object }, meta: EventMeta): object;
   /** Undefined for a status that has no body. */
   renderError(error: UaeError): object | undefined;
+  /** The `aud` of an answer at a path. */
+  audience(clientId: string, path: string): string | string[];
   /** How `Links` writes a path under the base. */
   link(origin: string, path: string): string;
   /** Adds the routes that this version alone has. */

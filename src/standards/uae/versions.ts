@@ -1,7 +1,8 @@
 import { draft } from "./draft/index.ts";
+import { v2 } from "./v2/index.ts";
 import type { Version } from "./version.ts";
 
-export const VERSIONS: readonly Version[] = [draft];
+export const VERSIONS: readonly Version[] = [draft, v2];
 
 export function versionNamed(name: string): Version {
   const version = VERSIONS.find((each) => each.name === name);

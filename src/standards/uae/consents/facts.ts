@@ -1,10 +1,17 @@
 import type { Consent } from "../../../engine/consents/consent.ts";
+import { parseAmount } from "../../../engine/money.ts";
 import type { ConsentFacts, Wording } from "../../../prompts/facts.ts";
 import { totalOf } from "../charges.ts";
 import { CURRENCY } from "../version.ts";
 import { detailsOf, type PartDetails } from "./record.ts";
 
 type Facts = NonNullable<ConsentFacts["facts"]>[number][];
+
+type Described = {
+  Permissions?: string[];
+  ControlParameters?: { IsDelegatedAuthentication?: boolean };
+  SponsoredTPPInformation?: { Name?: string };
+};
 
 const titleFor: Record<string, Required<Wording>> = {
   SingleInstantPayment: { en: "Single instant payment", ar: "دفعة فورية واحدة" },
@@ -23,6 +30,39 @@ const titleFor: Record<string, Required<Wording>> = {
     ar: "دفعات عند الطلب بمبالغ متغيرة",
   },
   VariableDefinedPayment: { en: "Payments on set dates", ar: "دفعات في تواريخ محددة" },
+  DelegatedAuthentication: {
+    en: "Payments that you confirm with the third party",
+    ar: "دفعات تؤكدها لدى الجهة الخارجية",
+  },
+  FilePayment: { en: "A file of payments", ar: "ملف دفعات" },
+};
+
+/** Version 2.1's names for the same kinds. */
+const sameAs: Partial<Record<string, string>> = {
+  FixedPeriodicSchedule: "FixedRecurringPayment",
+  VariablePeriodicSchedule: "VariableRecurringPayment",
+  FixedOnDemand: "FixedOnDemandPayment",
+  VariableOnDemand: "VariableOnDemandPayment",
+  FixedDefinedSchedule: "VariableDefinedPayment",
+  VariableDefinedSchedule: "VariableDefinedPayment",
+};
+
+const sharedUnder: Partial<Record<string, Wording>> = {
+  ReadAccountsBasic: { en: "The account's type and currency", ar: "نوع الحساب وعملته" },
+  ReadAccountsDetail: { en: "The account's details", ar: "تفاصيل الحساب" },
+  ReadBalances: { en: "The account's balance", ar: "رصيد الحساب" },
+  ReadRefundAccount: {
+    en: "Your name and IBAN, for refunds",
+    ar: "اسمك ورقم الآيبان، لاسترداد المبالغ",
+  },
+};
+
+const DELEGATION = {
+  label: { en: "Identity checks", ar: "التحقق من الهوية" },
+  value: {
+    en: "Made by the third party for each payment, and not by your bank",
+    ar: "تجريه الجهة الخارجية عند كل دفعة، وليس مصرفك",
+  },
 };
 
 const YOUR_REFERENCE = { en: "Your reference", ar: "مرجعك" };
@@ -33,13 +73,17 @@ const labelFor: Record<string, Wording> = {
   UserReference: { en: "Reference", ar: "المرجع" },
   PayerReference: YOUR_REFERENCE,
   BeneficiaryReference: THEIR_REFERENCE,
+  DebtorReference: YOUR_REFERENCE,
+  CreditorReference: THEIR_REFERENCE,
   PaymentPurposeCode: { en: "Purpose code", ar: "رمز الغرض" },
 };
 
 export function describeConsent(consent: Consent): ConsentFacts {
-  const { parts, payees, request } = detailsOf(consent);
-  const titles = Object.values(parts).flatMap(({ type }) => titleFor[type] ?? []);
-  const sponsor = (request.SponsoredTPPInformation as { Name?: string } | undefined)?.Name;
+  const { parts, payees, request, file } = detailsOf(consent);
+  const { Permissions = [], ControlParameters } = request as Described;
+  const unlisted = (consent.plan?.total ?? 0) - (file?.transfers.length ?? 0);
+  const titles = Object.values(parts).flatMap(({ type }) => titleOf(type) ?? []);
+  const sponsor = (request as Described).SponsoredTPPInformation?.Name;
   const text = (label: Wording, value: unknown): Facts =>
     typeof value === "string" ? [{ label, value: { en: value } }] : [];
   return {
@@ -47,8 +91,22 @@ export function describeConsent(consent: Consent): ConsentFacts {
       en: titles.map(({ en }) => en).join(" + "),
       ar: titles.map(({ ar }) => ar).join(" + "),
     },
-    payees: payees.map(({ name, iban }) => ({ name, account: iban })),
+    payees:
+      file?.transfers.map(({ name, iban, amount }) => ({
+        name,
+        account: iban,
+        amount: { amount: parseAmount(amount), currency: CURRENCY },
+      })) ?? payees.map(({ name, iban }) => ({ name, account: iban })),
     facts: [
+      ...text(
+        { en: "Further payments in the file", ar: "دفعات أخرى في الملف" },
+        unlisted > 0 && `${unlisted}`,
+      ),
+      ...(ControlParameters?.IsDelegatedAuthentication ? [DELEGATION] : []),
+      ...Permissions.flatMap((name) => sharedUnder[name] ?? []).map((value) => ({
+        label: { en: "Also shared", ar: "يُشارَك أيضًا" },
+        value,
+      })),
       ...payees.flatMap(({ tradingName: value }) =>
         value ? { label: { en: "Trading as", ar: "الاسم التجاري" }, value } : [],
       ),
@@ -66,10 +124,14 @@ function factsOfPart({ type, executeAt, charges = [] }: PartDetails, isCombined:
   const amount = totalOf(charges);
   if (amount === 0n) return facts;
   const which = (language: keyof Wording): string =>
-    isCombined ? ` (${titleFor[type]?.[language]})` : "";
+    isCombined ? ` (${titleOf(type)?.[language]})` : "";
   const label = {
     en: `Fee for a payment, at most${which("en")}`,
     ar: `الحد الأقصى لرسوم الدفعة${which("ar")}`,
   };
   return [...facts, { label, value: { amount, currency: CURRENCY } }];
+}
+
+function titleOf(type: string): Required<Wording> | undefined {
+  return titleFor[sameAs[type] ?? type];
 }

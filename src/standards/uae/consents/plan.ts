@@ -26,6 +26,8 @@ export interface Allowance extends Omit<PartDetails, "charges"> {
 /** A consent request of any version, checked and in the engine's terms. */
 export interface Plan {
   readonly consentId: string;
+  /** Puts the consent into the group that this one began. */
+  readonly baseConsentId?: string;
   readonly validUntil: Instant;
   readonly approveBy?: Instant;
   readonly needsSoleApprover: boolean;

@@ -3,7 +3,7 @@ import type { Instant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Details } from "../../../engine/details.ts";
 import type { Charge } from "../charges.ts";
-import type { Payee } from "../parties.ts";
+import type { Party, Payee } from "../parties.ts";
 
 const CONSENT_NAMESPACE = "0b9f6a52-3c1d-4e7a-8f24-6d5e9a7c1b30";
 
@@ -28,12 +28,21 @@ export type ConsentDetails = {
   readonly version: string;
   /** As the client wrote it. */
   readonly consentId: string;
+  readonly baseConsentId?: string;
   /** The fields that the consent's resource plays back. */
   readonly request: Details;
   readonly payees: readonly Payee[];
   readonly parts: Partial<Record<Part, PartDetails>>;
   readonly webhook?: Webhook;
   readonly revokedBy?: string;
+  /** Set once the file of a file payment has been uploaded. */
+  readonly file?: {
+    readonly type: string;
+    readonly messageId: string;
+    readonly debtorIban: string;
+    /** The first ones, for the customer to see. */
+    readonly transfers: readonly (Party & { readonly amount: string })[];
+  };
 };
 
 export function detailsOf({ details }: Consent): ConsentDetails {

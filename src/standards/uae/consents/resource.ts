@@ -39,12 +39,20 @@ export async function consentLinks(
   consent: Consent,
   to?: Instant,
 ): Promise<{ Self: string; Related: string[] }> {
-  const paging = { limit: MAX_PAYMENTS_LINKED, offset: 0, to };
-  const { items } = await services.engine.read.payments({ consentId: consent.id }, paging);
+  const related = await paymentPaths(services.engine.read, consent, to);
   return {
     Self: version.link(origin, `/payment-consents/${detailsOf(consent).consentId}`),
-    Related: items.map(({ id }) => version.link(origin, `/payments/${id}`)).reverse(),
+    Related: related.map((path) => version.link(origin, path)),
   };
+}
+
+async function paymentPaths(read: Reader, { id, plan }: Consent, to?: Instant): Promise<string[]> {
+  if (plan) return plan.releaseId ? [`/file-payments/${plan.releaseId}`] : [];
+  const { items } = await read.payments(
+    { consentId: id },
+    { limit: MAX_PAYMENTS_LINKED, offset: 0, to },
+  );
+  return items.map((payment) => `/payments/${payment.id}`).reverse();
 }
 
 /** Signatories are numbered, because a customer's id is also the name that they sign in with. */

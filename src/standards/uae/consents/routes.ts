@@ -20,14 +20,19 @@ export const consentParams = { params: Type.Object({ ConsentId: Type.String() })
 export function consentRoutes(app: App, base: Base): void {
   const { version } = base;
   const path = `${pathOf(version)}/payment-consents/:ConsentId`;
-  const options = { onRequest: admit(base), schema: consentParams };
+  const onRequest = admit(base);
 
-  app.get(path, options, async (request, reply) => {
-    const consent = await requireConsent(base, request, request.params.ConsentId);
-    return answer(base, reply, await consentResource(base, originOf(base, request), consent));
-  });
+  app.get(
+    path,
+    { onRequest, schema: { summary: "Get a consent", ...consentParams } },
+    async (request, reply) => {
+      const consent = await requireConsent(base, request, request.params.ConsentId);
+      return answer(base, reply, await consentResource(base, originOf(base, request), consent));
+    },
+  );
 
-  app.patch(path, options, async (request, reply) => {
+  const schema = { summary: "Change a consent's webhook, or revoke it", ...consentParams };
+  app.patch(path, { onRequest, schema }, async (request, reply) => {
     const { ConsentId } = request.params;
     const consent = await requireConsent(base, request, ConsentId, version.statusFor.unknownTarget);
     const sender = senderOf(base, request);

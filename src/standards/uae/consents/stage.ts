@@ -6,7 +6,8 @@ import { Problem } from "../../../http/problem.ts";
 import { chargesFor } from "../charges.ts";
 import { accountsAt, keyOfIban } from "../parties.ts";
 import { CURRENCY, type Sender, STANDARD, TIME_ZONE, type Version } from "../version.ts";
-import type { Plan } from "./plan.ts";
+import { linkToBase } from "./groups.ts";
+import { PERIOD, type Plan } from "./plan.ts";
 import { type ConsentDetails, engineIdOf } from "./record.ts";
 import { changeSubscription } from "./subscription.ts";
 
@@ -21,6 +22,8 @@ export async function stageConsent(sender: Sender, version: Version, plan: Plan)
   }
   const account = debtor && inCurrency(await accountsAt(engine.read, debtor.iban), CURRENCY);
   const parts = Object.entries(plan.allowances).map(([part, { limits }]) => [part, limits]);
+  const details = await detailsFor(sender, version, plan);
+  if (plan.baseConsentId) await linkToBase(sender, plan.consentId, plan.baseConsentId);
   const { subject } = await engine.stageConsent(
     {
       actor: { clientId: client.id, trusted: false },
@@ -39,13 +42,14 @@ export async function stageConsent(sender: Sender, version: Version, plan: Plan)
         validFrom: now,
         validUntil,
         timeZone: TIME_ZONE,
-        limits: { parts: Object.fromEntries(parts) },
+        // A file stands alone, and its instructions name no part.
+        limits: plan.allowances.file?.limits ?? { parts: Object.fromEntries(parts) },
         ...(payees.length > 0 && {
           creditorKeys,
           creditorIds: payees.map(({ accountId }) => accountId),
         }),
       },
-      details: await detailsFor(sender, version, plan),
+      details,
     },
   );
   if (!subject) throw new Problem("conflict", "has been used already", "ConsentId");
@@ -53,7 +57,7 @@ export async function stageConsent(sender: Sender, version: Version, plan: Plan)
 }
 
 async function detailsFor(sender: Sender, version: Version, plan: Plan): Promise<ConsentDetails> {
-  const { consentId, request, payees, webhook } = plan;
+  const { consentId, baseConsentId, request, payees, webhook } = plan;
   const parts = Object.entries(plan.allowances).map(([part, { limits, ...details }]) => {
     const largest = largestPayment(limits);
     const price = largest ? chargesFor(sender.services.tariff, details.type, largest) : undefined;
@@ -62,6 +66,7 @@ async function detailsFor(sender: Sender, version: Version, plan: Plan): Promise
   return {
     version: version.name,
     consentId,
+    baseConsentId,
     request,
     payees,
     parts: Object.fromEntries(parts),
@@ -69,9 +74,15 @@ async function detailsFor(sender: Sender, version: Version, plan: Plan): Promise
   };
 }
 
-function largestPayment({ fixedAmount, maxAmount, schedule }: Limits): Amount | undefined {
+function largestPayment({
+  fixedAmount,
+  maxAmount,
+  maxValue,
+  periods,
+  schedule,
+}: Limits): Amount | undefined {
   const scheduled = schedule
     ?.map(({ amount }) => amount)
     .sort((one, other) => Number(other - one))[0];
-  return fixedAmount ?? scheduled ?? maxAmount;
+  return fixedAmount ?? scheduled ?? maxAmount ?? periods?.[PERIOD]?.maxValue ?? maxValue;
 }

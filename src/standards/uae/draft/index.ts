@@ -1,5 +1,6 @@
 import { admit } from "../call.ts";
 import { renderErrors } from "../errors.ts";
+import { JWT } from "../headers.ts";
 import { paymentByKey } from "../payments/routes.ts";
 import { pathOf, type Version } from "../version.ts";
 import { renderConsent, renderPayment } from "./render.ts";
@@ -12,6 +13,7 @@ export const draft: Version = {
   maxKeyLength: 128,
   statusFor: { keyReused: 400, unknownTarget: 404 },
   marker: ["Type", DETAIL_TYPE],
+  eventMediaType: JWT,
   readConsent,
   consentIdIn: ({ Data }) => (Data as ConsentData).ConsentId,
   readChange,
@@ -24,13 +26,18 @@ export const draft: Version = {
     EventMeta: { ...meta, EventType: NAMESPACE + meta.EventType },
   }),
   renderError: (error) => renderErrors(error, NAMESPACE),
+  audience: (clientId) => [clientId],
   link: (_origin, path) => path,
   routes(app, base) {
     const path = `${pathOf(base.version)}/payments`;
     // Bank Service Initiation, 4.4.
-    app.head(path, { onRequest: admit(base) }, async (request, reply) => {
-      const { id } = await paymentByKey(base, request);
-      reply.code(204).header("location", `${path}/${id}`);
-    });
+    app.head(
+      path,
+      { onRequest: admit(base), schema: { summary: "Find a payment by its idempotency key" } },
+      async (request, reply) => {
+        const { id } = await paymentByKey(base, request);
+        reply.code(204).header("location", `${path}/${id}`);
+      },
+    );
   },
 };

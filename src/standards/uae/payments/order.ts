@@ -1,5 +1,6 @@
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Details } from "../../../engine/details.ts";
+import type { InstructionOrder } from "../../../engine/instructions/instruction.ts";
 import type { Amount } from "../../../engine/money.ts";
 import type { Payment, PaymentOrder } from "../../../engine/payments/payment.ts";
 import { wrongToken } from "../call.ts";
@@ -39,28 +40,44 @@ export function checkConsentId(consent: Consent, named: string): void {
 
 /** The engine holds the order to the consent's limits, inside the write. */
 export function orderFor(
-  { services }: Platform,
+  platform: Platform,
   consent: Consent,
-  { amount, part, payee, description, request }: Omit<Instruction, "content">,
+  instruction: Instruction,
 ): PaymentOrder {
-  const { version, consentId, parts } = detailsOf(consent);
-  const { type = part, executeAt, charges: agreed } = parts[part] ?? {};
-  const { fee, charges } = chargesFor(services.tariff, type, amount, agreed);
+  const { version, consentId } = detailsOf(consent);
+  const { transfer, charges } = transferFor(platform, consent, instruction);
   if (!consent.accountId) throw new Error("A consent that has a token has no account");
   return {
     debtorId: consent.accountId,
+    consentId: consent.id,
+    part: instruction.part,
+    keepsRejection: true,
+    details: { version, consentId, request: instruction.request, charges } satisfies PaymentDetails,
+    ...transfer,
+  };
+}
+
+/** What a payment of its own and a transfer in a file have in common. */
+export function transferFor(
+  { services }: Platform,
+  consent: Consent,
+  { amount, part, payee, description }: Omit<Instruction, "request" | "content">,
+): {
+  transfer: Omit<InstructionOrder, "details" | "debtorId" | "series">;
+  charges: readonly Charge[];
+} {
+  const { type = part, executeAt, charges: agreed } = detailsOf(consent).parts[part] ?? {};
+  const { fee, charges } = chargesFor(services.tariff, type, amount, agreed);
+  const transfer = {
     creditorId: payee.accountId,
     creditorKey: keyOfIban(payee.iban),
     creditorName: payee.name.en,
     amount,
     currency: CURRENCY,
     fee,
-    consentId: consent.id,
-    part,
     executeAt,
-    keepsRejection: true,
     category: type,
     description,
-    details: { version, consentId, request, charges } satisfies PaymentDetails,
   };
+  return { transfer, charges };
 }

@@ -19,19 +19,23 @@ export function paymentRoutes(app: App, base: Base): void {
   const path = `${pathOf(version)}/payments`;
   const onRequest = admit(base);
 
-  app.post(path, { onRequest }, async (request, reply) => {
+  app.post(path, { onRequest, schema: { summary: "Make a payment" } }, async (request, reply) => {
     const key = idempotencyKeyOf(request, version);
     const payment = await pay(base, request, key);
     reply.code(201).headers({ location: `${path}/${payment.id}`, [IDEMPOTENCY_KEY]: key });
     return answer(base, reply, paymentResource(version, originOf(base, request), payment));
   });
 
-  app.get(`${path}/:PaymentId`, { onRequest, schema: paymentParams }, async (request, reply) => {
-    const payment = await findPayment(base, request, request.params.PaymentId.toLowerCase());
-    if (!payment)
-      throw faultIn("PaymentId", 404, "Resource.InvalidResourceId", "matches no payment");
-    return answer(base, reply, paymentResource(version, originOf(base, request), payment));
-  });
+  app.get(
+    `${path}/:PaymentId`,
+    { onRequest, schema: { summary: "Get a payment", ...paymentParams } },
+    async (request, reply) => {
+      const payment = await findPayment(base, request, request.params.PaymentId.toLowerCase());
+      if (!payment)
+        throw faultIn("PaymentId", 404, "Resource.InvalidResourceId", "matches no payment");
+      return answer(base, reply, paymentResource(version, originOf(base, request), payment));
+    },
+  );
 }
 
 /** The payment that was made with the request's idempotency key. */

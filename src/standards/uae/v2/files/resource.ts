@@ -1,0 +1,88 @@
+import { formatInstant } from "../../../../engine/clock.ts";
+import type { Consent } from "../../../../engine/consents/consent.ts";
+import type { Engine } from "../../../../engine/engine.ts";
+import { MAX_INSTRUCTIONS, standingOf } from "../../../../engine/instructions/instruction.ts";
+import type { Payment } from "../../../../engine/payments/payment.ts";
+import type { Request } from "../../../../engine/requests.ts";
+import { type Status, type TransferStatus, writePain002 } from "../../../../iso20022/pain002.ts";
+import { detailsOf } from "../../consents/record.ts";
+import { rejectionFor } from "../../payments/refusals.ts";
+import { paymentLinks } from "../../payments/resource.ts";
+import type { Version } from "../../version.ts";
+import { renderRejection } from "../render.ts";
+import { fileTermsOf, type TransferDetails } from "./upload.ts";
+
+/** A file payment is the request that released a consent's instructions, and has that request's id. */
+export interface Release {
+  readonly request: Request;
+  readonly consent: Consent;
+}
+
+export function fileResource(
+  version: Version,
+  origin: string,
+  { request, consent }: Release,
+): object {
+  const { consentId } = detailsOf(consent);
+  const { waiting, underWay, completed, lastRefusal = "consent_not_active" } = standingOf(consent);
+  const isOver = waiting + underWay === 0;
+  const isRejected = isOver && completed === 0;
+  const Data = {
+    PaymentId: request.id,
+    ConsentId: consentId,
+    Status: isRejected ? "Rejected" : "Received",
+    StatusUpdateDateTime: formatInstant(isRejected ? consent.updatedAt : request.createdAt),
+    RejectReasonCode: isRejected ? renderRejection(rejectionFor(lastRefusal)) : undefined,
+    CreationDateTime: formatInstant(request.createdAt),
+    Instruction: fileTermsOf(consent),
+    ...request.details,
+    OpenFinanceBilling: isOver ? { NumberOfSuccessfulTransactions: completed } : undefined,
+  };
+  return {
+    Data,
+    Links: paymentLinks(version, origin, `/file-payments/${request.id}`, consentId),
+    Meta: {},
+  };
+}
+
+/** A pain.002 with the status of each transfer. */
+export async function fileReport(
+  { read, clock }: Engine,
+  { request, consent }: Release,
+): Promise<string> {
+  const [instructions, { items }] = await Promise.all([
+    read.instructions(consent.id, 0, MAX_INSTRUCTIONS),
+    read.payments({ consentId: consent.id }, { limit: MAX_INSTRUCTIONS, offset: 0 }),
+  ]);
+  const payments = new Map(items.map((payment) => [payment.position, payment]));
+  const unpaid = { status: standingOf(consent).cancelled > 0 ? "CANC" : "PDNG" };
+  const groups = new Map<string, TransferStatus[]>();
+  for (const { position, amount, currency, details } of instructions) {
+    const { groupId, ...ids } = details as TransferDetails;
+    const payment = payments.get(position);
+    const transfers = groups.get(groupId) ?? [];
+    transfers.push({ ...ids, amount, currency, ...(payment ? statusOf(payment) : unpaid) });
+    groups.set(groupId, transfers);
+  }
+  const { type = "", messageId = "" } = detailsOf(consent).file ?? {};
+  return writePain002({
+    messageId: request.id.replaceAll("-", ""),
+    createdAt: clock.now(),
+    original: { type, messageId },
+    status: overall([...groups.values()].flat()),
+    groups: [...groups].map(([id, transfers]) => ({ id, transfers, status: overall(transfers) })),
+  });
+}
+
+function statusOf({ status, settlement = "debtor_settled", refusal }: Payment): Status {
+  if (refusal) return { status: "RJCT", reason: rejectionFor(refusal).code };
+  const codeFor = { debtor_settled: "ACSC", creditor_credited: "ACCC", not_posted: "ACWP" };
+  return { status: status === "completed" ? codeFor[settlement] : "PDNG" };
+}
+
+function overall(transfers: readonly Status[]): string {
+  if (transfers.some(({ status }) => status === "PDNG")) return "PDNG";
+  const paid = transfers.filter(({ status }) => status.startsWith("AC")).length;
+  if (paid === 0) return "RJCT";
+  return paid === transfers.length ? "ACSC" : "PART";
+}

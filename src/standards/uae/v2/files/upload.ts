@@ -1,0 +1,119 @@
+import { hash } from "node:crypto";
+import type { Consent } from "../../../../engine/consents/consent.ts";
+import type { InstructionOrder } from "../../../../engine/instructions/instruction.ts";
+import type { OwnInstructions } from "../../../../engine/instructions/planning.ts";
+import { explained } from "../../../../http/explain.ts";
+import { Problem } from "../../../../http/problem.ts";
+import { type CreditTransfer, type Pain001, readPain001 } from "../../../../iso20022/pain001.ts";
+import { today } from "../../consents/plan.ts";
+import type { ConsentDetails } from "../../consents/record.ts";
+import { faultIn } from "../../errors.ts";
+import { renderAmount } from "../../fields.ts";
+import { keyOfIban, type Payee, toPayee } from "../../parties.ts";
+import { transferFor } from "../../payments/order.ts";
+import { CURRENCY, type Sender } from "../../version.ts";
+import { requestOf } from "../requests.ts";
+import type { FilePayment } from "../schemas.ts";
+
+const MAX_PAYEES_SHOWN = 20;
+
+/** What the report needs to know about one transfer of the file. */
+export type TransferDetails = Pick<CreditTransfer, "endToEndId" | "instructionId"> & {
+  readonly groupId: string;
+};
+
+export function fileTermsOf(consent: Consent): FilePayment {
+  const terms = requestOf(consent).ControlParameters.ConsentSchedule?.FilePayment;
+  if (!terms) throw faultIn("ConsentId", 400, "Consent.Invalid", "is not for a file payment");
+  return terms;
+}
+
+/** The instructions of a file, which must be the very one that the consent describes. */
+export async function readFile(
+  sender: Sender,
+  consent: Consent,
+  bytes: Buffer,
+  charset: string | undefined,
+): Promise<OwnInstructions> {
+  const terms = fileTermsOf(consent);
+  checkTerm("FileHash", terms.FileHash.padEnd(44, "="), hash("sha256", bytes, "base64"));
+  const file = readPain001(bytes, charset);
+  const transfers = file.groups.flatMap(({ id, transfers }) =>
+    transfers.map((transfer) => ({ ...transfer, groupId: id })),
+  );
+  const sum = transfers.reduce((before, { amount }) => before + amount, 0n);
+  checkTerm("FileType", terms.FileType.slice(-file.type.length), file.type);
+  checkTerm("NumberOfTransactions", `${terms.NumberOfTransactions}`, `${transfers.length}`);
+  checkTerm(
+    "ControlSum",
+    renderAmount(consent.limits.maxValue ?? 0n).Amount,
+    renderAmount(sum).Amount,
+  );
+  // A consent that is answered late may leave the file's date behind, but nothing is paid early.
+  const date = terms.RequestedExecutionDate ?? today(sender.now);
+  const later = file.groups.find(({ executionDate }) => executionDate.slice(0, 10) > date);
+  if (later) checkTerm("RequestedExecutionDate", date, later.executionDate);
+
+  const paid = await Promise.all(
+    transfers.map(async (transfer) => ({
+      transfer,
+      payee: await payeeOf(sender, consent, transfer),
+    })),
+  );
+  const orders = paid.map(({ transfer, payee }): InstructionOrder => {
+    const { amount, remittance: description, groupId, endToEndId, instructionId } = transfer;
+    const details: TransferDetails = { groupId, endToEndId, instructionId };
+    return {
+      ...transferFor(sender, consent, { amount, payee, description, part: "file" }).transfer,
+      details,
+    };
+  });
+  const summary: ConsentDetails["file"] = {
+    type: file.type,
+    messageId: file.messageId,
+    debtorIban: debtorOf(file),
+    transfers: paid.slice(0, MAX_PAYEES_SHOWN).map(({ transfer, payee: { iban, name } }) => ({
+      iban,
+      name,
+      amount: renderAmount(transfer.amount).Amount,
+    })),
+  };
+  return { orders, awaitsRelease: true, details: { file: summary } };
+}
+
+function checkTerm(field: keyof FilePayment, expected: string, arrived: string): void {
+  if (expected === arrived) return;
+  const error = faultIn(
+    field,
+    400,
+    "Consent.FailsControlParameters",
+    `is ${expected} in the consent and ${arrived} in the file`,
+  );
+  throw explained(error, { check: field, expected, arrived });
+}
+
+async function payeeOf(
+  { services }: Sender,
+  consent: Consent,
+  transfer: CreditTransfer,
+): Promise<Payee> {
+  const { endToEndId, currency, amount, creditorName, creditorAccount } = transfer;
+  const path = `CdtTrfTxInf[${endToEndId}]`;
+  if (currency !== CURRENCY || amount === 0n)
+    throw new Problem("malformed", `must be in ${CURRENCY} and above zero`, `${path}.Amt`);
+  const account = { Identification: creditorAccount.iban ?? "", Name: { en: creditorName } };
+  const payee = await toPayee(services.engine.read, account, `${path}.CdtrAcct`);
+  if (consent.creditorKeys?.includes(keyOfIban(payee.iban)) ?? true) return payee;
+  throw faultIn(
+    `${path}.CdtrAcct`,
+    400,
+    "Consent.FailsControlParameters",
+    "is not a creditor of the consent",
+  );
+}
+
+function debtorOf({ groups }: Pain001): string {
+  const ibans = groups.map(({ debtorAccount }) => debtorAccount.iban ?? "");
+  if (ibans[0] && new Set(ibans.map(keyOfIban)).size === 1) return ibans[0];
+  throw new Problem("malformed", "must be the same IBAN throughout the file", "DbtrAcct");
+}

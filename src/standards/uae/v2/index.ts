@@ -1,0 +1,34 @@
+import { renderErrors } from "../errors.ts";
+import { pathOf, type Version } from "../version.ts";
+import { fileRoutes } from "./files/routes.ts";
+import { lookupRoutes } from "./lookups.ts";
+import { PAYEE_PATH, payeeRoutes } from "./payee/routes.ts";
+import { renderConsent, renderPayment } from "./render.ts";
+import { readChange, readConsent, readPayment } from "./requests.ts";
+import { type ConsentData, DETAIL_TYPE } from "./schemas.ts";
+
+const name = "v2.1";
+const WITHOUT_BODY = [401, 404, 405, 406, 415, 429];
+
+export const v2: Version = {
+  name,
+  requiresPkce: true,
+  maxKeyLength: 40,
+  statusFor: { keyReused: 409, unknownTarget: 400 },
+  marker: ["type", DETAIL_TYPE],
+  eventMediaType: "application/jwe",
+  readConsent,
+  consentIdIn: ({ consent }) => (consent as ConsentData).ConsentId,
+  readChange,
+  readPayment,
+  renderConsent,
+  renderPayment,
+  renderGrant: (consent) => ({ type: DETAIL_TYPE, consent }),
+  renderEvent: ({ Data }, Meta) => ({ Data, Meta }),
+  renderError: (error) => (WITHOUT_BODY.includes(error.status) ? undefined : renderErrors(error)),
+  audience: (clientId, path) => (path.startsWith(PAYEE_PATH) ? clientId : [clientId]),
+  link: (origin, path) => origin + pathOf({ name }) + path,
+  routes(app, base) {
+    for (const routes of [lookupRoutes, fileRoutes, payeeRoutes]) routes(app, base);
+  },
+};

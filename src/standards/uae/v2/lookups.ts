@@ -1,0 +1,84 @@
+import { Type } from "@sinclair/typebox";
+import { type Consent, wasGranted } from "../../../engine/consents/consent.ts";
+import type { App } from "../../../http/app.ts";
+import { admit, answer, maySee, originOf, senderOf } from "../call.ts";
+import { consentsLinkedTo } from "../consents/groups.ts";
+import { consentLinks, consentResource } from "../consents/resource.ts";
+import { consentParams, requireConsent } from "../consents/routes.ts";
+import { faultIn } from "../errors.ts";
+import { Text } from "../fields.ts";
+import { paymentByKey } from "../payments/routes.ts";
+import { type Base, type Platform, pathOf } from "../version.ts";
+import { requestOf } from "./requests.ts";
+
+const MAX_NAME = 70;
+
+export function lookupRoutes(app: App, base: Base): void {
+  const { version } = base;
+  const path = pathOf(version);
+  const onRequest = admit(base);
+
+  const linked = {
+    summary: "List the consents that share a base consent",
+    querystring: Type.Object({ baseConsentId: Text(128) }),
+  };
+  app.get(`${path}/payment-consents`, { onRequest, schema: linked }, async (request, reply) => {
+    const consents = await consentsLinkedTo(senderOf(base, request), request.query.baseConsentId);
+    const resources = consents
+      .filter((consent) => maySee(base, request, consent, consent.id))
+      .map((consent) => consentResource(base, originOf(base, request), consent));
+    return answer(base, reply, await Promise.all(resources));
+  });
+
+  const refund = { summary: "Get the account to refund a consent's payments to", ...consentParams };
+  app.get(
+    `${path}/payment-consents/:ConsentId/refund`,
+    { onRequest, schema: refund },
+    async (request, reply) => {
+      const consent = await requireConsent(base, request, request.params.ConsentId);
+      const { ConsentId, BaseConsentId } = requestOf(consent);
+      const Data = {
+        ConsentId,
+        BaseConsentId,
+        RefundAccount: await refundAccountOf(base, consent),
+      };
+      const { Self, Related } = await consentLinks(base, originOf(base, request), consent);
+      return answer(base, reply, { Data, Links: { Self: `${Self}/refund`, Related } });
+    },
+  );
+
+  const byKey = { summary: "Find a payment by its idempotency key" };
+  app.get(`${path}/payments`, { onRequest, schema: byKey }, async (request, reply) => {
+    const { id } = await paymentByKey(base, request);
+    return answer(base, reply, {
+      Data: {},
+      Links: { Self: version.link(originOf(base, request), `/payments/${id}`) },
+    });
+  });
+}
+
+/** A refund comes after the consent is used up or has expired, so only a revocation ends this. */
+async function refundAccountOf({ services }: Platform, consent: Consent): Promise<object> {
+  if (!requestOf(consent).Permissions?.includes("ReadRefundAccount")) {
+    throw faultIn(
+      "ConsentId",
+      403,
+      "AccessToken.InvalidScope",
+      "lacks the permission ReadRefundAccount",
+    );
+  }
+  if (!wasGranted(consent) || consent.status === "revoked") {
+    throw faultIn("ConsentId", 400, "Consent.Invalid", "was not authorized, or is revoked");
+  }
+  const account = await services.engine.read.find("account", consent.accountId ?? "");
+  if (!account?.identifiers.iban) {
+    throw faultIn(
+      "ConsentId",
+      403,
+      "Consent.PermanentAccountAccessFailure",
+      "is on an account without an IBAN",
+    );
+  }
+  const en = [...account.name].slice(0, MAX_NAME).join("");
+  return { SchemeName: "IBAN", Identification: account.identifiers.iban, Name: { en } };
+}

@@ -1,0 +1,86 @@
+import { type Static, Type } from "@sinclair/typebox";
+import type { FastifyRequest } from "fastify";
+import type { Account } from "../../../../engine/accounts/account.ts";
+import type { App } from "../../../../http/app.ts";
+import { Problem } from "../../../../http/problem.ts";
+import { OneOf, validate } from "../../../../http/validation.ts";
+import { admit, answer, originOf, senderOf } from "../../call.ts";
+import { Closed, Text } from "../../fields.ts";
+import { readMessage } from "../../messages.ts";
+import { accountsAt, toParty } from "../../parties.ts";
+import { type Base, PAYEE_SCOPE } from "../../version.ts";
+import { maskName, matchNames } from "./names.ts";
+
+export const PAYEE_PATH = "/open-finance/confirmation-of-payee/v2.1";
+
+const MAX_NAME = 140;
+
+const account = { SchemeName: OneOf(["IBAN"]), Identification: Text(34) };
+const Name = Type.Partial(
+  Closed({
+    FullName: Text(MAX_NAME),
+    GivenName: Text(70),
+    LastName: Text(70),
+    BusinessName: Text(MAX_NAME),
+  }),
+);
+const Discovery = Closed({ Data: Closed(account) });
+const Confirmation = Closed({ Data: Closed({ ...account, Name }) });
+
+export function payeeRoutes(app: App, base: Base): void {
+  const onRequest = admit(base, PAYEE_SCOPE);
+  const messageOf = (request: FastifyRequest): Promise<unknown> =>
+    readMessage(senderOf(base, request), request.body);
+  const resource = (request: FastifyRequest, path: string, Data: object): object => ({
+    Data,
+    Links: { Self: originOf(base, request) + PAYEE_PATH + path },
+    Meta: {},
+  });
+
+  app.post(
+    `${PAYEE_PATH}/discovery`,
+    { onRequest, schema: { summary: "Find the bank that confirms an IBAN's payee" } },
+    async (request, reply) => {
+      const { Data } = validate(Discovery, await messageOf(request), "exact", "message");
+      if (!(await findHolder(base, Data)))
+        throw new Problem("not_found", "matches no account", "Data.Identification");
+      const source = {
+        DiscoveryEndpointUrl: `${base.issuer.url}/.well-known/openid-configuration`,
+        ResourceServerUrl: originOf(base, request),
+      };
+      return answer(base, reply, resource(request, "/discovery", source));
+    },
+  );
+
+  app.post(
+    `${PAYEE_PATH}/confirmation`,
+    { onRequest, schema: { summary: "Compare a name with an IBAN's holder" } },
+    async (request, reply) => {
+      const { Data } = validate(Confirmation, await messageOf(request), "exact", "message");
+      const given = nameIn(Data.Name);
+      const holder = await findHolder(base, Data);
+      if (!holder) return reply.code(204).send();
+      const match = matchNames(given, holder.name);
+      const MaskedName =
+        match === "Partial" ? [...maskName(holder.name)].slice(0, MAX_NAME).join("") : undefined;
+      const result = { NameMatchIndicator: `ConfirmationOfPayee.${match}`, MaskedName };
+      return answer(base, reply, resource(request, "/confirmation", result));
+    },
+  );
+}
+
+function nameIn({ BusinessName, ...person }: Static<typeof Name>): string {
+  const name =
+    BusinessName && Object.keys(person).length > 0 ? undefined : (BusinessName ?? person.FullName);
+  if (name) return name;
+  throw new Problem("malformed", "must have either FullName or BusinessName", "Data.Name");
+}
+
+async function findHolder(
+  { services: { engine } }: Base,
+  named: { Identification: string },
+): Promise<Account | undefined> {
+  const found = await accountsAt(engine.read, toParty(named, "Data").iban);
+  const accounts = await Promise.all(found.map(({ id }) => engine.read.find("account", id)));
+  return accounts.find((each) => each?.state !== "closed");
+}

@@ -1,0 +1,134 @@
+import type { Consent } from "../../../engine/consents/consent.ts";
+import type { Details } from "../../../engine/details.ts";
+import { usageOfPart } from "../../../engine/limits.ts";
+import type { Amount } from "../../../engine/money.ts";
+import { Problem } from "../../../http/problem.ts";
+import { validate } from "../../../http/validation.ts";
+import { type Plan, readExpiry } from "../consents/plan.ts";
+import { detailsOf, type Part } from "../consents/record.ts";
+import { faultIn } from "../errors.ts";
+import { toAmount } from "../fields.ts";
+import { keyOfIban, type Payee, toParty, toPayee } from "../parties.ts";
+import { checkConsentId, type Instruction } from "../payments/order.ts";
+import type { Change, Sender } from "../version.ts";
+import {
+  checkAuthentication,
+  openConsentInformation,
+  openPaymentInformation,
+  type PaymentInformation,
+  PII,
+  refuseCurrencyRequest,
+} from "./personal.ts";
+import { readAllowances } from "./schedule.ts";
+import { ConsentChange, type ConsentData, ConsentDetail, PaymentRequest } from "./schemas.ts";
+
+const INITIATION = `${PII}.Initiation`;
+
+/** These may name several creditors, or none. */
+const OPEN_TYPES = ["VariableOnDemand", "DelegatedAuthentication"];
+
+export function requestOf(consent: Consent): ConsentData {
+  return detailsOf(consent).request as ConsentData;
+}
+
+export async function readConsent(detail: Details, sender: Sender): Promise<Plan> {
+  const { services, now } = sender;
+  const { consent, subscription } = validate(ConsentDetail, detail);
+  const { [PII]: jwe, ...request } = consent;
+  refuseCurrencyRequest(request.CurrencyRequest, "consent.CurrencyRequest");
+  const validUntil = readExpiry(request.ExpirationDateTime, now, "consent.ExpirationDateTime");
+  const deadline = request.AuthorizationExpirationDateTime;
+  const allowances = readAllowances(request.ControlParameters, { now, validUntil });
+  const { DebtorAccount, Creditor = [] } =
+    (await openConsentInformation(sender, jwe)).Initiation ?? {};
+  checkCreditorCount(allowances, Creditor.length);
+  return {
+    consentId: request.ConsentId,
+    baseConsentId: request.BaseConsentId,
+    validUntil,
+    approveBy: deadline
+      ? readExpiry(deadline, now, "consent.AuthorizationExpirationDateTime")
+      : undefined,
+    needsSoleApprover: request.IsSingleAuthorization ?? false,
+    allowances,
+    debtor: DebtorAccount && toParty(DebtorAccount, `${INITIATION}.DebtorAccount`),
+    payees: await Promise.all(
+      Creditor.map(({ CreditorAccount }, index) =>
+        toPayee(
+          services.engine.read,
+          CreditorAccount,
+          `${INITIATION}.Creditor[${index}].CreditorAccount`,
+        ),
+      ),
+    ),
+    webhook: subscription?.Webhook,
+    request,
+  };
+}
+
+export function readChange(message: unknown): Change {
+  const { Data, Subscription } = validate(ConsentChange, message, "exact", "message");
+  return { webhook: Subscription?.Webhook, revokedBy: Data && (Data.RevokedBy ?? "TPP") };
+}
+
+export async function readPayment(
+  message: unknown,
+  consent: Consent,
+  sender: Sender,
+): Promise<Instruction> {
+  const { Data } = validate(PaymentRequest, message, "exact", "message");
+  const { ConsentId, CurrencyRequest, CreditorReference, [PII]: jwe, ...request } = Data;
+  checkConsentId(consent, ConsentId);
+  refuseCurrencyRequest(CurrencyRequest, "Data.CurrencyRequest");
+  const consented = requestOf(consent);
+  const amount = toAmount(request.Instruction.Amount, "Data.Instruction.Amount");
+  const part = partFor(consent, amount);
+  const information = jwe ? await openPaymentInformation(sender, jwe) : {};
+  if (consented.ControlParameters.IsDelegatedAuthentication) checkAuthentication(information);
+  return {
+    amount,
+    part,
+    payee: await payeeFor(sender, consent, information),
+    description: CreditorReference ?? consented.CreditorReference,
+    request,
+    content: { ...Data, [PII]: information },
+  };
+}
+
+function checkCreditorCount({ file, ...others }: Plan["allowances"], count: number): void {
+  const fixed = Object.values(others).find(({ type }) => !OPEN_TYPES.includes(type));
+  if (file || !fixed || count === 1) return;
+  throw new Problem(
+    "malformed",
+    `must have exactly one entry for a ${fixed.type}`,
+    `${INITIATION}.Creditor`,
+  );
+}
+
+/** A payment names no part. Of a combined consent, the first with its amount is the single one. */
+function partFor({ limits: { parts }, usage }: Consent, amount: Amount): Part {
+  if (!parts)
+    throw faultIn("Data.ConsentId", 400, "Consent.FailsControlParameters", "is for a file payment");
+  const isSingle = parts.single?.fixedAmount === amount && usageOfPart(usage, "single").count === 0;
+  return isSingle || !parts.multi ? "single" : "multi";
+}
+
+/** A creditor of the consent keeps the name that the customer saw. The engine refuses any other. */
+async function payeeFor(
+  { services }: Sender,
+  consent: Consent,
+  { Initiation }: PaymentInformation,
+): Promise<Payee> {
+  const { payees } = detailsOf(consent);
+  const account = Initiation?.CreditorAccount;
+  if (account) {
+    const known = payees.find(({ iban }) => keyOfIban(iban) === keyOfIban(account.Identification));
+    return known ?? toPayee(services.engine.read, account, `${INITIATION}.CreditorAccount`);
+  }
+  if (payees[0] && payees.length === 1) return payees[0];
+  throw new Problem(
+    "missing",
+    "is required unless the consent has exactly one creditor",
+    INITIATION,
+  );
+}
