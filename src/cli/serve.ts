@@ -79,7 +79,7 @@ function banner({ data, demo }: Config, { info, hasDemo, consoleLink }: Sandbox)
     `  HTTPS        ${info.tlsUrl}`,
     `  GSMA         ${info.url}/1.2.0/mm`,
     `  UK           ${info.url}/open-banking/v4.0`,
-    `  UAE          ${info.url}/open-finance/payment/2024.03.11-draft1`,
+    `  UAE          ${info.url}/open-finance/payment/v2.1`,
     `  Berlin       ${info.url}/v1`,
     `  Mojaloop     ${info.url}/mojaloop`,
     `  Customers    ${info.url}/customer`,
