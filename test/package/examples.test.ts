@@ -79,6 +79,7 @@ test("the README's commands work", async () => {
   for (const command of new Set(runnable)) {
     const local = command.replaceAll("http://127.0.0.1:8080", server.url);
     output += await run("sh", "-ec", local.replace(/^curl /, "curl --fail "));
+    output += "\n";
   }
   expect(output, "the balance after the first payment").toContain("99995.00");
   for (const { name } of standards)
