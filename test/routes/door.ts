@@ -28,6 +28,8 @@ export interface Recipe {
   /** For a route that does not declare its body. */
   schema?: Json;
   json?: Json;
+  /** A body that is not JSON. */
+  text?: string;
   form?: Record<string, string>;
   query?: Record<string, string>;
   headers?: Record<string, string>;

@@ -48,7 +48,7 @@ async function prepare(door: Door, route: Route, more: Recipe = {}) {
     query: encoded(recipe.query ?? {}),
     headers: Object.entries(recipe.headers ?? {}),
     form: recipe.form && encoded(recipe.form),
-    text: json && JSON.stringify(json),
+    text: json ? JSON.stringify(json) : recipe.text,
   } as Draft;
   return { door, route, recipe, schema, json, draft };
 }

@@ -1,40 +1,80 @@
 import { randomUUID } from "node:crypto";
 import { thirdParty } from "../../support/oauth.ts";
 import { DRAFT, draftScene } from "../../uae/fixtures/draft.ts";
-import { type Door, type Workshop, withHeaders } from "../door.ts";
+import { paymentFile, v2Scene } from "../../uae/fixtures/v2.ts";
+import { type Door, type Recipe, type Workshop, withHeaders } from "../door.ts";
 import { signJwt } from "./jwt.ts";
 
 export async function uaeDoor({ bank, addClient, once }: Workshop): Promise<Door> {
-  const draft = await draftScene(bank);
-  const rival = await draftScene(bank, { ...(await addClient()), cert: undefined });
-  const other = rival.tpp;
-  const tokens = {
-    "another client": (await rival.consent()).token,
-    "the wrong role": await (await thirdParty(bank, "uk", bank.client)).ownToken("payments"),
-  };
+  const other = { ...(await addClient()), cert: undefined };
+  const [draft, v2] = [await draftScene(bank), await v2Scene(bank)];
+  const rivals = [await draftScene(bank, other), await v2Scene(bank, other)];
+  const [draftToken, v2Token] = await Promise.all(
+    rivals.map(async (it) => (await it.consent()).token),
+  );
+  const ukToken = await (await thirdParty(bank, "uk", bank.client)).ownToken("payments");
+  const { xml, terms } = paymentFile(v2.payer, [[v2.gym, 1]]);
 
-  async function pay() {
-    const { id, token, message } = await draft.consent();
+  async function pay(url: string) {
+    const isDraft = url.includes(DRAFT);
+    const { id, token, message } = await (isDraft
+      ? draft.consent()
+      : v2.consent(undefined, { Permissions: ["ReadAccountsBasic", "ReadRefundAccount"] }));
+    const [json, key] = [await message(1), randomUUID()];
+    const { data } = await (isDraft ? draft : v2).tpp.post(token, json, key);
+    return { ConsentId: id, PaymentId: data.PaymentId, token, key, json };
+  }
+
+  async function payFile() {
+    const { id, token } = await v2.consent({ ConsentSchedule: { FilePayment: terms } }, {}, {});
+    const headers = { "content-type": "text/xml", "x-idempotency-key": randomUUID() };
+    await v2.tpp.call(v2.tpp.own, "POST", `/payment-consents/${id}/file`, xml, headers);
+    const json = { Data: { ConsentId: id, Instruction: terms, PaymentPurposeCode: "SAL" } };
     const key = randomUUID();
-    const { data } = await draft.tpp.post(token, message(1), key);
-    return { ConsentId: id, PaymentId: data.PaymentId, token, key, message: message(1) };
+    const { data } = await v2.tpp.post(token, json, key, "/file-payments");
+    return { ConsentId: id, PaymentId: data.PaymentId, token, key, json };
+  }
+
+  async function askAboutPayee(url: string): Promise<Recipe> {
+    const Name = url.endsWith("/confirmation") ? { FullName: "Test Customer" } : undefined;
+    const json = {
+      Data: { SchemeName: "IBAN", Identification: v2.gym.iban, ...(Name && { Name }) },
+    };
+    return { json, token: await v2.tpp.ownToken("confirmation-of-payee") };
   }
 
   return {
+    shared: /confirmation-of-payee|\/payment-consents$/,
     async recipe({ method, url }) {
-      const { token, key, message, ...values } = await once(DRAFT, pay);
+      if (url.includes("confirmation-of-payee")) return askAboutPayee(url);
+      const isFile = url.includes("/file");
+      const made = isFile ? once("file", payFile) : once(url.split("/")[3], () => pay(url));
+      const { token, key, json, ...values } = await made;
       const Webhook = { Url: `${bank.url}/sandbox/inbox/uae`, IsActive: false };
-      const json = { POST: message, PATCH: { Subscription: { Webhook } } }[method];
-      const headers = {
-        "x-idempotency-key": json ? "fresh" : key,
-        "x-fapi-interaction-id": "fresh",
+      const change = { [url.includes(DRAFT) ? "Subscription" : "subscription"]: { Webhook } };
+      const isUpload = url.endsWith("/file");
+      return {
+        values,
+        json: isUpload ? undefined : { POST: json, PATCH: change }[method],
+        text: isUpload ? xml : undefined,
+        query: url.endsWith("/payment-consents") ? { baseConsentId: values.ConsentId } : {},
+        headers: {
+          "x-idempotency-key": method === "POST" ? "fresh" : key,
+          "x-fapi-interaction-id": "fresh",
+          // So that a refusal is not wrapped in a JWT.
+          ...(!url.endsWith("/report") && { accept: "application/json" }),
+          ...(isUpload && { "content-type": "text/xml" }),
+        },
+        token: url.endsWith("payments") ? token : undefined,
       };
-      return { values, json, headers, token: url.endsWith("/payments") ? token : undefined };
     },
-    async sign(request, caller, _route, { token = draft.tpp.own }) {
-      const bearer = caller === "owner" ? token : tokens[caller];
-      const party = caller === "another client" ? other : draft.tpp;
-      const text = request.text && (await signJwt(party, `"message":${request.text}`));
+    async sign(request, caller, { url }, { token = draft.tpp.own, text: file }) {
+      const others = url.includes(DRAFT) ? draftToken : v2Token;
+      const bearer = { owner: token, "another client": others, "the wrong role": ukToken }[caller];
+      const { tpp } = caller === "another client" ? rivals[0] : draft;
+      const text = file
+        ? request.text
+        : request.text && (await signJwt(tpp, `"message":${request.text}`));
       return withHeaders(
         { ...request, text },
         { authorization: bearer && `Bearer ${bearer}`, "content-type": text && "application/jwt" },
