@@ -112,7 +112,8 @@ test("a live server refuses such an address when it is given", async () => {
 
 test("a live server does not call a name that turns out to be private", async () => {
   const receiver = await startReceiver();
-  const client = await addLiveClient(bank, { trustedChannel: true });
+  const gsma = { flow: "asynchronous" };
+  const client = await addLiveClient(bank, { trustedChannel: true, gsma });
   const parties = [await bank.addCustomer(), await bank.addCustomer()];
   const headers = { "x-callback-url": `https://localhost:${new URL(receiver.url).port}/` };
   expect((await transfer(bank.tlsUrl, client, parties, { headers })).status).toBe(202);

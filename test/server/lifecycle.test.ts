@@ -159,7 +159,7 @@ test("secrets reach neither the database nor a log", async () => {
   const stored = tables.map(({ content }) => content).join();
   const { stdout, stderr } = await server.stop();
   expect(stored).toContain(clientId);
-  expect(stderr).toContain("POST /admin/customers");
+  expect(stderr).toContain('"route":"/admin/customers"');
   const everything = stored + stdout + stderr + readFileSync(join(server.data, "postgres.log"));
   const secrets = [
     ...[password, token, server.adminToken, new URL(url).password],
