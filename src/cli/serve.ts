@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { DEMO_MERCHANT, DEMO_PAYER } from "../sandbox/demo-data.ts";
 import { CURL_FILE } from "../sandbox/handover.ts";
 import type { Running } from "../server/cleanup.ts";
@@ -10,6 +11,8 @@ import { isWorker, work } from "../server/workers.ts";
 import { stopRequested } from "./signals.ts";
 
 export async function serve(flags: Given): Promise<void> {
+  // With memory to spare, V8 lets the heap grow to four times what is live before it collects.
+  setFlagsFromString("--heap-growing-percent=50");
   const stopping = stopRequested();
   if (isWorker()) {
     return work<object>(

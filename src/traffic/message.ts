@@ -3,6 +3,9 @@ import { maskHeaders, maskText } from "./mask.ts";
 
 export const MAX_KEPT_BODY_BYTES = 64 * 1024;
 
+// No header, and no text that Payglot accepts, can hold it.
+const SEPARATOR = "\0";
+
 /** Names and values in turn, or by name. */
 type Headers = readonly string[] | Readonly<OutgoingHttpHeaders>;
 
@@ -15,18 +18,17 @@ export class Message {
   readonly isCut: boolean;
   /** Roughly, in bytes. */
   readonly size: number;
-  #headers: Headers;
+  /** Until the first reading, one text: the garbage collector copies that faster than a list. */
+  #headers: string | readonly string[];
   #body: string;
-  #isMasked = false;
 
   constructor(headers: Headers, body: unknown) {
     const whole = typeof body === "string" || Buffer.isBuffer(body) ? body : "";
     this.isCut = whole.length > MAX_KEPT_BODY_BYTES;
     const kept = this.isCut ? Buffer.from(whole).subarray(0, MAX_KEPT_BODY_BYTES) : whole;
-    this.#headers = headers;
+    this.#headers = (Array.isArray(headers) ? headers : flatten(headers)).join(SEPARATOR);
     this.#body = kept.toString();
-    this.size = this.#body.length;
-    for (const text of Object.values(headers)) this.size += `${text}`.length;
+    this.size = this.#body.length + this.#headers.length;
   }
 
   /** Names and values in turn. */
@@ -53,11 +55,14 @@ export class Message {
   }
 
   #mask(): void {
-    if (this.#isMasked) return;
-    const given = this.#headers;
-    const flat = Array.isArray(given) ? given : Object.entries(given).flat().map(String);
-    this.#headers = maskHeaders(flat);
+    if (typeof this.#headers !== "string") return;
+    this.#headers = maskHeaders(this.#headers ? this.#headers.split(SEPARATOR) : []);
     this.#body = maskText(this.#body);
-    this.#isMasked = true;
   }
+}
+
+function flatten(headers: object): unknown[] {
+  const flat: unknown[] = [];
+  for (const name in headers) flat.push(name, headers[name as keyof object]);
+  return flat;
 }
