@@ -12,6 +12,7 @@ import { clientIn } from "./client-metadata.ts";
 import { COOKIES, consentIdOf, type IssuerContext, ROUTES } from "./context.ts";
 import { explainErrors } from "./explanations.ts";
 import { featuresOf } from "./features.ts";
+import { releaseContextWhenIdle } from "./idle-context.ts";
 import { addMiddleware } from "./middleware.ts";
 import { beginRedirect, PROMPT_SECONDS } from "./redirect.ts";
 import { BINDING, bindToConsent, NO_NONCE } from "./requests.ts";
@@ -31,6 +32,7 @@ export function createProvider(context: IssuerContext, keys: KeySet): Provider {
   );
   // `pinOrigin` sets the forwarding headers of every request, so they can be believed.
   provider.proxy = true;
+  provider.use(releaseContextWhenIdle);
   allowLoopbackRedirects(provider);
   allowRelaxedCodeFlow(provider);
   allowScopeParameters(provider);
