@@ -4,6 +4,7 @@ import { useCoreBank } from "../support/core.ts";
 import { basic, send } from "../support/http.ts";
 import { expectValidXml } from "../support/iso20022.ts";
 import { pay } from "../support/pay.ts";
+import { startReceiver } from "../support/receiver.ts";
 import { hasSpecs } from "../support/specs.ts";
 
 const IBAN = "DE02120300000000202051";
@@ -13,9 +14,13 @@ const { core } = bank;
 const settings = { trustedChannel: true, gsma: { flow: "synchronous" } };
 const client = await bank.addClient(settings);
 
-async function payElsewhere(payer = core.addCustomer(), more = {}) {
+async function payElsewhere(payer = core.addCustomer(), more = {}, headers = {}) {
   const { body } = await send("POST", `${bank.url}/1.2.0/mm/transactions/type/transfer`, {
-    headers: { authorization: basic(client), "x-account-holding-institution-identifier": "BANK" },
+    headers: {
+      authorization: basic(client),
+      "x-account-holding-institution-identifier": "BANK",
+      ...headers,
+    },
     body: {
       amount: "40",
       currency: "GBP",
@@ -69,6 +74,17 @@ test("a payment that has left for another bank cannot be reversed here", async (
     body: { type: "reversal" },
   });
   expect([refusal.status, payment.inCore().balance]).toEqual([401, "60.0000"]);
+});
+
+test.each([
+  ["ACSC", "completed"],
+  ["RJCT", "failed"],
+])("a GSMA client that was told pending is called again after %s", async (status, expected) => {
+  const receiver = await startReceiver();
+  const payment = await payElsewhere(undefined, {}, { "x-callback-url": receiver.url });
+  expect((await receiver.next()).body.transactionStatus).toBe("pending");
+  await report(pacs002(statusOf(payment, status)));
+  expect((await receiver.next()).body.transactionStatus).toBe(expected);
 });
 
 test("an unknown payment does not keep the rest of a report from counting", async () => {

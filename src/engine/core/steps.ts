@@ -46,7 +46,7 @@ export function recordMovement(work: Workspace, id: string, answer: MovementStat
     complete(work, before);
   }
   const payment = work.get("payment", id);
-  const request = payment.requestId && work.get("request", payment.requestId);
+  const request = payment.requestId && work.find("request", payment.requestId);
   if (request && request.status === "pending" && payment.status !== "posting") {
     concludeRequest(work, request.id, payment.refusal);
   }

@@ -10,7 +10,6 @@ import type { Workspace } from "../write/workspace.ts";
 import { accountStates, findAuthorityRefusal, findOrderRefusal } from "./checks.ts";
 import { abandon, deliver, dispatch, executePayment, runDuePayment } from "./execution.ts";
 import {
-  isInCore,
   movePayment,
   type NewPayment,
   type Payment,
@@ -31,7 +30,7 @@ export function requestPayment(work: Workspace, asking: Asking, order: PaymentOr
     id: order.id ?? newId(),
     clientId: actor.clientId,
     standard,
-    requestId: isInCore(work, order) ? asking.requestId : undefined,
+    requestId: asking.requestId,
     reversed: 0n,
     createdAt: work.now,
   });

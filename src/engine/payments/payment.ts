@@ -93,7 +93,7 @@ export interface NewPayment extends PaymentOrder {
   readonly approvalId?: string;
   /** The place of the instruction that made it among its consent's. */
   readonly position?: number;
-  /** The request that waits for the core's answer. The built-in ledger answers at once. */
+  /** The request that asked for it, which may have been pruned. An instruction's payment has none. */
   readonly requestId?: string;
   /** When the payment took its account's allowance, and its consent's unless it was scheduled. */
   readonly chargedAt?: Instant;

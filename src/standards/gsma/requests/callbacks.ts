@@ -1,5 +1,6 @@
 import type { OutboundRequest } from "../../../delivery/sender.ts";
 import type { Event, Notice } from "../../../engine/events.ts";
+import { isInCore } from "../../../engine/payments/payment.ts";
 import type { Request } from "../../../engine/requests.ts";
 import type { RecordView } from "../../../engine/write/workspace.ts";
 import { batchDetails, renderBatch } from "../batches/render.ts";
@@ -13,22 +14,35 @@ import { detailsOf } from "./state.ts";
 
 type Message = { readonly correlationId?: string; readonly body: object };
 
-/** One callback per asynchronous request, when it ends. */
+/** One callback when an asynchronous request ends, and one when the rails then end its payment. */
 export function announce(event: Event, records: RecordView): Notice[] {
   if (event.resourceKind === "consent" && event.type === "finished")
     return announceBatch(event, records);
-  if (event.resourceKind !== "request") return [];
-  const request = records.get("request", event.resourceId);
-  if (request.standard !== STANDARD) return [];
+  const isLate = event.resourceKind === "payment";
+  if (!isLate && event.resourceKind !== "request") return [];
+  const request = isLate
+    ? endedBeforePayment(event, records)
+    : records.get("request", event.resourceId);
+  if (request?.standard !== STANDARD) return [];
   const { callbackUrl, correlationId, isSynchronous, announcesLater } = detailsOf(request);
-  const waitedForCore = records.find("payment", request.subjectId ?? "")?.requestId === request.id;
-  const wasAnsweredInFull = isSynchronous && request.deadline === undefined && !waitedForCore;
+  const payment = records.find("payment", request.subjectId ?? "");
+  const waitedForCore = payment?.requestId === request.id && isInCore(records, payment);
+  const wasAnsweredInFull =
+    isSynchronous && request.deadline === undefined && !waitedForCore && !isLate;
   if (!callbackUrl || wasAnsweredInFull || (announcesLater && !request.refusal)) return [];
   const message: Message = { correlationId, body: finalBody(request, event, records) };
   const resourceId = request.subjectId ?? request.id;
   return [
     { standard: STANDARD, clientId: request.clientId, resourceId, address: callbackUrl, message },
   ];
+}
+
+/** A payment that its client confirms is left out: the confirmation has a callback of its own. */
+function endedBeforePayment({ type, resourceId }: Event, records: RecordView): Request | undefined {
+  if (type !== "completed" && type !== "rejected") return undefined;
+  const { requestId = "", holdMs } = records.get("payment", resourceId);
+  const request = holdMs === undefined ? records.find("request", requestId) : undefined;
+  return request?.status === "completed" ? request : undefined;
 }
 
 export function formatCallback({ message }: Notice): OutboundRequest {
