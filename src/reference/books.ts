@@ -51,10 +51,13 @@ export function booksOf({ services, standardApis, routes }: Sources): Book[] {
       .filter((route) => owns(route.url) && !isImplied(route, routes))
       .flatMap(operationsOf),
   });
+  // As in the router, a path that two APIs own is the first one's.
+  const ownerOf = (path: string): string | undefined =>
+    [...standardApis].find(([, { owns }]) => owns(path))?.[0];
   const operator = services.mode === "sandbox" ? "Admin and sandbox" : "Admin";
   return [
-    ...[...standardApis].map(([name, { owns }]) =>
-      book(name, titleOf(name), (path) => owns(path) && !services.oauth.issuerAt(path)),
+    ...[...standardApis.keys()].map((name) =>
+      book(name, titleOf(name), (path) => ownerOf(path) === name && !services.oauth.issuerAt(path)),
     ),
     book("admin", operator, (path) => OPERATOR.test(path)),
   ];

@@ -43,6 +43,12 @@ test.for([...standards.map(({ name }) => name), "admin"])(
   },
 );
 
+test("no operation is listed under two standards", async () => {
+  const books = await Promise.all(standards.map(({ name }) => operationsOf(name)));
+  const names = books.flat().map(({ method, path }) => `${method} ${path}`);
+  expect(names.filter((name, index) => names.indexOf(name) !== index)).toEqual([]);
+});
+
 test("a stock OpenAPI client pays with nothing but the download", async () => {
   const [from, to] = await Promise.all([bank.addCustomer(), bank.addCustomer()]);
   const axiosConfigDefaults = {

@@ -1,4 +1,4 @@
-// docs/operations.md says what this does, and records a long run.
+// docs/verification.md says what this does, and records a long run.
 import { hash } from "node:crypto";
 import { parseArgs } from "node:util";
 import { Cleanup } from "../../dist/server/cleanup.js";
