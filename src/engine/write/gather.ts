@@ -24,10 +24,9 @@ export function gather<In, Out>(
       const batch = queue.splice(0, MAX_BATCH);
       try {
         const results = await runBatch(batch.map(({ input }) => input));
-        results.forEach((result, index) => {
-          if (result.status === "fulfilled") batch[index]?.resolve(result.value);
-          else batch[index]?.reject(result.reason);
-        });
+        // The next batch leaves first, so that the database works while these callers are answered.
+        if (queue.length > 0) setImmediate(settle, batch, results);
+        else settle(batch, results);
       } catch (reason) {
         for (const { reject } of batch) reject(reason);
       }
@@ -47,6 +46,13 @@ export function gather<In, Out>(
       // Lets the other requests read in this turn of the event loop join.
       setImmediate(drain);
     });
+}
+
+function settle<In, Out>(batch: Waiting<In, Out>[], results: PromiseSettledResult<Out>[]): void {
+  results.forEach((result, index) => {
+    if (result.status === "fulfilled") batch[index]?.resolve(result.value);
+    else batch[index]?.reject(result.reason);
+  });
 }
 
 /** A look-up by key whose concurrent calls share one query. Nothing is cached. */
