@@ -2,6 +2,7 @@ import { v5 } from "uuid";
 import type { Instant } from "../../../engine/clock.ts";
 import { type Consent, wasGranted } from "../../../engine/consents/consent.ts";
 import type { Announcer, Event } from "../../../engine/events.ts";
+import { isInCore } from "../../../engine/payments/payment.ts";
 import type { RecordView } from "../../../engine/write/workspace.ts";
 import type { ConsentDetails } from "../call.ts";
 import { STANDARD, type Version } from "../versions.ts";
@@ -79,7 +80,7 @@ function taskFor(event: Event, records: RecordView): Task | undefined {
   );
   if (payment && !consent.plan) {
     // The client has this status in the answer to its own request.
-    if (payment.createdAt === at && !payment.requestId) return undefined;
+    if (payment.createdAt === at && !isInCore(records, payment)) return undefined;
     const { version } = payment.details as ConsentDetails;
     return { happening: { ...happening, kind: product, id: payment.id, version } };
   }
