@@ -155,7 +155,7 @@ test("markup in names and references stays text, from a payment to its statement
   await press(page, "link", /^…/);
   await page.locator(".diagram summary").first().click();
   expect(await text(page)).toContain("authorization: Basic ••••");
-  expect(await text(page)).toMatch(/-12.50 GBP\s+leaves 87.50 GBP/);
+  expect(await text(page)).toMatch(/-12.50 GBP\s+then 87.50 GBP/);
   await expectMarkupAsText(page);
   await expectAccessible(page, "payment");
 
