@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingHttpHeaders, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text as readText } from "node:stream/consumers";
-import { expect, onTestFinished } from "vitest";
+import { afterAll, expect, onTestFinished } from "vitest";
 
 export interface Received {
   method: string;
@@ -15,7 +15,13 @@ export interface Received {
 type Respond = (response: ServerResponse, received: Received) => unknown;
 
 /** A third party's callback endpoint on loopback, for the current test. It answers 204 by default. */
-export async function startReceiver(
+export const startReceiver = (respond?: Respond) => listen(onTestFinished, respond);
+
+/** The same for a whole test file. */
+export const useReceiver = (respond?: Respond) => listen(afterAll, respond);
+
+async function listen(
+  atEnd: (close: () => void) => void,
   respond: Respond = (response) => response.writeHead(204).end(),
 ) {
   const received: Received[] = [];
@@ -35,7 +41,7 @@ export async function startReceiver(
     respond(response, callback);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => server.close().closeAllConnections());
+  atEnd(() => server.close().closeAllConnections());
   let taken = 0;
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
