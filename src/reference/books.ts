@@ -12,6 +12,8 @@ export interface Schema {
   readonly anyOf?: readonly Schema[];
   readonly oneOf?: readonly Schema[];
   readonly allOf?: readonly Schema[];
+  /** Applies unless the value fits `if`. */
+  readonly else?: Schema;
   readonly enum?: readonly unknown[];
   readonly [keyword: string]: unknown;
 }
@@ -39,6 +41,8 @@ export interface Book {
   readonly name: string;
   readonly title: string;
   readonly operations: readonly Operation[];
+  /** What is sent to the API's issuer, or is encrypted, and so is no operation's body. */
+  readonly schemas: Readonly<Record<string, Schema>>;
 }
 
 const OPERATOR = /^\/(admin|sandbox|health|metrics)(\/|$)/;
@@ -50,6 +54,7 @@ export function booksOf({ services, standardApis, routes }: Sources): Book[] {
     operations: routes
       .filter((route) => owns(route.url) && !isImplied(route, routes))
       .flatMap(operationsOf),
+    schemas: (services.oauth.issuers.get(name)?.schemas ?? {}) as Book["schemas"],
   });
   // As in the router, a path that two APIs own is the first one's.
   const ownerOf = (path: string): string | undefined =>

@@ -10,7 +10,7 @@ export const SCOPE_NOTE =
   "Generated from the schemas that this server checks requests against. Answers follow the standard, and are not described here.";
 
 /** An OpenAPI 3.1 document, whose schemas are JSON Schema as the routes' are. */
-export function toOpenApi(services: Services, { name, title, operations }: Book): object {
+export function toOpenApi(services: Services, { name, title, operations, schemas }: Book): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const operation of operations) {
     const { path, method } = operation;
@@ -28,7 +28,7 @@ export function toOpenApi(services: Services, { name, title, operations }: Book)
     servers: [...new Set([url, tlsUrl])].map((each) => ({ url: each })),
     security: Object.keys(securitySchemes).map((scheme) => ({ [scheme]: [] })),
     paths,
-    components: { securitySchemes },
+    components: { securitySchemes, schemas },
   };
   // Drops TypeBox's symbols, and the sharing of objects that YAML would write as aliases.
   return JSON.parse(JSON.stringify(document));

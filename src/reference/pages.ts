@@ -62,7 +62,7 @@ function downloads({ name }: Book): Html {
   return html`<div class="buttons"><a class="button second" href="/docs/${name}.json">OpenAPI JSON</a><a class="button second" href="/docs/${name}.yaml">OpenAPI YAML</a></div>`;
 }
 
-function showBook(services: Services, { name, operations }: Book): Html {
+function showBook(services: Services, { name, operations, schemas }: Book): Html {
   const issuer = services.oauth.issuers.get(name);
   const schemes = Object.values(schemesOf(services, name));
   const discovery = `${issuer?.path}/.well-known/openid-configuration`;
@@ -78,10 +78,17 @@ function showBook(services: Services, { name, operations }: Book): Html {
   const headers = HEADERS[name]?.map((each) =>
     showField(each.name, each.schema, each.required && html`, <b>required</b>`),
   );
+  const named = Object.entries(schemas).map(
+    ([title, schema]) => html`<details class="operation">
+    <summary><code>${title}</code> <small>${schema.description}</small></summary>
+    <div>${showFields(schema)}</div>
+  </details>`,
+  );
   return html`<p class="hint">${SCOPE_NOTE}</p>
     ${section("Authentication", [html`<ul>${schemes.map(({ description }) => html`<li>${description}</li>`)}</ul>`, endpoints])}
     ${headers && section("Main headers", html`<ul class="schema">${headers}</ul>`)}
-    ${showBases(operations)}`;
+    ${showBases(operations)}
+    ${named.length > 0 && section("Schemas", named)}`;
 }
 
 /** A base whose operations are those of an earlier one is only named. */

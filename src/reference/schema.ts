@@ -28,9 +28,18 @@ export function showFields(schema: Schema): Content {
       showField(name, each, required.includes(name) && html`, <b>required</b>`),
     ),
     ...choices.map((each, index) => showField(`Choice ${index + 1}`, each, "")),
-    ...allOf.map((each) => showField("And", each, "")),
+    ...allOf.map((each) =>
+      showField(each.else ? conditionOf(each.else) : "And", each.else ?? each, ""),
+    ),
   ];
   return fields.length > 0 && html`<ul class="schema">${fields}</ul>`;
+}
+
+/** A shape that is chosen by a property has just one value for it. */
+function conditionOf({ properties = {} }: Schema): string {
+  const [name, choice] =
+    Object.entries(properties).find(([, each]) => each.enum?.length === 1) ?? [];
+  return choice ? `If ${name} is ${choice.enum}` : "Otherwise";
 }
 
 export function typeOf(schema: Schema): string {

@@ -29,6 +29,7 @@ export class Issuer {
   readonly url: string;
   readonly path: string;
   readonly rootRoutes: readonly string[];
+  readonly schemas: Readonly<Record<string, object>>;
   readonly #context: IssuerContext;
   #built: Built | undefined;
 
@@ -37,6 +38,7 @@ export class Issuer {
     this.#context = context;
     this.path = profile.path;
     this.rootRoutes = profile.rootRoutes ?? [];
+    this.schemas = profile.schemas ?? {};
     this.url = origins.url + profile.path;
     const handlers = { redirect: "concludeRedirect", backchannel: "concludeBackchannel" } as const;
     for (const [flow, handler] of Object.entries(handlers)) {

@@ -47,6 +47,8 @@ export interface Profile {
   readonly consentClaim?: string;
   /** Lets a client that is not strict ask for `code id_token` without a nonce. */
   readonly toleratesNoNonce?: boolean;
+  /** For the API reference, by name: what a request to the issuer carries, as JSON Schema. */
+  readonly schemas?: Readonly<Record<string, object>>;
   /** The `authorization_details` of a token response (RFC 9396, 7). */
   describeGrant?(consentId: string): Promise<readonly object[]>;
   /** Gives the issuer CIBA, and reads from a login hint token who is meant. */

@@ -5,7 +5,6 @@ import { TokenRefusal } from "../../security/oauth/bearer.ts";
 import { bankRoutes, isBankPath } from "./bank.ts";
 import { answer, clientIdOf } from "./call.ts";
 import { consentRoutes } from "./consents/routes.ts";
-import { describeSignedBody } from "./described.ts";
 import { toUaeError, UaeError } from "./errors.ts";
 import { readSignedBody } from "./headers.ts";
 import { paymentRoutes } from "./payments/routes.ts";
@@ -41,7 +40,6 @@ export function createApi(platform: Platform): Api {
 }
 
 function registerBase(app: App, base: Base): void {
-  app.addHook("onRoute", (route) => describeSignedBody(base.version, route));
   parseBodies(app, readSignedBody);
   app.addHook("onRequest", (request, reply, done) => {
     setInteractionId(request, reply);

@@ -16,8 +16,8 @@ export function Text(maxLength: number): TString {
   return Type.String({ minLength: 1, maxLength });
 }
 
-export function Closed<T extends TProperties>(properties: T): TObject<T> {
-  return Type.Object(properties, CLOSED);
+export function Closed<T extends TProperties>(properties: T, description?: string): TObject<T> {
+  return Type.Object(properties, { ...CLOSED, description });
 }
 
 export const DateTime = Type.String({ format: "date-time" });
@@ -26,10 +26,6 @@ export const Count: TInteger = Type.Integer({ minimum: 1, maximum: 1_000_000_000
 export const PeriodType = OneOf(["Day", "Week", "Month", "Year"]);
 export const Name = Closed({ en: Optional(Text(70)), ar: Optional(Text(70)) });
 export const Sponsor = Closed({ Name: Text(50), Identification: Text(50) });
-export const RevokedBy = OneOf(["TPP", "TPP.InitiatedByUser"]);
-
-export const UUID_V4 =
-  "[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-4[0-9a-fA-F]{3}-[89abAB][0-9a-fA-F]{3}-[0-9a-fA-F]{12}";
 
 export const Subscription = Closed({
   Webhook: Closed({ Url: Optional(Text(2000)), IsActive: Optional(Type.Boolean()) }),

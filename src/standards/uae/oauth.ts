@@ -29,6 +29,7 @@ export function createProfile(platform: () => Platform): Profile {
     acrValues: ["urn:payglot:sca"],
     // The draft's examples have none.
     toleratesNoNonce: true,
+    schemas: Object.assign({}, ...VERSIONS.map(({ schemas }) => schemas)),
     authorize: (request) =>
       authorize(platform(), request).catch((error: unknown) => {
         const isOfDetails = error instanceof Problem || error instanceof UaeError;

@@ -1,3 +1,4 @@
+import type { TUnsafe } from "@sinclair/typebox";
 import type { Instant } from "../../engine/clock.ts";
 import type { Consent } from "../../engine/consents/consent.ts";
 import type { Details } from "../../engine/details.ts";
@@ -6,8 +7,8 @@ import type { App } from "../../http/app.ts";
 import type { Client } from "../../security/clients.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import type { Services } from "../standard.ts";
+import type { Change } from "./consents/change.ts";
 import type { Plan } from "./consents/plan.ts";
-import type { Webhook } from "./consents/record.ts";
 import type { UaeError } from "./errors.ts";
 import type { Instruction } from "./payments/order.ts";
 
@@ -34,14 +35,7 @@ export interface Sender extends Platform {
   readonly now: Instant;
 }
 
-/** What a client may change on a consent. */
-export interface Change {
-  readonly webhook?: Partial<Webhook>;
-  /** Revokes the consent, in this party's name. */
-  readonly revokedBy?: string;
-}
-
-export interface EventMeta {
+interface EventMeta {
   readonly EventDateTime: string;
   readonly EventResource: string;
   readonly EventType: string;
@@ -59,10 +53,13 @@ export interface Version {
   /** The property of an authorization detail that marks it as this version's, and its value. */
   readonly marker: readonly [property: string, value: string];
   readonly eventMediaType: string;
+  readonly ConsentChange: TUnsafe<Change>;
+  readonly PaymentRequest: object;
+  /** For the API reference: what a client sends other than as a route's body. See `Profile`. */
+  readonly schemas: Readonly<Record<string, object>>;
   readConsent(detail: Details, sender: Sender): Promise<Plan>;
   /** The ConsentId of a detail that `readConsent` has accepted. */
   consentIdIn(detail: Details): string;
-  readChange(message: unknown): Change;
   readPayment(message: unknown, consent: Consent, sender: Sender): Promise<Instruction>;
   renderConsent(consent: Consent, now: Instant): object;
   renderPayment(payment: Payment): object;

@@ -51,7 +51,7 @@ export async function uaeDoor({ bank, addClient, once }: Workshop): Promise<Door
       const made = isFile ? once("file", payFile) : once(url.split("/")[3], () => pay(url));
       const { token, key, json, ...values } = await made;
       const Webhook = { Url: `${bank.url}/sandbox/inbox/uae`, IsActive: false };
-      const change = { [url.includes(DRAFT) ? "Subscription" : "subscription"]: { Webhook } };
+      const change = { Subscription: { Webhook } };
       const isUpload = url.endsWith("/file");
       return {
         values,

@@ -1,11 +1,18 @@
 import { admit } from "../call.ts";
+import { ChangeWith } from "../consents/change.ts";
 import { renderErrors } from "../errors.ts";
 import { JWT } from "../headers.ts";
 import { paymentByKey } from "../payments/routes.ts";
 import { pathOf, type Version } from "../version.ts";
 import { renderConsent, renderPayment } from "./render.ts";
-import { readChange, readConsent, readPayment } from "./requests.ts";
-import { type ConsentData, DETAIL_TYPE, NAMESPACE } from "./schemas.ts";
+import { readConsent, readPayment } from "./requests.ts";
+import {
+  type ConsentData,
+  ConsentDetail,
+  DETAIL_TYPE,
+  NAMESPACE,
+  PaymentRequest,
+} from "./schemas.ts";
 
 export const draft: Version = {
   name: "2024.03.11-draft1",
@@ -14,9 +21,11 @@ export const draft: Version = {
   statusFor: { keyReused: 400, unknownTarget: 404 },
   marker: ["Type", DETAIL_TYPE],
   eventMediaType: JWT,
+  ConsentChange: ChangeWith("ConsentStatus"),
+  PaymentRequest,
+  schemas: { DraftConsent: ConsentDetail },
   readConsent,
   consentIdIn: ({ Data }) => (Data as ConsentData).ConsentId,
-  readChange,
   readPayment,
   renderConsent,
   renderPayment,

@@ -8,15 +8,9 @@ import { faultIn } from "../errors.ts";
 import { toAmount } from "../fields.ts";
 import { toParty, toPayee } from "../parties.ts";
 import { checkConsentId, type Instruction } from "../payments/order.ts";
-import type { Change, Sender } from "../version.ts";
+import type { Sender } from "../version.ts";
 import { readMulti, readSingle, SCHEDULE } from "./schedule.ts";
-import {
-  ConsentChange,
-  type ConsentData,
-  ConsentDetail,
-  NAMESPACE,
-  PaymentRequest,
-} from "./schemas.ts";
+import { type ConsentData, ConsentDetail, NAMESPACE, PaymentRequest } from "./schemas.ts";
 
 const EXPIRY = "Data.ExpirationDateTime";
 
@@ -38,11 +32,6 @@ export async function readConsent(detail: Details, { services, now }: Sender): P
     webhook: Subscription?.Webhook,
     request: Data,
   };
-}
-
-export function readChange(message: unknown): Change {
-  const { Data, Subscription } = validate(ConsentChange, message, "exact", "message");
-  return { webhook: Subscription?.Webhook, revokedBy: Data && (Data.RevokedBy ?? "TPP") };
 }
 
 export async function readPayment(message: unknown, consent: Consent): Promise<Instruction> {

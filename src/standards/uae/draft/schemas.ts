@@ -9,17 +9,17 @@ import {
   Name,
   Optional,
   PeriodType,
-  RevokedBy,
   Sponsor,
   Subscription,
   Text,
-  UUID_V4,
 } from "../fields.ts";
 
 export const NAMESPACE = "UAEOF.";
 export const DETAIL_TYPE = "PaymentConsent";
 
 const MAX_SCHEDULED = 366;
+const UUID_V4 =
+  "[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-4[0-9a-fA-F]{3}-[89abAB][0-9a-fA-F]{3}-[0-9a-fA-F]{12}";
 
 const SINGLE_TYPES = ["UAEOF.SingleInstantPayment", "UAEOF.SingleFutureDatedPayment"] as const;
 const MULTI_TYPES = [
@@ -130,18 +130,16 @@ const ConsentData = Closed({
   SponsoredTPPInformation: Optional(Type.Partial(Sponsor)),
 });
 
-export const ConsentDetail = Closed({
-  Type: OneOf([DETAIL_TYPE]),
-  // RFC 9396 spells it so, and some libraries insist.
-  type: Optional(OneOf([DETAIL_TYPE])),
-  Data: ConsentData,
-  Subscription: Optional(Subscription),
-});
-
-export const ConsentChange = Closed({
-  Data: Optional(Closed({ ConsentStatus: OneOf(["Revoked"]), RevokedBy: Optional(RevokedBy) })),
-  Subscription: Optional(Subscription),
-});
+export const ConsentDetail = Closed(
+  {
+    Type: OneOf([DETAIL_TYPE]),
+    // RFC 9396 spells it so, and some libraries insist.
+    type: Optional(OneOf([DETAIL_TYPE])),
+    Data: ConsentData,
+    Subscription: Optional(Subscription),
+  },
+  "The one entry of authorization_details in a pushed request for 2024.03.11-draft1.",
+);
 
 export const PaymentRequest = Closed({
   Data: Closed({

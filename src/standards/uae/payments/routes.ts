@@ -3,6 +3,7 @@ import type { FastifyRequest } from "fastify";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import type { App } from "../../../http/app.ts";
 import { admit, answer, authorizedConsent, maySee, originOf, senderOf } from "../call.ts";
+import { signedBody } from "../described.ts";
 import { faultIn } from "../errors.ts";
 import { IDEMPOTENCY_KEY, idempotencyKeyOf } from "../headers.ts";
 import { requestByKey, submitOnce, unknownKey } from "../idempotency.ts";
@@ -19,12 +20,17 @@ export function paymentRoutes(app: App, base: Base): void {
   const path = `${pathOf(version)}/payments`;
   const onRequest = admit(base);
 
-  app.post(path, { onRequest, schema: { summary: "Make a payment" } }, async (request, reply) => {
-    const key = idempotencyKeyOf(request, version);
-    const payment = await pay(base, request, key);
-    reply.code(201).headers({ location: `${path}/${payment.id}`, [IDEMPOTENCY_KEY]: key });
-    return answer(base, reply, paymentResource(version, originOf(base, request), payment));
-  });
+  const config = signedBody(version.PaymentRequest);
+  app.post(
+    path,
+    { onRequest, config, schema: { summary: "Make a payment" } },
+    async (request, reply) => {
+      const key = idempotencyKeyOf(request, version);
+      const payment = await pay(base, request, key);
+      reply.code(201).headers({ location: `${path}/${payment.id}`, [IDEMPOTENCY_KEY]: key });
+      return answer(base, reply, paymentResource(version, originOf(base, request), payment));
+    },
+  );
 
   app.get(
     `${path}/:PaymentId`,

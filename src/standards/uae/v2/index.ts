@@ -1,11 +1,13 @@
+import { ChangeWith } from "../consents/change.ts";
 import { renderErrors } from "../errors.ts";
 import { pathOf, type Version } from "../version.ts";
 import { fileRoutes } from "./files/routes.ts";
 import { lookupRoutes } from "./lookups.ts";
 import { PAYEE_PATH, payeeRoutes } from "./payee/routes.ts";
+import { ConsentInformation, PaymentInformation } from "./personal.ts";
 import { renderConsent, renderPayment } from "./render.ts";
-import { readChange, readConsent, readPayment } from "./requests.ts";
-import { type ConsentData, DETAIL_TYPE } from "./schemas.ts";
+import { readConsent, readPayment } from "./requests.ts";
+import { type ConsentData, ConsentDetail, DETAIL_TYPE, PaymentRequest } from "./schemas.ts";
 
 const name = "v2.1";
 const WITHOUT_BODY = [401, 404, 405, 406, 415, 429];
@@ -17,9 +19,11 @@ export const v2: Version = {
   statusFor: { keyReused: 409, unknownTarget: 400 },
   marker: ["type", DETAIL_TYPE],
   eventMediaType: "application/jwe",
+  ConsentChange: ChangeWith("Status"),
+  PaymentRequest,
+  schemas: { Consent: ConsentDetail, ConsentInformation, PaymentInformation },
   readConsent,
   consentIdIn: ({ consent }) => (consent as ConsentData).ConsentId,
-  readChange,
   readPayment,
   renderConsent,
   renderPayment,

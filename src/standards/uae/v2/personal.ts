@@ -1,5 +1,5 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
-import { Problem } from "../../../http/problem.ts";
+import { explained } from "../../../http/explain.ts";
 import { OneOf, validate } from "../../../http/validation.ts";
 import { faultIn } from "../errors.ts";
 import { Closed, Name, Optional, Text } from "../fields.ts";
@@ -42,9 +42,11 @@ const Risk = Optional(
   }),
 );
 
-// Each is wrapped in its field's name, so that a fault's path begins there.
-const OfConsent = Type.Object({
-  [PII]: Closed({
+const sealedIn = (what: string): string =>
+  `The claims of a v2.1 ${what}'s ${PII}: a JWT that the client signs, and then encrypts to the issuer.`;
+
+export const ConsentInformation = Closed(
+  {
     Initiation: Optional(
       Closed({
         DebtorAccount: Optional(Closed({ ...iban, Name: Optional(Name) })),
@@ -52,16 +54,23 @@ const OfConsent = Type.Object({
       }),
     ),
     Risk,
-  }),
-});
-const OfPayment = Type.Object({ [PII]: Closed({ Initiation: Optional(Creditor), Risk }) });
+  },
+  sealedIn("consent"),
+);
+export const PaymentInformation = Closed(
+  { Initiation: Optional(Creditor), Risk },
+  sealedIn("payment"),
+);
+export type PaymentInformation = Static<typeof PaymentInformation>;
 
-export type PaymentInformation = Static<typeof OfPayment>[typeof PII];
+// Each is wrapped in its field's name, so that a fault's path begins there.
+const OfConsent = Type.Object({ [PII]: ConsentInformation });
+const OfPayment = Type.Object({ [PII]: PaymentInformation });
 
 export async function openConsentInformation(
   sender: Sender,
   jwe: string,
-): Promise<Static<typeof OfConsent>[typeof PII]> {
+): Promise<Static<typeof ConsentInformation>> {
   return (await open(sender, jwe, OfConsent))[PII];
 }
 
@@ -75,23 +84,16 @@ export async function openPaymentInformation(
 /** Under delegated authentication the client vouches, with each payment, for two passed factors. */
 export function checkAuthentication({ Risk }: PaymentInformation): void {
   const given = Risk?.DebtorIndicators?.Authentication;
-  if (
-    given?.ChallengeOutcome === "Pass" &&
-    FACTORS.filter((name) => given[name]?.IsUsed).length >= 2
-  )
-    return;
-  const rule = "must show the ChallengeOutcome Pass and two factors in use";
-  throw faultIn(
-    `${PII}.Risk.DebtorIndicators.Authentication`,
-    400,
-    "Consent.FailsControlParameters",
-    rule,
-  );
-}
-
-export function refuseCurrencyRequest(given: unknown, path: string): void {
-  if (given !== undefined)
-    throw new Problem("unknown_field", "is not supported: payments are domestic", path);
+  const used = FACTORS.filter((name) => given?.[name]?.IsUsed);
+  if (given?.ChallengeOutcome === "Pass" && used.length >= 2) return;
+  const rule = "the ChallengeOutcome Pass and two factors in use";
+  const path = `${PII}.Risk.DebtorIndicators.Authentication`;
+  // The claims are encrypted, so the traffic log cannot show them otherwise.
+  throw explained(faultIn(path, 400, "Consent.FailsControlParameters", `must show ${rule}`), {
+    check: "Delegated authentication",
+    expected: rule,
+    arrived: `ChallengeOutcome: ${given?.ChallengeOutcome ?? "none"}\nIn use: ${used.join(", ") || "none"}`,
+  });
 }
 
 /** The JWT's own claims are left out: they differ each time that the same content is signed. */

@@ -10,17 +10,16 @@ import { faultIn } from "../errors.ts";
 import { toAmount } from "../fields.ts";
 import { keyOfIban, type Payee, toParty, toPayee } from "../parties.ts";
 import { checkConsentId, type Instruction } from "../payments/order.ts";
-import type { Change, Sender } from "../version.ts";
+import type { Sender } from "../version.ts";
 import {
   checkAuthentication,
   openConsentInformation,
   openPaymentInformation,
   type PaymentInformation,
   PII,
-  refuseCurrencyRequest,
 } from "./personal.ts";
 import { readAllowances } from "./schedule.ts";
-import { ConsentChange, type ConsentData, ConsentDetail, PaymentRequest } from "./schemas.ts";
+import { type ConsentData, ConsentDetail, PaymentRequest } from "./schemas.ts";
 
 const INITIATION = `${PII}.Initiation`;
 
@@ -66,11 +65,6 @@ export async function readConsent(detail: Details, sender: Sender): Promise<Plan
   };
 }
 
-export function readChange(message: unknown): Change {
-  const { Data, Subscription } = validate(ConsentChange, message, "exact", "message");
-  return { webhook: Subscription?.Webhook, revokedBy: Data && (Data.RevokedBy ?? "TPP") };
-}
-
 export async function readPayment(
   message: unknown,
   consent: Consent,
@@ -93,6 +87,11 @@ export async function readPayment(
     request,
     content: { ...Data, [PII]: information },
   };
+}
+
+function refuseCurrencyRequest(given: unknown, path: string): void {
+  if (given !== undefined)
+    throw new Problem("unknown_field", "is not supported: payments are domestic", path);
 }
 
 function checkCreditorCount({ file, ...others }: Plan["allowances"], count: number): void {

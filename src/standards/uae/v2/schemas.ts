@@ -7,7 +7,6 @@ import {
   DateTime,
   Optional,
   PeriodType,
-  RevokedBy,
   Sponsor,
   Subscription,
   Text,
@@ -128,16 +127,14 @@ const ConsentData = Closed({
   SponsoredTPPInformation: Optional(Sponsor),
 });
 
-export const ConsentDetail = Closed({
-  type: OneOf([DETAIL_TYPE]),
-  consent: ConsentData,
-  subscription: Optional(Subscription),
-});
-
-export const ConsentChange = Closed({
-  Data: Optional(Closed({ Status: OneOf(["Revoked"]), RevokedBy: Optional(RevokedBy) })),
-  Subscription: Optional(Subscription),
-});
+export const ConsentDetail = Closed(
+  {
+    type: OneOf([DETAIL_TYPE]),
+    consent: ConsentData,
+    subscription: Optional(Subscription),
+  },
+  "The one entry of authorization_details in a pushed request for v2.1.",
+);
 
 export const PaymentRequest = Closed({
   Data: Closed({

@@ -18,6 +18,7 @@ import {
 import { today } from "../../consents/plan.ts";
 import { detailsOf } from "../../consents/record.ts";
 import { consentParams, requireConsent } from "../../consents/routes.ts";
+import { signedBody } from "../../described.ts";
 import { faultIn } from "../../errors.ts";
 import { IDEMPOTENCY_KEY, idempotencyKeyOf } from "../../headers.ts";
 import { requestByKey, submitOnce, unknownKey } from "../../idempotency.ts";
@@ -31,6 +32,11 @@ import { FilePaymentRequest } from "../schemas.ts";
 import { fileReport, fileResource, type Release } from "./resource.ts";
 import { fileTermsOf, readFile } from "./upload.ts";
 
+const FILE = {
+  body: { type: "string", description: "The pain.001 whose hash is the consent's FileHash." },
+  bodyType: "application/xml",
+};
+
 export function fileRoutes(app: App, base: Base): void {
   const { version, services } = base;
   const path = `${pathOf(version)}/file-payments`;
@@ -41,7 +47,7 @@ export function fileRoutes(app: App, base: Base): void {
     const schema = { summary: "Upload the file of a consent", ...consentParams };
     scope.post(
       `${pathOf(version)}/payment-consents/:ConsentId/file`,
-      { onRequest: admitAnyAccept(base), schema },
+      { onRequest: admitAnyAccept(base), config: { described: FILE }, schema },
       async (request, reply) => {
         await upload(
           base,
@@ -55,7 +61,11 @@ export function fileRoutes(app: App, base: Base): void {
 
   app.post(
     path,
-    { onRequest, schema: { summary: "Have a consent's file paid" } },
+    {
+      onRequest,
+      config: signedBody(FilePaymentRequest),
+      schema: { summary: "Have a consent's file paid" },
+    },
     async (request, reply) => {
       const key = idempotencyKeyOf(request, version);
       const released = await release(base, request, key);

@@ -5,6 +5,7 @@ import type { App } from "../../../../http/app.ts";
 import { Problem } from "../../../../http/problem.ts";
 import { OneOf, validate } from "../../../../http/validation.ts";
 import { admit, answer, originOf, senderOf } from "../../call.ts";
+import { signedBody } from "../../described.ts";
 import { Closed, Text } from "../../fields.ts";
 import { readMessage } from "../../messages.ts";
 import { accountsAt, toParty } from "../../parties.ts";
@@ -39,7 +40,11 @@ export function payeeRoutes(app: App, base: Base): void {
 
   app.post(
     `${PAYEE_PATH}/discovery`,
-    { onRequest, schema: { summary: "Find the bank that confirms an IBAN's payee" } },
+    {
+      onRequest,
+      config: signedBody(Discovery),
+      schema: { summary: "Find the bank that confirms an IBAN's payee" },
+    },
     async (request, reply) => {
       const { Data } = validate(Discovery, await messageOf(request), "exact", "message");
       if (!(await findHolder(base, Data)))
@@ -54,7 +59,11 @@ export function payeeRoutes(app: App, base: Base): void {
 
   app.post(
     `${PAYEE_PATH}/confirmation`,
-    { onRequest, schema: { summary: "Compare a name with an IBAN's holder" } },
+    {
+      onRequest,
+      config: signedBody(Confirmation),
+      schema: { summary: "Compare a name with an IBAN's holder" },
+    },
     async (request, reply) => {
       const { Data } = validate(Confirmation, await messageOf(request), "exact", "message");
       const given = nameIn(Data.Name);
