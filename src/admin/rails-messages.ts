@@ -1,6 +1,11 @@
 import { Type } from "@sinclair/typebox";
 import type { Account } from "../engine/accounts/account.ts";
-import { directoryKey, isUnique, listIdentifiers } from "../engine/accounts/identifiers.ts";
+import {
+  directoryKey,
+  identifierOfKey,
+  isUnique,
+  listIdentifiers,
+} from "../engine/accounts/identifiers.ts";
 import type { Engine } from "../engine/engine.ts";
 import { credit } from "../engine/ledger.ts";
 import type { Payment, Settlement } from "../engine/payments/payment.ts";
@@ -52,7 +57,7 @@ export function railsMessageRoutes(app: App, engine: Engine, standards: readonly
         debtor: debtorOf(debtor),
         creditor: {
           name: payment.creditorName,
-          account: split(facts.creditorKey ?? payment.creditorKey),
+          account: identifierOfKey(facts.creditorKey ?? payment.creditorKey),
           bic: facts.creditorBank,
         },
         remittance: payment.description,
@@ -99,10 +104,5 @@ function agrees(payment: Payment, reported: string): boolean {
 function debtorOf({ name, identifiers }: Account): TransferParty {
   const unique = listIdentifiers(identifiers).filter(isUnique);
   const best = unique.find(({ type }) => BANK_IDENTIFIERS.includes(type)) ?? unique[0];
-  return { name, account: split(best && directoryKey(best)), bic: identifiers.swiftbic };
-}
-
-function split(key = ""): TransferParty["account"] {
-  const [, type, value] = /^([^:]+):(.+)$/s.exec(key) ?? [];
-  return type && value ? { type, value } : undefined;
+  return { name, account: identifierOfKey(best && directoryKey(best)), bic: identifiers.swiftbic };
 }

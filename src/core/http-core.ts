@@ -1,4 +1,5 @@
 import type { Static, TSchema } from "@sinclair/typebox";
+import { identifierOfKey } from "../engine/accounts/identifiers.ts";
 import type {
   AccountQuery,
   Core,
@@ -77,8 +78,7 @@ export function renderMovement({ debit, credit, fee, ...rest }: Movement): objec
 
 function renderQuery(query: AccountQuery): object {
   if ("customer" in query) return query;
-  const [type, ...value] = query.identifier.split(":");
-  return { identifier: { type, value: value.join(":") } };
+  return { identifier: identifierOfKey(query.identifier) };
 }
 
 /** Whatever went wrong, the outcome is unknown: only a well-formed 200 is an answer. */

@@ -98,6 +98,12 @@ export function directoryKey({ type, value }: Identifier): string {
   return `${type}:${rules[type]?.normalise(value) ?? value}`;
 }
 
+/** The identifier that a `directoryKey` stands for, or undefined for any other text. */
+export function identifierOfKey(key = ""): Identifier | undefined {
+  const [, type = "", value = ""] = /^([^:]+):(.*)$/s.exec(key) ?? [];
+  return isIdentifierType(type) ? { type, value } : undefined;
+}
+
 export function listIdentifiers(identifiers: Identifiers): Identifier[] {
   return IDENTIFIER_TYPES.flatMap((type) => {
     const value = identifiers[type];

@@ -1,3 +1,4 @@
+import { identifierOfKey } from "../../../engine/accounts/identifiers.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import { partiesOf } from "../accounts/access.ts";
 import type { Call } from "../call.ts";
@@ -8,8 +9,8 @@ import { STANDARD } from "../settings.ts";
 export async function inGsmaTerms(call: Call, payment: Payment): Promise<Payment> {
   if (payment.standard === STANDARD) return payment;
   const details = await partiesOf(call, payment);
-  const [, key, value] = /^([^:]+):(.+)$/.exec(payment.creditorKey ?? "") ?? [];
-  if (key && value) details.creditParty = [{ key, value }];
+  const named = identifierOfKey(payment.creditorKey);
+  if (named) details.creditParty = [{ key: named.type, value: named.value }];
   return { ...payment, category: "transfer", details };
 }
 
