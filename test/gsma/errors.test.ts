@@ -112,8 +112,25 @@ test.each(Object.entries(conditions))("%s comes from its real condition", async 
   expect(status).toBe(errorCode === "RequestDeclined" ? 202 : STATUS_OF[errorCategory]);
 });
 
-test("there is a condition for each of the 31 rows of API Fundamentals' table of error codes", () => {
-  expect(Object.keys(conditions)).toHaveLength(31);
+test("the conditions are exactly the rows of API Fundamentals' table of error codes", () => {
+  const table = {
+    BusinessRule: `GenericError DailyVolumeLimitExceeded DailyValueLimitExceeded
+      WeeklyVolumeLimitExceeded WeeklyValueLimitExceeded MonthlyVolumeLimitExceeded
+      MonthlyValueLimitExceeded AccountMaxTotalValueExceeded AccountMaxTotalVolumeExceeded
+      LessThanTransactionMinValue GreaterThanTransactionMaxValue MaxBalanceExceeded
+      SamePartiesError DuplicateRequest InsufficientFunds IncorrectState UnderPaymentNotAllowed
+      OverPaymentNotAllowed RateLimitError`,
+    Identification: "IdentifierError",
+    Validation: `GenericError LengthError FormatError NegativeValue CurrencyNotSupported
+      MandatoryValueNotSupplied`,
+    Authorisation: "ClientAuthorisationError RequestDeclined RequestingPartyAuthorisationError",
+    Internal: "GenericError",
+    ServiceUnavailable: "GenericError",
+  };
+  const rows = Object.entries(table).flatMap(([category, codes]) =>
+    codes.split(/\s+/).map((code) => `${category} ${code}`),
+  );
+  expect(Object.keys(conditions).sort()).toEqual(rows.sort());
 });
 
 test("the heartbeat is available, and degraded by as much as due work is late", async () => {
