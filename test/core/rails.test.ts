@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { BerlinClient } from "../../src/client/index.ts";
+import { replace, scene, transfer } from "../gsma/scene.ts";
 import { useCoreBank } from "../support/core.ts";
 import { basic, send } from "../support/http.ts";
 import { expectValidXml } from "../support/iso20022.ts";
@@ -85,6 +86,35 @@ test.each([
   expect((await receiver.next()).body.transactionStatus).toBe("pending");
   await report(pacs002(statusOf(payment, status)));
   expect((await receiver.next()).body.transactionStatus).toBe(expected);
+});
+
+test.each([
+  ["ACSC", "completed"],
+  ["RJCT", "failed"],
+])("a GSMA client that confirms explicitly is called again after %s", async (status, expected) => {
+  const receiver = await startReceiver();
+  const cautious = await scene(bank as never).channel({
+    flow: "asynchronous",
+    confirmation: "explicit",
+  });
+  const confirmed = async (more: object) => {
+    const order = transfer(core.addCustomer(), core.addCustomer(), "1", more);
+    const { body } = await cautious.pay(order, { "x-callback-url": receiver.url });
+    expect((await receiver.next()).body.transactionStatus).toBe("pending");
+    const id = body.objectReference;
+    await cautious.patch(`/transactions/${id}`, replace("transactionStatus", "completed"));
+    return { id, reference: id.replaceAll("-", "") };
+  };
+  const local = await confirmed({});
+  const leaving = await confirmed({ creditParty: [{ key: "iban", value: IBAN }] });
+  await report(pacs002(statusOf(leaving, status)));
+  expect((await receiver.next()).body).toMatchObject({
+    transactionReference: leaving.id,
+    transactionStatus: expected,
+  });
+  // A payment that ends as it is confirmed has nothing more to tell.
+  const told = "SELECT FROM payglot.deliveries WHERE resource_id = $1";
+  expect(await bank.sql(told, [local.id])).toHaveLength(1);
 });
 
 test("an unknown payment does not keep the rest of a report from counting", async () => {

@@ -134,7 +134,10 @@ export function countFailedInstruction(work: Workspace, id: string, lastRefusal:
   finishIfSpent(work, id);
 }
 
-/** A consent is finished when it is used up and none of its payments can still fail. */
+/**
+ * A consent is finished when it is used up and none of its payments can still fail. One that was
+ * revoked with instructions under way keeps its status, and has the event `settled` when they end.
+ */
 export function finishIfSpent(work: Workspace, id: string): void {
   const consent = work.get("consent", id);
   const { plan, limits, usage, paymentsOpen } = consent;
@@ -142,6 +145,9 @@ export function finishIfSpent(work: Workspace, id: string): void {
   // By its stored status: a payment that ran late, after the consent's end, still finishes it.
   const mayFinish = CONSENT_TRANSITIONS[consent.status].includes("finished");
   if (isSpent && mayFinish) moveConsent(work, consent, "finished");
+  if (plan && paymentsOpen === 0 && consent.status === "revoked") {
+    work.emit("consent", consent, "settled");
+  }
 }
 
 /** The only way that a consent's status changes. */

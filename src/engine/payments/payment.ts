@@ -134,10 +134,14 @@ export function movePayment(
   status: PaymentStatus,
   refusal?: Refusal,
 ): void {
-  const from = work.find("payment", payment.id)?.status ?? "new";
+  const before = work.find("payment", payment.id);
+  const from = before?.status ?? "new";
   if (!PAYMENT_TRANSITIONS[from].includes(status)) {
     throw new Error(`A payment cannot go from ${from} to ${status}`);
   }
   work.put("payment", extend(payment, { status, refusal, updatedAt: work.now }));
-  work.emit("payment", payment, status, refusal && { refusal });
+  // With a core, the rails' word is followed by the posting, and only then by the payment's end.
+  const isReported = status === "completed" && (from === "sent" || before?.settlement);
+  const data = refusal ? { refusal } : isReported ? { isReported: true } : undefined;
+  work.emit("payment", payment, status, data);
 }

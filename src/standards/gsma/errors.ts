@@ -170,6 +170,7 @@ export function renderError(error: GsmaError, casing: Casing, at: Instant): obje
   };
 }
 
-function shorten(text: string): string {
+/** Cuts text to the length of the standard's usual field. */
+export function shorten(text: string): string {
   return text.slice(0, MAX_TEXT).toWellFormed();
 }

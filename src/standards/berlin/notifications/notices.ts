@@ -51,11 +51,7 @@ function statusReached(
 ): TransactionStatus | undefined {
   const status = statusOf(consent, createdAt);
   if (resourceKind === "consent") {
-    const { waiting, underWay } = standingOf(consent);
-    const leftOnItsDate =
-      type === "ran" && detailsOf(consent).isDated && waiting === 0 && underWay > 0;
-    const isChange = type === consent.status && consent.formerStatus !== undefined;
-    return isChange || leftOnItsDate ? status : undefined;
+    return changesStatus(type, consent) ? status : undefined;
   }
   // A vote is announced before it is counted.
   const { approvedBy, required, terms } = records.get("approval", resourceId);
@@ -63,6 +59,17 @@ function statusReached(
   if (isFirstOfSeveral) return "PATC";
   const isCancellationDropped = terms.action === "revoke" && ["declined", "expired"].includes(type);
   return isCancellationDropped && approvedBy.length > 0 && !isFinal(status) ? status : undefined;
+}
+
+function changesStatus(type: string, consent: Consent): boolean {
+  const { waiting, cancelled, underWay } = standingOf(consent);
+  const { isDated, standingOrder } = detailsOf(consent);
+  if (type === "ran") return isDated && waiting === 0 && underWay > 0;
+  // A revocation cannot stop what is on the rails. The final status then comes with their word,
+  // unless it is that of a standing order, which was CANC at once.
+  if (type === "revoked") return cancelled > 0;
+  if (type === "settled") return !(standingOrder && cancelled > 0);
+  return type === consent.status && consent.formerStatus !== undefined;
 }
 
 /** Resource Status Notification Service, 6.1. */

@@ -7,7 +7,6 @@ import {
   standingOf,
 } from "../../../engine/instructions/instruction.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
-import type { Refusal } from "../../../engine/refusals.ts";
 import type { Status, StatusReport, TransferStatus } from "../../../iso20022/pain002.ts";
 import { statusReasonOf } from "../../../iso20022/reasons.ts";
 import type { Body } from "../dialects.ts";
@@ -44,12 +43,9 @@ export async function statusReport(
   ]);
   const payments = new Map(items.map((payment) => [payment.position, payment]));
   const shortId = consent.id.replaceAll("-", "");
-  const whole = {
-    status,
-    reason: status === "RJCT" || status === "CANC" ? reasonOf(consent) : undefined,
-  };
-  const unpaid =
-    standingOf(consent).cancelled > 0 && status === "PART" ? { status: "CANC" } : whole;
+  const whole = { status, reason: reasonOf(consent, status) };
+  const isCutShort = consent.status === "revoked" && status !== "CANC";
+  const unpaid = isCutShort ? { status: "CANC" } : whole;
   const groups = new Map<string, TransferStatus[]>();
   for (const instruction of instructions) {
     const { groupId = shortId } = instruction.details as TransferDetails;
@@ -90,10 +86,9 @@ function groupStatus(transfers: readonly Status[]): string {
   return statuses.has("ACSP") || statuses.has("ACCP") ? "ACSP" : "PART";
 }
 
-function reasonOf(consent: Consent): string {
-  const ended: Partial<Record<Consent["status"], Refusal>> = {
-    rejected: "approval_declined",
-    revoked: "withdrawn",
-  };
-  return statusReasonOf(ended[consent.status] ?? consent.plan?.lastRefusal ?? "approval_expired");
+function reasonOf(consent: Consent, status: TransactionStatus): string | undefined {
+  if (status === "CANC") return statusReasonOf("withdrawn");
+  if (status !== "RJCT") return undefined;
+  const unanswered = consent.status === "rejected" ? "approval_declined" : "approval_expired";
+  return statusReasonOf(consent.plan?.lastRefusal ?? unanswered);
 }

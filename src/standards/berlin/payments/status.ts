@@ -21,9 +21,10 @@ export function statusOf(consent: Consent, now: Instant): TransactionStatus {
   if (status === "rejected" || status === "expired") return "RJCT";
   const { waiting, cancelled, underWay, completed, failed, nextDueAt = now } = standingOf(consent);
   const { standingOrder, isCredited } = detailsOf(consent);
-  if (cancelled > 0) return standingOrder || completed + underWay === 0 ? "CANC" : "PART";
+  if (cancelled > 0 && standingOrder) return "CANC";
   if (waiting > 0) return standingOrder || nextDueAt > now ? "ACCP" : "ACSP";
   if (underWay > 0) return "ACSP";
+  if (cancelled > 0) return completed > 0 ? "PART" : "CANC";
   if (failed > 0) return completed > 0 ? "PART" : "RJCT";
   return isCredited ? "ACCC" : "ACSC";
 }

@@ -1,12 +1,12 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
-import { standingOf } from "../../../engine/instructions/instruction.ts";
+import { type Instruction, standingOf } from "../../../engine/instructions/instruction.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
-import { type GsmaError, refusalError } from "../errors.ts";
+import { type GsmaError, refusalError, shorten } from "../errors.ts";
 import type { Casing } from "../settings.ts";
 import { type PaymentDetails, paymentDetails, renderDates } from "../transactions/render.ts";
 
-/** A transaction that never reached the engine. */
+/** A transaction that never became a payment. */
 export type Unparsed = ReturnType<typeof identify> & { readonly rejectionReason: string };
 
 /** What GSMA keeps with the consent that carries a batch's instructions. */
@@ -34,7 +34,7 @@ export function renderBatch(
   approvedAt: Instant = batch.createdAt,
 ): object {
   const { fields, description, unparsed } = batchDetails(batch);
-  const { waiting, underWay, completed, failed, nextDueAt } = standingOf(batch);
+  const { waiting, cancelled, underWay, completed, failed, nextDueAt } = standingOf(batch);
   const { awaitsRelease = false, runs = 0, total } = batch.plan ?? {};
   const isOver = waiting + underWay === 0;
   const hasBegun = !awaitsRelease && (runs > 0 || (nextDueAt ?? 0) <= batch.updatedAt);
@@ -47,7 +47,7 @@ export function renderBatch(
     processingFlag: hasBegun && !isOver,
     parsingSuccessCount: total,
     completedCount: completed,
-    rejectionCount: unparsed.length + failed,
+    rejectionCount: unparsed.length + failed + cancelled,
     approvalDate: awaitsRelease && !isOver ? undefined : formatInstant(approvedAt),
     completionDate: isOver ? formatInstant(batch.updatedAt) : undefined,
     ...renderDates(batch),
@@ -71,10 +71,15 @@ export function renderRejection(payment: Payment): object {
   };
 }
 
+/** A transaction that had not run when its batch was revoked. */
+export function toWithdrawn({ details }: Instruction): Unparsed {
+  return toUnparsed(details as PaymentDetails, refusalError("withdrawn"));
+}
+
 export function toUnparsed(item: PaymentDetails, { errorCode, message }: GsmaError): Unparsed {
   return {
     ...identify(item),
-    rejectionReason: `${errorCode}: ${message}`.slice(0, 256).toWellFormed(),
+    rejectionReason: shorten(`${errorCode}: ${message}`),
   };
 }
 

@@ -1,9 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import type { Actor } from "../../../engine/authority.ts";
-import { formatInstant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import { extend } from "../../../engine/extend.ts";
-import type { Page, Paging } from "../../../engine/storage.ts";
 import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED, validate } from "../../../http/validation.ts";
@@ -14,13 +12,8 @@ import { listParameters, renderPage, toPaging } from "../paging.ts";
 import { applyPatch, Patch } from "../patch.ts";
 import { type Perform, runFlow } from "../requests/flows.ts";
 import { parseBatch } from "./parsing.ts";
-import {
-  type BatchDetails,
-  batchDetails,
-  renderBatch,
-  renderCompletion,
-  renderRejection,
-} from "./render.ts";
+import { listRejections } from "./rejections.ts";
+import { type BatchDetails, batchDetails, renderBatch, renderCompletion } from "./render.ts";
 import { Approval, Batch, type BatchBody } from "./schemas.ts";
 
 const PATH = "/batchtransactions/:batchId";
@@ -66,7 +59,7 @@ export function batchRoutes(app: App): void {
     const { batch } = await requireBatch(call, request.params.batchId);
     return renderPage(
       reply,
-      await listRejections(call, batch, toPaging(request.query)),
+      await listRejections(call.services.engine.read, batch, toPaging(request.query)),
       (each) => each,
     );
   });
@@ -114,29 +107,4 @@ async function requireBatch(call: Call, id: string): Promise<{ batch: Consent; a
     if (actor.trusted || (actor.clientId === batch.clientId && isSameUser)) return { batch, actor };
   }
   throw new Problem("not_found", "matches no batch", "batchId");
-}
-
-/** Newest first: those that the engine refused, and then those that failed parsing. */
-async function listRejections(
-  { services }: Call,
-  batch: Consent,
-  paging: Paging,
-): Promise<Page<object>> {
-  const { from = -Infinity, to = Infinity, offset, limit } = paging;
-  const refused = await services.engine.read.payments(
-    { consentId: batch.id, statuses: ["rejected", "cancelled"] },
-    paging,
-  );
-  const unparsed =
-    from <= batch.createdAt && batch.createdAt <= to ? batchDetails(batch).unparsed : [];
-  const start = Math.max(0, offset - refused.total);
-  const rejectionDate = formatInstant(batch.createdAt);
-  const rest = unparsed.slice(start, start + limit - refused.items.length);
-  return {
-    items: [
-      ...refused.items.map(renderRejection),
-      ...rest.map((each) => ({ ...each, rejectionDate })),
-    ],
-    total: refused.total + unparsed.length,
-  };
 }

@@ -16,8 +16,7 @@ type Message = { readonly correlationId?: string; readonly body: object };
 
 /** One callback when an asynchronous request ends, and one when the rails then end its payment. */
 export function announce(event: Event, records: RecordView): Notice[] {
-  if (event.resourceKind === "consent" && event.type === "finished")
-    return announceBatch(event, records);
+  if (event.resourceKind === "consent") return announceBatch(event, records);
   const isLate = event.resourceKind === "payment";
   if (!isLate && event.resourceKind !== "request") return [];
   const request = isLate
@@ -37,11 +36,13 @@ export function announce(event: Event, records: RecordView): Notice[] {
   ];
 }
 
-/** A payment that its client confirms is left out: the confirmation has a callback of its own. */
-function endedBeforePayment({ type, resourceId }: Event, records: RecordView): Request | undefined {
+/** A payment that ends as its client confirms it is left out: the confirmation has its own callback. */
+function endedBeforePayment(event: Event, records: RecordView): Request | undefined {
+  const { type, resourceId, data } = event;
   if (type !== "completed" && type !== "rejected") return undefined;
   const { requestId = "", holdMs } = records.get("payment", resourceId);
-  const request = holdMs === undefined ? records.find("request", requestId) : undefined;
+  const endsWithConfirmation = holdMs !== undefined && type === "completed" && !data?.isReported;
+  const request = endsWithConfirmation ? undefined : records.find("request", requestId);
   return request?.status === "completed" ? request : undefined;
 }
 
@@ -60,10 +61,12 @@ export function formatCallback({ message }: Notice): OutboundRequest {
   };
 }
 
-function announceBatch({ resourceId }: Event, records: RecordView): Notice[] {
+/** A batch ends when it has run, or when it is revoked and none of its payments is under way. */
+function announceBatch({ type, resourceId }: Event, records: RecordView): Notice[] {
+  if (!["finished", "revoked", "settled"].includes(type)) return [];
   const batch = records.get("consent", resourceId);
   const callback = isKind(batch, "batch") ? batchDetails(batch).callback : undefined;
-  if (!callback) return [];
+  if (!callback || batch.paymentsOpen > 0) return [];
   const { address, correlationId, casing } = callback;
   const message: Message = { correlationId, body: renderBatch(batch, casing) };
   return [{ standard: STANDARD, clientId: batch.clientId, resourceId, address, message }];

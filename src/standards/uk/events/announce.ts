@@ -84,7 +84,8 @@ function taskFor(event: Event, records: RecordView): Task | undefined {
     const { version } = payment.details as ConsentDetails;
     return { happening: { ...happening, kind: product, id: payment.id, version } };
   }
-  if (["awaiting_approval", "released", "ran", "finished"].includes(type)) return undefined;
+  if (["awaiting_approval", "released", "ran", "finished", "settled"].includes(type))
+    return undefined;
   const orderId = consent.plan?.releaseId;
   if (orderId) return { happening: { ...happening, kind: product, id: orderId } };
   if (approval) return undefined;

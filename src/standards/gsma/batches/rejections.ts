@@ -1,0 +1,38 @@
+import { formatInstant, type Instant } from "../../../engine/clock.ts";
+import type { Consent } from "../../../engine/consents/consent.ts";
+import { standingOf } from "../../../engine/instructions/instruction.ts";
+import type { Page, Paging, Reader } from "../../../engine/storage.ts";
+import { batchDetails, renderRejection, toWithdrawn, type Unparsed } from "./render.ts";
+
+/**
+ * The transactions that the engine refused, newest first. After them come those that never became
+ * payments: the ones that a revocation stopped, and the ones that failed parsing.
+ */
+export async function listRejections(
+  read: Reader,
+  batch: Consent,
+  paging: Paging,
+): Promise<Page<object>> {
+  const { from = -Infinity, to = Infinity, offset, limit } = paging;
+  const { cancelled } = standingOf(batch);
+  const [refused, unrun] = await Promise.all([
+    read.payments({ consentId: batch.id, statuses: ["rejected", "cancelled"] }, paging),
+    cancelled > 0 ? read.nextInstructions(batch.id, cancelled) : [],
+  ]);
+  const rejectedAt = (at: Instant, all: readonly Unparsed[]): object[] =>
+    from <= at && at <= to
+      ? all.map((each) => ({ ...each, rejectionDate: formatInstant(at) }))
+      : [];
+  const unpaid = [
+    ...rejectedAt(batch.updatedAt, unrun.map(toWithdrawn)),
+    ...rejectedAt(batch.createdAt, batchDetails(batch).unparsed),
+  ];
+  const start = Math.max(0, offset - refused.total);
+  return {
+    items: [
+      ...refused.items.map(renderRejection),
+      ...unpaid.slice(start, start + limit - refused.items.length),
+    ],
+    total: refused.total + unpaid.length,
+  };
+}
