@@ -16,7 +16,7 @@ import { type ReportedStatus, readPacs002 } from "../iso20022/pacs002.ts";
 import { type TransferParty, writePacs008 } from "../iso20022/pacs008.ts";
 import type { Standard } from "../standards/standard.ts";
 import { Name } from "./fields.ts";
-import { outcomeOf } from "./rails.ts";
+import { hasOwnRails, outcomeOf, requireRailsPayment } from "./rails.ts";
 
 /** Every other status is an interim one. */
 const outcomeFor = new Map<string, Settlement | "rejected">([
@@ -37,9 +37,9 @@ export function railsMessageRoutes(app: App, engine: Engine, standards: readonly
     "/admin/rails/payments/:id/pacs.008",
     { schema: { params, summary } },
     async (request, reply) => {
-      const payment = await engine.read.find("payment", request.params.id);
-      const debtor = payment && (await engine.read.find("account", payment.debtorId));
-      if (!payment || !debtor) throw new Problem("not_found", "matches no payment", "id");
+      const payment = await requireRailsPayment(engine, standards, request.params.id);
+      const debtor = await engine.read.find("account", payment.debtorId);
+      if (!debtor) throw new Problem("not_found", "matches no payment", "id");
       // Sending one that has ended, or whose money is not yet held, would pay without cover.
       if (payment.status !== "sent") {
         throw new Problem("conflict", `The payment is ${payment.status} and is not to be sent`);
@@ -74,7 +74,7 @@ export function railsMessageRoutes(app: App, engine: Engine, standards: readonly
       if (!body) throw new Problem("missing", "is required", "body");
       const results = [];
       for (const each of body as ReportedStatus[]) {
-        results.push({ ...each, result: await apply(engine, each) });
+        results.push({ ...each, result: await apply(engine, standards, each) });
       }
       if (results.some(({ result }) => result === "unknown" || result === "conflict")) {
         reply.code(409);
@@ -86,10 +86,13 @@ export function railsMessageRoutes(app: App, engine: Engine, standards: readonly
 
 async function apply(
   engine: Engine,
+  standards: readonly Standard[],
   { reference, status }: ReportedStatus,
 ): Promise<"recorded" | "interim" | "unknown" | "conflict"> {
   const id = reference.toLowerCase().replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
-  if (!(await engine.read.find("payment", id))) return "unknown";
+  const payment = await engine.read.find("payment", id);
+  if (!payment) return "unknown";
+  if (hasOwnRails(standards, payment)) return "conflict";
   const reported = outcomeFor.get(status);
   if (!reported) return "interim";
   return agrees(await engine.reportOutcome(id, reported), reported) ? "recorded" : "conflict";

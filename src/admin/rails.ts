@@ -15,15 +15,12 @@ const body = Type.Object({ outcome: OneOf([...SETTLEMENTS, "rejected"]) }, CLOSE
 
 /** Payments that wait for the payment rails, and the reports that end them. */
 export function railsRoutes(app: App, engine: Engine, standards: readonly Standard[]): void {
-  const isOperators = ({ standard }: Payment): boolean =>
-    !standards.some(({ name, reportsOutcomes }) => reportsOutcomes && name === standard);
-
   app.get(
     "/admin/rails/payments",
     { schema: { summary: "List the payments that wait for the rails", querystring: OffsetQuery } },
     async ({ query }) => {
       const { items } = await engine.read.payments({ statuses: ["sent"] }, pageAt(query));
-      return items.filter(isOperators).map(renderPayment);
+      return items.filter((each) => !hasOwnRails(standards, each)).map(renderPayment);
     },
   );
 
@@ -32,12 +29,8 @@ export function railsRoutes(app: App, engine: Engine, standards: readonly Standa
     { schema: { summary: "Report a payment's outcome", params, body } },
     async (request) => {
       const { outcome } = request.body;
-      const found = await engine.read.find("payment", request.params.id);
-      if (!found) throw new Problem("not_found", "matches no payment", "id");
-      if (!isOperators(found)) {
-        throw new Problem("conflict", `Only ${found.standard} can report this payment's outcome`);
-      }
-      const payment = await engine.reportOutcome(found.id, outcome);
+      const { id } = await requireRailsPayment(engine, standards, request.params.id);
+      const payment = await engine.reportOutcome(id, outcome);
       // A report may be repeated, but not contradicted.
       if (outcomeOf(payment) !== outcome) {
         throw new Problem("conflict", `The payment is ${payment.status} and awaits no outcome`);
@@ -45,6 +38,30 @@ export function railsRoutes(app: App, engine: Engine, standards: readonly Standa
       return renderPayment(payment);
     },
   );
+}
+
+/** Such a standard sends its payments itself, and only it knows how they end. */
+export function hasOwnRails(
+  standards: readonly Standard[],
+  { standard }: { readonly standard?: string },
+): boolean {
+  return standards.some(({ name, reportsOutcomes }) => reportsOutcomes && name === standard);
+}
+
+export async function requireRailsPayment(
+  { read }: Engine,
+  standards: readonly Standard[],
+  id: string,
+): Promise<Payment> {
+  const payment = await read.find("payment", id);
+  if (!payment) throw new Problem("not_found", "matches no payment", "id");
+  if (hasOwnRails(standards, payment)) {
+    throw new Problem(
+      "conflict",
+      `Only ${payment.standard} can send this payment and report its outcome`,
+    );
+  }
+  return payment;
 }
 
 export function outcomeOf({ refusal, settlement }: Payment): string | undefined {

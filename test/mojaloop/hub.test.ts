@@ -102,6 +102,12 @@ describe("paying a user's own DFSP", () => {
     expect(
       (await bank.admin("POST", `/admin/rails/payments/${id}`, { outcome: "rejected" })).status,
     ).toBe(409);
+    expect((await bank.admin("GET", `/admin/rails/payments/${id}/pacs.008`)).status).toBe(409);
+    const report = `<Document xmlns="urn:iso:std:iso:20022:tech:xsd:pacs.002.001.10"><FIToFIPmtStsRpt>
+      <TxInfAndSts><OrgnlTxId>${id.replaceAll("-", "")}</OrgnlTxId><TxSts>RJCT</TxSts></TxInfAndSts>
+      </FIToFIPmtStsRpt></Document>`;
+    const { body } = await bank.admin("POST", "/admin/rails/pacs.002", report);
+    expect(body.results).toMatchObject([{ result: "conflict" }]);
     await fulfil();
     expect(await outcome).toBe("COMPLETED");
   });

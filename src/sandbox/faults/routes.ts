@@ -1,5 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { Name } from "../../admin/fields.ts";
+import { hasOwnRails } from "../../admin/rails.ts";
 import { findAccounts } from "../../engine/accounts/directory.ts";
 import { isUnique, listIdentifiers } from "../../engine/accounts/identifiers.ts";
 import type { Reader } from "../../engine/storage.ts";
@@ -42,8 +43,8 @@ export function faultRoutes(app: App, services: Services, store: FaultStore): vo
 }
 
 /** A scope that can never match is refused: the test that relied on it would pass untested. */
-export async function addFault(
-  { engine, clients }: Pick<Services, "engine" | "clients">,
+async function addFault(
+  { engine, clients }: Services,
   store: FaultStore,
   input: NewFault,
 ): Promise<Fault> {
@@ -52,8 +53,7 @@ export async function addFault(
   if (standard !== undefined && !names.includes(standard)) {
     throw new Problem("malformed", `must be one of ${names.join(", ")}`, "standard");
   }
-  const hasOwnRails = standards.some((each) => each.name === standard && each.reportsOutcomes);
-  if (hasOwnRails && FAULT_KINDS.payment.some((each) => each === kind)) {
+  if (hasOwnRails(standards, input) && FAULT_KINDS.payment.some((each) => each === kind)) {
     throw new Problem("malformed", "has rails of its own: use failed_transfer", "standard");
   }
   if (delayMs !== undefined && !TIMED.includes(kind)) {
