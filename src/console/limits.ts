@@ -5,6 +5,7 @@ import {
   capIn,
   currentTally,
   type Limits,
+  type ScheduledAmount,
   type Tally,
   type Usage,
   usageOfPart,
@@ -95,13 +96,23 @@ function scheduleGauges(
   usage: Usage,
   money: (amount: Amount) => string,
 ): Gauge[] {
-  const paid = [...(usage.scheduled ?? [])];
-  return schedule.map(({ date, amount }) => {
-    const index = paid.findIndex((each) => each.date === date && each.amount === amount);
-    const count = index < 0 ? 0 : paid.splice(index, 1).length;
-    const used = money(amount * BigInt(count));
-    return { name: `One payment on ${date}`, limit: money(amount), used, percent: count * 100 };
-  });
+  // As in the engine, each payment takes the tightest entry of its day that fits.
+  const room = ({ amount, isMaximum }: ScheduledAmount): Amount => (isMaximum ? amount : 0n);
+  const tightestFirst = schedule.toSorted((one, other) => Number(room(one) - room(other)));
+  const paid = new Map<ScheduledAmount, Amount>();
+  for (const { date, amount } of usage.scheduled ?? []) {
+    const entry = tightestFirst.find(
+      (each) =>
+        each.date === date && !paid.has(each) && (amount === each.amount || amount <= room(each)),
+    );
+    if (entry) paid.set(entry, amount);
+  }
+  return schedule.map((entry) => ({
+    name: `One payment on ${entry.date}${entry.isMaximum ? ", at most" : ""}`,
+    limit: money(entry.amount),
+    used: money(paid.get(entry) ?? 0n),
+    percent: paid.has(entry) ? 100 : 0,
+  }));
 }
 
 function periodOf(recurrence: Recurrence): string {
