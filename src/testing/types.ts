@@ -87,6 +87,8 @@ export interface Credentials {
 export interface SandboxInfo {
   readonly url: string;
   readonly tlsUrl: string;
+  /** Set when the admin and sandbox routes have a port of their own. */
+  readonly adminUrl?: string;
   readonly caCert: string;
   readonly adminToken: string;
   readonly issuers: Readonly<Record<"uk" | "uae" | "berlin", string>>;

@@ -43,6 +43,13 @@ test("sandboxes run side by side, share nothing and leave nothing behind", async
   expect(pids.filter(isAlive)).toEqual([]);
 });
 
+test("the kit finds the admin routes on a port of their own", async () => {
+  const sandbox = await startSandbox({ settings: { adminPort: 0 } });
+  onTestFinished(() => sandbox.stop());
+  await pay(sandbox, { ...transfer, headers: { "x-callback-url": sandbox.callbacks.url } });
+  expect((await sandbox.callbacks.next()).body.transactionStatus).toBe("completed");
+});
+
 test("a test's fake timers do not reach the server or the kit's waiting", async () => {
   const sandbox = await startSandbox();
   onTestFinished(() => sandbox.stop());
