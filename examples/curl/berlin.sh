@@ -5,7 +5,7 @@ SANDBOX=${1:-.payglot/sandbox.json}
 get() { jq -r "$1" "$SANDBOX"; }
 call() { curl -sS --fail-with-body "$@"; }
 uuid() { node -p 'crypto.randomUUID()'; }
-admin() { call -H "Authorization: Bearer $(get .adminToken)" "$(get .url)$1" "${@:2}"; }
+admin() { call -H "Authorization: Bearer $(get .adminToken)" "$(get '.adminUrl // .url')$1" "${@:2}"; }
 iban() { admin "/admin/customers/$1" | jq -r '.accounts[] | select(.currency == "EUR").identifiers.iban'; }
 api() { call "$(get .url)/v1/payments/sepa-credit-transfers$1" -H "X-API-Key: $(get .client.apiKey)" \
   -H "X-Request-ID: $(uuid)" "${@:2}"; }

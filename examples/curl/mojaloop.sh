@@ -5,7 +5,7 @@ SANDBOX=${1:-.payglot/sandbox.json}
 get() { jq -r "$1" "$SANDBOX"; }
 call() { curl -sS --fail-with-body "$@"; }
 uuid() { node -p 'crypto.randomUUID()'; }
-admin() { call -H "Authorization: Bearer $(get .adminToken)" "$(get .url)$1" "${@:2}"; }
+admin() { call -H "Authorization: Bearer $(get .adminToken)" "$(get '.adminUrl // .url')$1" "${@:2}"; }
 PISP=pisp-$(uuid | cut -c-8) DFSP=$(get .mojaloop.dfspId)
 admin /admin/clients -o /dev/null -d '{"clientId": "'"$PISP"'", "redirectUris": ["https://tpp.example/callback"],
   "mojaloopCallbackUrl": "'"$(get .url)/sandbox/inbox/$PISP"'"}'

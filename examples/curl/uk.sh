@@ -4,7 +4,7 @@ set -euo pipefail
 SANDBOX=${1:-.payglot/sandbox.json}
 get() { jq -r "$1" "$SANDBOX"; }
 call() { curl -sS --fail-with-body "$@"; }
-admin() { call -H "Authorization: Bearer $(get .adminToken)" "$(get .url)$1" "${@:2}"; }
+admin() { call -H "Authorization: Bearer $(get .adminToken)" "$(get '.adminUrl // .url')$1" "${@:2}"; }
 ISSUER=$(get .issuers.uk) CLIENT=$(get .client.clientId) BACK=$(get '.client.redirectUris[0]')
 sign() { node -e '
   const [file, aud, claims] = process.argv.slice(1), now = Math.floor(Date.now() / 1000);

@@ -22,6 +22,18 @@ export async function accountLink({ services }: Visit, id = "", name?: string): 
   return account && html`<a href="/console/accounts/${id}">${quoted(name ?? account.name)}</a>`;
 }
 
+/** Not everyone who acts is registered: Mojaloop's hub and its banks have no page. */
+export async function actorLink({ services }: Visit, id: string): Promise<Content> {
+  return (await services.clients.find(id)) ? clientLink(id) : quoted(id);
+}
+
+export async function through(
+  visit: Visit,
+  { standard, clientId }: Pick<Payment, "standard" | "clientId">,
+): Promise<Html> {
+  return html`${standard}<small>${await actorLink(visit, clientId)}</small>`;
+}
+
 /** A link to the payment or consent that the id is of, or that the request with that id made. */
 export async function subjectLink({ services }: Visit, id: string): Promise<Html | undefined> {
   const { read } = services.engine;
@@ -54,7 +66,7 @@ export async function paymentTable(
       await accountLink(visit, payment.creditorId, payment.creditorName),
       payment.description && html`<small>${quoted(payment.description.slice(0, 80))}</small>`,
     ],
-    html`${payment.standard}<small>${clientLink(payment.clientId)}</small>`,
+    await through(visit, payment),
     time(payment.createdAt),
   ]);
   const headings = ["Payment", ">Amount", "Status", "From", "To", "Through", "Created"];

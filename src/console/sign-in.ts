@@ -60,7 +60,7 @@ export function askToSignIn(
         <label>Admin token<input type="password" name="token" required autocomplete="off"></label>
         <button>Sign in</button>
       </form>
-      <p><a href="/docs">API reference</a> · <a href="/customer">Customers' pages</a></p>`,
+      <p><a href="/docs">API reference</a> · <a href="${services.origins.url}/customer">Customers' pages</a></p>`,
   });
 }
 

@@ -2,14 +2,13 @@ import assert from "node:assert/strict";
 import { BerlinClient, type BerlinTransfer } from "../../client/index.ts";
 import { DEMO_MERCHANT, DEMO_PASSWORD, DEMO_PAYER, SANDBOX_CODE } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
-import { narrator, openInbox, sender } from "./stage.ts";
+import { adminOf, agreeAt, type Fields, narrator, openInbox } from "./stage.ts";
 
-type Fields = Record<string, string>;
 type Customer = { accounts: { currency: string; identifiers: Fields }[] };
 
 export async function berlinDemo(sandbox: SandboxInfo): Promise<void> {
   const say = narrator("Berlin Group NextGenPSD2: three ways to authorise a payment");
-  const admin = sender(sandbox.url, { authorization: `Bearer ${sandbox.adminToken}` });
+  const admin = adminOf(sandbox);
   const { tlsUrl: url, caCert, strictClient } = sandbox;
   const bank = new BerlinClient({ ...strictClient, url, caCert });
   const accountOf = async (id: string): Promise<{ iban?: string }> => {
@@ -39,12 +38,7 @@ export async function berlinDemo(sandbox: SandboxInfo): Promise<void> {
     `201 ${redirected.paymentId}: ${redirected.transactionStatus}`,
   );
   const notified = inbox.next<Fields>();
-  const answer = {
-    url: redirected._links.scaRedirect?.href,
-    customer: DEMO_PAYER.id,
-    decision: "approve",
-  };
-  const { redirect } = await admin<Fields>("POST", "/sandbox/authorize", answer);
+  const redirect = await agreeAt(admin, redirected._links.scaRedirect?.href);
   const { transactionStatus } = await notified.finally(inbox.close);
   assert.equal(transactionStatus, "ACCC");
   say(

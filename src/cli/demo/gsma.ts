@@ -3,27 +3,28 @@ import { type Gsma, GsmaClient, GsmaError } from "../../client/index.ts";
 import { DEMO_MERCHANT, DEMO_PAYER } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
 import type { ClientCredentials } from "../../security/clients.ts";
-import { narrator, openInbox, sender } from "./stage.ts";
+import { adminOf, businessNow, type Fields, narrator, openInbox } from "./stage.ts";
 
-type Fields = Record<string, string>;
-
-export async function gsmaDemo({ url, adminToken }: SandboxInfo): Promise<void> {
+export async function gsmaDemo(sandbox: SandboxInfo): Promise<void> {
   const say = narrator("GSMA Mobile Money: a merchant collects under a debit mandate");
-  const admin = sender(url, { authorization: `Bearer ${adminToken}` });
+  const admin = adminOf(sandbox);
   const inbox = await openInbox();
   const balance = async (): Promise<string> =>
-    `${(await admin<Fields>("GET", `/admin/accounts/msisdn/${DEMO_PAYER.msisdn}`)).balance} GBP`;
+    `${(await admin("GET", `/admin/accounts/msisdn/${DEMO_PAYER.msisdn}`)).balance} GBP`;
 
   const credentials = await admin<ClientCredentials>("POST", "/admin/clients", {
     name: "Corner Shop till",
     customerId: DEMO_MERCHANT.id,
   });
-  const shop = new GsmaClient({ ...credentials, url, authentication: "oauth" });
+  const shop = new GsmaClient({ ...credentials, url: sandbox.url, authentication: "oauth" });
   const withCallback = { callbackUrl: inbox.url };
   say("The operator registers the shop as an untrusted client.", `Alice has ${await balance()}.`);
 
   const payee = [{ key: "accountid", value: DEMO_MERCHANT.accountid }];
-  const startDate = (await admin<{ now: string }>("GET", "/sandbox/clock")).now.slice(0, 10);
+  // The day that has begun in every time zone, whichever the server has.
+  const startDate = new Date((await businessNow(admin)) - 12 * 3_600_000)
+    .toISOString()
+    .slice(0, 10);
   const terms = { payee, startDate, currency: "GBP", amountLimit: "50.00" };
   const asked = await shop.createMandate({ msisdn: DEMO_PAYER.msisdn }, terms, withCallback);
   say(

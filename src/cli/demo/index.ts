@@ -6,6 +6,7 @@ import { startSandbox } from "../../server/sandbox.ts";
 import { StartupError } from "../../store/startup-error.ts";
 import { stopRequested } from "../signals.ts";
 import { demos } from "./list.ts";
+import { adminOf } from "./stage.ts";
 
 export async function demo(standard: string | undefined): Promise<void> {
   const chosen = [...demos].filter(([name]) => name === (standard ?? name));
@@ -22,12 +23,10 @@ export async function demo(standard: string | undefined): Promise<void> {
       await resolveConfig({ data, port: 0, tlsPort: 0, logLevel: "warn" }, {}),
     );
     const play = async (): Promise<void> => {
-      const { url, adminToken } = server.info;
-      const headers = { authorization: `Bearer ${adminToken}` };
       for (const [, run] of chosen) {
         await run(server.info);
         // Each demo starts with the demo's balances and today's date.
-        await fetch(`${url}/sandbox/reset`, { method: "POST", headers });
+        await adminOf(server.info)("POST", "/sandbox/reset");
       }
     };
     await Promise.race([play(), interrupted]).finally(() => server.stop());

@@ -7,12 +7,12 @@ import {
 } from "../../client/index.ts";
 import { DEMO_ELSEWHERE, DEMO_PAYER, SANDBOX_CODE } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
-import { narrator, type Send, sender } from "./stage.ts";
+import { type Admin, adminOf, businessNow, narrator } from "./stage.ts";
 
 const show = ({ amount, currency }: MojaloopMoney): string => `${amount} ${currency}`;
 
 export async function mojaloopDemo(sandbox: SandboxInfo): Promise<void> {
-  const admin = sender(sandbox.url, { authorization: `Bearer ${sandbox.adminToken}` });
+  const admin = adminOf(sandbox);
   const { tlsUrl: url, caCert, strictClient } = sandbox;
   const pisp = new MojaloopClient({ ...strictClient, url, caCert, callbackKeys: "hub" });
   const receiver = await pisp.listen();
@@ -26,7 +26,7 @@ export async function mojaloopDemo(sandbox: SandboxInfo): Promise<void> {
   }
 }
 
-async function play(pisp: MojaloopClient, admin: Send): Promise<void> {
+async function play(pisp: MojaloopClient, admin: Admin): Promise<void> {
   const say = narrator("Mojaloop: a PISP links an account and pays someone at another bank");
   const balances = (): Promise<string[]> =>
     Promise.all(
@@ -78,6 +78,7 @@ async function play(pisp: MojaloopClient, admin: Send): Promise<void> {
     payee,
     amountType: "RECEIVE",
     amount: { amount: "20", currency: "USD" },
+    expiration: new Date((await businessNow(admin)) + 5 * 60_000),
   } as const;
   const terms = await pisp.requestTransfer(request);
   say(

@@ -3,29 +3,45 @@ import { once } from "node:events";
 import { createServer, type IncomingHttpHeaders } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
+import { DEMO_PAYER } from "../../sandbox/demo-data.ts";
+import type { SandboxInfo } from "../../sandbox/handover.ts";
 
 const WAIT_MS = 15_000;
 
-export type Send = <T>(method: string, path: string, body?: object, headers?: object) => Promise<T>;
+export type Fields = Record<string, string>;
 
-/** Sends JSON to a base URL. A demo stops at any answer that is not a success. */
-export function sender(baseUrl: string, baseHeaders: object): Send {
-  return async <T>(method: string, path: string, body?: object, headers?: object) => {
+export type Admin = <T = Fields>(method: string, path: string, body?: object) => Promise<T>;
+
+/** Calls the admin and sandbox routes. A demo stops at any answer that is not a success. */
+export function adminOf({ url, adminUrl = url, adminToken }: SandboxInfo): Admin {
+  const headers = { authorization: `Bearer ${adminToken}`, "content-type": "application/json" };
+  return async (method, path, body) => {
     if (narration.getStore() && method === "POST" && path === "/sandbox/clock") {
       throw new WouldMoveClock();
     }
-    const response = await fetch(baseUrl + path, {
+    const response = await fetch(adminUrl + path, {
       method,
-      headers: { "content-type": "application/json", ...baseHeaders, ...headers },
+      headers,
       body: body && JSON.stringify(body),
     });
     if (!response.ok)
       throw new Error(`${method} ${path}: ${response.status} ${await response.text()}`);
-    return (await response.json()) as T;
+    return response.status === 204 ? undefined : JSON.parse(await response.text());
   };
 }
 
-export interface Inbox {
+/** Business time, which on a server that is in use may be far ahead of the real one. */
+export async function businessNow(admin: Admin): Promise<number> {
+  return Date.parse((await admin<{ now: string }>("GET", "/sandbox/clock")).now);
+}
+
+/** Alice agrees at her bank. Returns the address that she comes back to. */
+export async function agreeAt(admin: Admin, url: string | undefined): Promise<string> {
+  const answer = { url, customer: DEMO_PAYER.id, decision: "approve" };
+  return (await admin<{ redirect: string }>("POST", "/sandbox/authorize", answer)).redirect;
+}
+
+interface Inbox {
   readonly url: string;
   /** The body of the next callback. Call it before doing what causes the callback. */
   next<T>(): Promise<T>;

@@ -2,19 +2,17 @@ import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { Temporal } from "temporal-polyfill";
 import { ApiError, UaeDraftClient, type UaeDraftPayment } from "../../client/index.ts";
-import { DEMO_MERCHANT, DEMO_PAYER } from "../../sandbox/demo-data.ts";
+import { DEMO_MERCHANT } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
-import { narrator, type Send, sender } from "./stage.ts";
+import { type Admin, adminOf, agreeAt, businessNow, type Fields, narrator } from "./stage.ts";
 
 const MONTHS = 12;
 const Type = "UAEOF.FixedRecurringPayment";
 const Amount = { Amount: "250.00", Currency: "AED" };
 
-type Fields = Record<string, string>;
-
 export async function uaeDemo(sandbox: SandboxInfo): Promise<void> {
   const say = narrator("UAE Open Finance: a year of monthly payments");
-  const admin = sender(sandbox.url, { authorization: `Bearer ${sandbox.adminToken}` });
+  const admin = adminOf(sandbox);
   const { tlsUrl: url, caCert, issuers, strictClient } = sandbox;
   const shop = new UaeDraftClient({ ...strictClient, url, caCert, issuer: `${issuers.uae}` });
   const start = await nowInDubai(admin);
@@ -47,9 +45,7 @@ export async function uaeDemo(sandbox: SandboxInfo): Promise<void> {
     `${ConsentId}: ${await status()}`,
   );
 
-  const answer = { url: pending.url, customer: DEMO_PAYER.id, decision: "approve" };
-  const { redirect = "" } = await admin<Fields>("POST", "/sandbox/authorize", answer);
-  const tokens = await shop.completeAuthorization(pending, redirect);
+  const tokens = await shop.completeAuthorization(pending, await agreeAt(admin, pending.url));
   say("Alice is redirected to her bank and agrees.", `The consent is ${await status()}.`);
 
   const pay = (month: number, key: string = randomUUID()): Promise<UaeDraftPayment> =>
@@ -87,13 +83,14 @@ export async function uaeDemo(sandbox: SandboxInfo): Promise<void> {
   );
 }
 
-async function nowInDubai(admin: Send): Promise<Temporal.ZonedDateTime> {
-  const { now = "" } = await admin<Fields>("GET", "/sandbox/clock");
-  return Temporal.Instant.from(now).toZonedDateTimeISO("Asia/Dubai");
+async function nowInDubai(admin: Admin): Promise<Temporal.ZonedDateTime> {
+  return Temporal.Instant.fromEpochMilliseconds(await businessNow(admin)).toZonedDateTimeISO(
+    "Asia/Dubai",
+  );
 }
 
 async function accountOf(
-  admin: Send,
+  admin: Admin,
   customerId: string,
 ): Promise<{ Identification: string; balance: string }> {
   type Account = { currency: string; balance: string; identifiers: Fields };

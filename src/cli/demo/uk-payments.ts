@@ -6,8 +6,7 @@ import {
   type UkClient,
   type UkPaymentConsent,
 } from "../../client/index.ts";
-import { DEMO_PAYER } from "../../sandbox/demo-data.ts";
-import type { narrator, Send } from "./stage.ts";
+import { type Admin, agreeAt, type narrator } from "./stage.ts";
 
 const CreditorAccount = {
   SchemeName: "UK.OBIE.SortCodeAccountNumber",
@@ -18,15 +17,13 @@ const gbp = (Amount: string): UkAmount => ({ Amount, Currency: "GBP" });
 
 export async function paymentsDemo(
   client: UkClient,
-  admin: Send,
+  admin: Admin,
   say: ReturnType<typeof narrator>,
 ): Promise<void> {
   const { payments } = client;
   const agree = async (consent: UkPaymentConsent): Promise<Tokens> => {
     const pending = await client.beginAuthorization(consent);
-    const answer = { url: pending.url, customer: DEMO_PAYER.id, decision: "approve" };
-    const { redirect } = await admin<{ redirect: string }>("POST", "/sandbox/authorize", answer);
-    return client.completeAuthorization(pending, redirect);
+    return client.completeAuthorization(pending, await agreeAt(admin, pending.url));
   };
 
   const ids = { InstructionIdentification: "DINNER", EndToEndIdentification: "DINNER" };

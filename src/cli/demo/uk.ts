@@ -2,14 +2,12 @@ import assert from "node:assert/strict";
 import { ApiError, type Tokens, UkClient } from "../../client/index.ts";
 import { DEMO_PAYER } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
-import { narrator, sender } from "./stage.ts";
+import { adminOf, agreeAt, type Fields, narrator } from "./stage.ts";
 import { paymentsDemo } from "./uk-payments.ts";
-
-type Fields = Record<string, string>;
 
 export async function ukDemo(sandbox: SandboxInfo): Promise<void> {
   const say = narrator("UK Open Banking: funds checks, payments and recurring payments");
-  const admin = sender(sandbox.url, { authorization: `Bearer ${sandbox.adminToken}` });
+  const admin = adminOf(sandbox);
   const { tlsUrl: url, caCert, issuers, strictClient } = sandbox;
   const issuer = new UkClient({ ...strictClient, url, caCert, issuer: `${issuers.uk}` });
   const { sortCodeAccountNumber: Identification } = DEMO_PAYER;
@@ -22,9 +20,7 @@ export async function ukDemo(sandbox: SandboxInfo): Promise<void> {
   );
 
   const pending = await issuer.beginAuthorization(ConsentId);
-  const answer = { url: pending.url, customer: DEMO_PAYER.id, decision: "approve" };
-  const { redirect = "" } = await admin<Fields>("POST", "/sandbox/authorize", answer);
-  const tokens = await issuer.completeAuthorization(pending, redirect);
+  const tokens = await issuer.completeAuthorization(pending, await agreeAt(admin, pending.url));
   say(
     "Alice is redirected to her bank and agrees.",
     `The consent is ${(await issuer.getFundsConsent(ConsentId)).Status}.`,
@@ -38,7 +34,7 @@ export async function ukDemo(sandbox: SandboxInfo): Promise<void> {
     };
     return (await issuer.confirmFunds(using, request)).FundsAvailable;
   };
-  const { available = "" } = await admin<Fields>(
+  const { available = "" } = await admin(
     "GET",
     `/admin/accounts/sortCodeAccountNumber/${Identification}`,
   );

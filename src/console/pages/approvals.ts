@@ -3,9 +3,9 @@ import { listWaiting, type Waiting } from "../../prompts/waiting.ts";
 import { PAGE_SIZE } from "../../store/browse.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
 import { button, paged, searchForm } from "../forms.ts";
-import { subjectLink } from "../records.ts";
+import { actorLink, subjectLink } from "../records.ts";
 import { found, type Page, type View, type Visit } from "../visit.ts";
-import { clientLink, money, table, time } from "../widgets.ts";
+import { money, table, time } from "../widgets.ts";
 
 const PATH = "/console/approvals";
 
@@ -48,7 +48,7 @@ async function rowOf(visit: Visit, waiting: Waiting): Promise<Content[]> {
   return [
     html`${quoted(customer?.name ?? "")}<small>${quoted(customerId)}</small>`,
     html`${what}<small>${await subjectLink(visit, subjectId)}</small>`,
-    clientLink(clientId),
+    await actorLink(visit, clientId),
     time(deadline),
     ...(visit.isSandbox ? [visit.form(buttons, PATH, "buttons")] : []),
   ];

@@ -4,11 +4,11 @@ import { browseDeliveries, findDelivery, type ListedDelivery } from "../../store
 import { maskText } from "../../traffic/mask.ts";
 import { type Content, html } from "../../web/html.ts";
 import { button, live, paged, searchForm } from "../forms.ts";
-import { storedDetails, subjectLink } from "../records.ts";
+import { storedDetails, subjectLink, through } from "../records.ts";
 import { filterFields, filtersOf } from "../search.ts";
 import { messagesSection } from "../traffic/diagram.ts";
 import { found, isNumber, type Page, type View, type Visit } from "../visit.ts";
-import { badge, clientLink, facts, section, table, time } from "../widgets.ts";
+import { badge, facts, section, table, time } from "../widgets.ts";
 
 const PATH = "/console/callbacks";
 
@@ -58,7 +58,7 @@ async function showCallback(visit: Visit, id: string): Promise<View> {
     isNumber(id) ? await findDelivery(visit.services.database, id) : undefined,
     "callback",
   );
-  const { status, standard, clientId, resourceId, createdAt, dueAt, attempts } = delivery;
+  const { status, resourceId, createdAt, dueAt, attempts } = delivery;
   const rows = attempts.map((each) => [
     each.attempt,
     time(each.finished_at),
@@ -73,7 +73,7 @@ async function showCallback(visit: Visit, id: string): Promise<View> {
         ["Status", badge(status)],
         ["To", html`<code>${addressOf(delivery)}</code>`],
         ["About", await subjectLink(visit, resourceId)],
-        ["Through", html`${standard}<small>${clientLink(clientId)}</small>`],
+        ["Through", await through(visit, delivery)],
         ["Created", time(createdAt)],
         ["Next attempt", status === "pending" && time(dueAt)],
       ]),

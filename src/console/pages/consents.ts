@@ -7,22 +7,12 @@ import { browseConsents, browsePayments } from "../../store/listings.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
 import { button, live, paged, searchForm } from "../forms.ts";
 import { type Gauge, gaugesOf, gaugeTable, meter } from "../limits.ts";
-import { accountLink, historySection, paymentTable, storedDetails } from "../records.ts";
+import { accountLink, historySection, paymentTable, storedDetails, through } from "../records.ts";
 import { filterFields, filtersOf, interpret, typedId } from "../search.ts";
 import { messagesSection } from "../traffic/diagram.ts";
 import { threadOfConsent } from "../traffic/threads.ts";
 import { found, type Page, type View, type Visit } from "../visit.ts";
-import {
-  badge,
-  clientLink,
-  facts,
-  money,
-  recordLink,
-  section,
-  table,
-  time,
-  words,
-} from "../widgets.ts";
+import { badge, facts, money, recordLink, section, table, time, words } from "../widgets.ts";
 
 const MAX_PAYEES = 20;
 
@@ -41,7 +31,7 @@ async function listConsents(visit: Visit): Promise<View> {
     badge(consentStatusAt(consent, engine.clock.now())),
     await accountLink(visit, consent.accountId),
     fullestOf(visit, consent),
-    html`${consent.standard}<small>${clientLink(consent.clientId)}</small>`,
+    await through(visit, consent),
     time(consent.createdAt),
   ]);
   const headings = ["Consent", "Status", "Account", "Used", "Through", "Created"];
@@ -85,7 +75,7 @@ async function showConsent(visit: Visit, id: string): Promise<View> {
           "Payees",
           payees.length > 0 ? payees.map((payee) => html`<div>${payee}</div>`) : pays && "Any",
         ],
-        ["Through", html`${consent.standard}<small>${clientLink(consent.clientId)}</small>`],
+        ["Through", await through(visit, consent)],
         [
           "Paid",
           pays &&

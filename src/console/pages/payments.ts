@@ -6,7 +6,7 @@ import { browsePayments } from "../../store/listings.ts";
 import { readPosting } from "../../store/statements.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
 import { live, paged, searchForm } from "../forms.ts";
-import { accountLink, historySection, paymentTable, storedDetails } from "../records.ts";
+import { accountLink, actorLink, historySection, paymentTable, storedDetails } from "../records.ts";
 import { filterFields, filtersOf, interpret, typedId } from "../search.ts";
 import { messagesSection } from "../traffic/diagram.ts";
 import { showFinding } from "../traffic/exchange.ts";
@@ -15,7 +15,6 @@ import { threadOfPayment } from "../traffic/threads.ts";
 import { found, type Page, type View, type Visit } from "../visit.ts";
 import {
   badge,
-  clientLink,
   facts,
   money,
   moneyText,
@@ -98,7 +97,7 @@ async function factsOf(visit: Visit, payment: Payment): Promise<Content> {
     ],
     [
       "Through",
-      html`${payment.standard}, ${payment.category}<small>${clientLink(payment.clientId)}</small>`,
+      html`${payment.standard}, ${payment.category}<small>${await actorLink(visit, payment.clientId)}</small>`,
     ],
     ["Reference", description && quoted(description)],
     ["Fee", fee ? money({ amount: fee, currency }) : undefined],

@@ -56,7 +56,7 @@ async function showStart(visit: Visit, setting: Setting): Promise<View> {
         ],
         [
           "Customers' pages",
-          html`<a href="/customer">Sign in as a customer</a>${hasDemo && html`<small>${DEMO_PAYER.id}, ${DEMO_PASSWORD}, code ${SANDBOX_CODE}</small>`}`,
+          html`<a href="${visit.services.origins.url}/customer">Sign in as a customer</a>${hasDemo && html`<small>${DEMO_PAYER.id}, ${DEMO_PASSWORD}, code ${SANDBOX_CODE}</small>`}`,
         ],
       ]),
       section("Make a payment", [
@@ -68,7 +68,7 @@ async function showStart(visit: Visit, setting: Setting): Promise<View> {
       latest &&
         section(
           "Latest requests",
-          live(visit, trafficTable(latest, "Your requests will appear here.")),
+          live(visit, await trafficTable(visit, latest, "Your requests will appear here.")),
         ),
     ],
   };

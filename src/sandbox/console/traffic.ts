@@ -1,5 +1,5 @@
 import { paged, searchForm, select } from "../../console/forms.ts";
-import { subjectLinks } from "../../console/records.ts";
+import { actorLink, subjectLinks } from "../../console/records.ts";
 import {
   isRefused,
   reasonOf,
@@ -9,7 +9,7 @@ import {
 } from "../../console/traffic/exchange.ts";
 import { idsIn } from "../../console/traffic/threads.ts";
 import type { Page, View, Visit } from "../../console/visit.ts";
-import { clientLink, empty, facts, table, time } from "../../console/widgets.ts";
+import { empty, facts, table, time } from "../../console/widgets.ts";
 import { Problem } from "../../http/problem.ts";
 import { PAGE_SIZE } from "../../store/browse.ts";
 import { type Exchange, MAX_EXCHANGES } from "../../traffic/log.ts";
@@ -24,18 +24,22 @@ export const trafficPages: readonly Page[] = [
   { path: `${PATH}/:id`, show: showOne },
 ];
 
-export function trafficTable(exchanges: readonly Exchange[], ifEmpty: string): Html {
-  const rows = exchanges.map((exchange) => [
+export async function trafficTable(
+  visit: Visit,
+  exchanges: readonly Exchange[],
+  ifEmpty: string,
+): Promise<Html> {
+  const rows = exchanges.map(async (exchange) => [
     html`<a href="${PATH}/${exchange.id}">${requestLine(exchange)}</a><small>${exchange.delivery && "callback"}${exchange.between?.join(" → ")}</small>`,
     [
       statusOf(exchange),
       isRefused(exchange) && html`<small class="reason">${reasonOf(exchange)}</small>`,
     ],
-    exchange.notes.clientId && clientLink(exchange.notes.clientId),
+    exchange.notes.clientId && (await actorLink(visit, exchange.notes.clientId)),
     `${exchange.durationMs} ms`,
     time(exchange.startedAt),
   ]);
-  return table(["Request", "Answer", "Client", ">Took", "Began"], rows, ifEmpty);
+  return table(["Request", "Answer", "Client", ">Took", "Began"], await Promise.all(rows), ifEmpty);
 }
 
 async function listTraffic(visit: Visit): Promise<View> {
@@ -59,7 +63,11 @@ async function listTraffic(visit: Visit): Promise<View> {
       paged(
         visit,
         { items, next },
-        trafficTable(items, visit.url.search ? "Nothing matches." : "No requests yet."),
+        await trafficTable(
+          visit,
+          items,
+          visit.url.search ? "Nothing matches." : "No requests yet.",
+        ),
       ),
     ],
   };
@@ -89,7 +97,7 @@ async function showOne(visit: Visit, id: string): Promise<View> {
     body: [
       facts([
         ["Answer", statusOf(exchange)],
-        ["Client", notes.clientId && clientLink(notes.clientId)],
+        ["Client", notes.clientId && (await actorLink(visit, notes.clientId))],
         ["About", await subjectLinks(visit, idsIn(exchange).slice(0, MAX_LINKED))],
         [
           "Attempt",
