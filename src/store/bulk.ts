@@ -113,7 +113,7 @@ function encode({ field, codec, isJson }: Column, rows: readonly Row[]): string 
   return values.map((value) => (value === null ? "" : JSON.stringify(value))).join("\n");
 }
 
-function arrayLiteral(values: readonly unknown[]): string {
+export function arrayLiteral(values: readonly unknown[]): string {
   const elements = values.map((value) => {
     if (value === null) return "NULL";
     const text = Array.isArray(value) ? arrayLiteral(value) : String(value);

@@ -1,5 +1,6 @@
 import type { Instant } from "../engine/clock.ts";
 import type { Job } from "../engine/events.ts";
+import { arrayLiteral } from "./bulk.ts";
 import type { Queryable, Statement } from "./database.ts";
 
 export interface ClaimedJob extends Job {
@@ -48,10 +49,18 @@ export function replaceJobStatements(
   if (endedIds.length + jobs.length === 0) return [];
   const text = `WITH ended AS (DELETE FROM jobs WHERE id = ANY($1))
     INSERT INTO jobs (id, owner, task, due_at, is_running, taken_until) OVERRIDING SYSTEM VALUE
-    SELECT id, owner, task, ${at('"dueAt"')}, "leaseMs" IS NOT NULL,
-      now() + coalesce("leaseMs", 0) * interval '1 ms'
-    FROM json_to_recordset($2) AS job (id bigint, owner text, task json, "dueAt" bigint, "leaseMs" int)`;
-  return [{ text, values: [`{${endedIds}}`, JSON.stringify(jobs)], name: "replace jobs" }];
+    SELECT id, owner, task::json, ${at("due")}, lease > 0, now() + lease * interval '1 ms'
+    FROM (SELECT unnest($2::bigint[]), unnest($3::text[]), unnest(string_to_array($4, E'\\n')),
+                 unnest($5::bigint[]), unnest($6::int[])) AS job (id, owner, task, due, lease)`;
+  const values = [
+    `{${endedIds}}`,
+    `{${jobs.map(({ id }) => id)}}`,
+    arrayLiteral(jobs.map(({ owner }) => owner)),
+    jobs.map(({ task }) => JSON.stringify(task)).join("\n"),
+    `{${jobs.map(({ dueAt }) => Math.ceil(dueAt))}}`,
+    `{${jobs.map(({ leaseMs = 0 }) => leaseMs)}}`,
+  ];
+  return [{ text, values, name: "replace jobs" }];
 }
 
 export function claimJobs(

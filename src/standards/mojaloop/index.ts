@@ -47,13 +47,13 @@ export const mojaloop: Standard = {
   start(services) {
     const board = new Switchboard(services);
     services.prompts.handle(STANDARD, (prompt, conclusion) =>
-      concludePrompt(board.participant(`${prompt.details.dfspId}`), prompt, conclusion),
+      board.act(`${prompt.details.dfspId}`, (self) => concludePrompt(self, prompt, conclusion)),
     );
     return {
       api: createApi(services, board),
       formatCallback: (notice) => board.format(notice),
       callsOnlyProvider: !board.scheme.hasHub,
-      runJob: ({ task }) => board.perform(task),
+      runJob: ({ task }) => board.runJob(task),
     };
   },
 };

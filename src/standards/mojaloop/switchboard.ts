@@ -6,7 +6,8 @@ import type { Services } from "../standard.ts";
 import { followRevocation } from "./dfsp/consents.ts";
 import { dfsp } from "./dfsp/index.ts";
 import type { Role, Self } from "./flow/participant.ts";
-import { type Network, Steps } from "./flow/steps.ts";
+import type { Steps } from "./flow/steps.ts";
+import { type Network, type Passage, Turns } from "./flow/turns.ts";
 import { authService } from "./hub/auth-service.ts";
 import { hub, stopsAtHub } from "./hub/index.ts";
 import {
@@ -50,52 +51,53 @@ interface Posted {
 export class Switchboard implements Network {
   readonly scheme: Scheme;
   readonly #services: Services;
-  readonly #steps: Steps;
+  readonly #turns: Turns;
   readonly #tls: TlsIdentity | undefined;
-  readonly #hosted = new Map<string, Hosted>();
+  readonly #roles: Map<string, Role>;
 
   constructor(services: Services) {
     const scheme = schemeOf(services);
-    const steps = new Steps(services, this);
-    const roles: [string, Role][] = [[scheme.dfspId, dfsp]];
-    if (scheme.hasHub)
-      roles.unshift([OTHER_DFSP, dfsp], [AUTH_SERVICE, authService], [scheme.hubId, hub]);
-    for (const [id, role] of roles) this.#hosted.set(id, { id, role, services, scheme, steps });
     this.scheme = scheme;
     this.#services = services;
-    this.#steps = steps;
+    this.#turns = new Turns(services, this);
     this.#tls = scheme.hasHub ? undefined : readTlsIdentity(services);
+    this.#roles = new Map([[scheme.dfspId, dfsp]]);
+    if (scheme.hasHub)
+      this.#roles.set(OTHER_DFSP, dfsp).set(AUTH_SERVICE, authService).set(scheme.hubId, hub);
   }
 
   hosts(id: string): boolean {
-    return this.#hosted.has(id);
+    return this.#roles.has(id);
   }
 
-  participant(id: string): Hosted {
-    const hosted = this.#hosted.get(id);
-    if (!hosted) throw new Error(`This server no longer is the Mojaloop participant ${id}`);
-    return hosted;
+  /** Takes a turn as one of this server's participants. */
+  act<T>(id: string, work: (self: Self) => Promise<T>): Promise<T> {
+    return this.#turns.run((steps) => work(this.#participant(steps, id)));
   }
 
   /** Resolves once the message, or all that follows from it, is on disk. */
-  async receive(received: Message): Promise<void> {
-    const self = this.#recipientOf(received);
-    if (!self) return this.#steps.send(received);
-    const handler = self.role.handlers[received.operation] as Handler | undefined;
-    if (handler) return handler(self, received);
-    const fault: Fault = ["2002", `${self.id} does not serve this request`];
-    if (isRequest(received.operation)) await this.#steps.send(refusal(received, fault, self.id));
+  receive(received: Message): Promise<void> {
+    return this.#turns.run((steps) => this.#handle(steps, received));
   }
 
-  async route(sent: Message): Promise<{ notice?: Notice; task?: Details }> {
+  runJob(task: Details): Promise<void> {
+    return this.#turns.run((steps) => this.perform(steps, task));
+  }
+
+  passageOf(sent: Message): Passage {
+    const role = this.scheme.hasHub ? this.#roles.get(this.#recipientOf(sent)) : undefined;
+    if (!role) return "callback";
+    return role.movesMoneyOn?.includes(sent.operation) ? "next turn" : "this turn";
+  }
+
+  async post(sent: Message): Promise<{ notice?: Notice; bounce?: Message }> {
     const { hasHub, hubId, hubUrl } = this.scheme;
-    if (hasHub && this.#recipientOf(sent)) return { task: { deliver: sent } };
     const clientId = hasHub ? sent.destination : hubId;
     const client = hasHub ? await this.#services.clients.findEnabled(clientId) : undefined;
     const base = hubUrl ?? callbackUrlOf(client);
     if (!base) {
       const fault: Fault = ["3201", "FSPIOP-Destination is not a participant of this hub"];
-      return isRequest(sent.operation) ? this.route(refusal(sent, fault, hubId)) : {};
+      return hasHub && isRequest(sent.operation) ? { bounce: refusal(sent, fault, hubId) } : {};
     }
     const { role, signCallbacks = !client || isStrict(client) } = settingsOf(client);
     const message = { sent, isSigned: signCallbacks, isVouched: role === "dfsp" } satisfies Posted;
@@ -105,15 +107,15 @@ export class Switchboard implements Network {
     };
   }
 
-  async perform({ deliver, wake, timerId, revoked }: Details): Promise<void> {
-    if (deliver) return this.#deliver(deliver as Message);
+  async perform(steps: Steps, { deliver, wake, timerId, revoked }: Details): Promise<void> {
+    if (deliver) return this.#deliver(steps, deliver as Message);
     if (revoked) {
       const { dfspId, consentId } = revoked as { dfspId: string; consentId: string };
-      return followRevocation(this.participant(dfspId), consentId);
+      return followRevocation(this.#participant(steps, dfspId), consentId);
     }
     const [id = "", kind = ""] = `${wake}`.split(" ");
-    const self = this.participant(id);
-    return this.#steps.wake(`${wake}`, `${timerId}`, (state) =>
+    const self = this.#participant(steps, id);
+    return steps.wake(`${wake}`, `${timerId}`, (state) =>
       self.role.timers[kind]?.(self, state as never),
     );
   }
@@ -146,7 +148,7 @@ export class Switchboard implements Network {
   }
 
   /** A message between two of this server's participants needs no HTTP, and is logged as if it did. */
-  async #deliver(sent: Message): Promise<void> {
+  async #deliver(steps: Steps, sent: Message): Promise<void> {
     const { operation, source, id, thread, body } = sent;
     const sender = sent.isCleared ? this.scheme.hubId : source;
     const report = this.#services.recordMessage?.({
@@ -154,20 +156,36 @@ export class Switchboard implements Network {
       url: BASE + pathOf(sent),
       headers: writeHeaders(sent),
       body: body && JSON.stringify(body),
-      between: [sender, `${this.#recipientOf(sent)?.id}`],
+      between: [sender, this.#recipientOf(sent)],
       notes: { clientId: source, ids: [id, thread] },
     });
     try {
-      await this.receive(sent);
-      report?.(statusOf(operation));
+      await this.#handle(steps, sent);
+      steps.whenWritten.push(() => report?.(statusOf(operation)));
     } catch (error) {
       report?.(toFspiopError(error).status);
       throw error;
     }
   }
 
-  #recipientOf(sent: Message): Hosted | undefined {
+  async #handle(steps: Steps, received: Message): Promise<void> {
+    const id = this.#recipientOf(received);
+    if (!this.hosts(id)) return steps.send(received);
+    const self = this.#participant(steps, id);
+    const handler = self.role.handlers[received.operation] as Handler | undefined;
+    if (handler) return handler(self, received);
+    const fault: Fault = ["2002", `${id} does not serve this request`];
+    if (isRequest(received.operation)) steps.send(refusal(received, fault, id));
+  }
+
+  #participant(steps: Steps, id: string): Hosted {
+    const role = this.#roles.get(id);
+    if (!role) throw new Error(`This server no longer is the Mojaloop participant ${id}`);
+    return { id, role, services: this.#services, scheme: this.scheme, steps };
+  }
+
+  #recipientOf(sent: Message): string {
     const { hasHub, hubId } = this.scheme;
-    return this.#hosted.get(hasHub && stopsAtHub(hubId, sent) ? hubId : sent.destination);
+    return hasHub && stopsAtHub(hubId, sent) ? hubId : sent.destination;
   }
 }

@@ -35,7 +35,7 @@ export const consentRequestHandlers: Handlers = {
 
   async "GET /consentRequests/:id"(self, request) {
     const link = await self.steps.read<Link>(keyOf(self, LINK, request.id));
-    await self.steps.send(
+    self.steps.send(
       link?.pisp === request.source ? requestAnswer(self, link) : refusal(request, UNKNOWN_ID),
     );
   },

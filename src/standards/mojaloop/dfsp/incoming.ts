@@ -42,7 +42,7 @@ export interface Incoming
 }
 
 export function receiveTransfer(self: Self, request: Message<"POST /transfers">): Promise<void> {
-  return self.steps.take<Incoming>(keyOf(self, INCOMING, request.id), async (known) => {
+  return self.steps.start<Incoming>(keyOf(self, INCOMING, request.id), async (known) => {
     const requestDigest = digestOf(request.body);
     if (known?.stage === "reserving") return undefined;
     if (known)

@@ -31,5 +31,6 @@ export const dfsp: Role = {
     "PATCH /transfers/:id": settleIncoming,
     "PUT /transfers/:id/error": settleTransfer,
   },
+  movesMoneyOn: ["PUT /transfers/:id", "PATCH /transfers/:id", "PUT /transfers/:id/error"],
   timers: { [LINK]: wakeLink, [TRANSACTION]: wakeTransaction, [INCOMING]: wakeIncoming },
 };

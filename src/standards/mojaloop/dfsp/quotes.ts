@@ -34,7 +34,7 @@ export interface GivenQuote {
 
 export const quoteHandlers: Handlers = {
   "POST /quotes": (self, request) =>
-    self.steps.take<GivenQuote>(keyOf(self, QUOTE, request.id), async (known) => {
+    self.steps.start<GivenQuote>(keyOf(self, QUOTE, request.id), async (known) => {
       if (known) {
         const isSame =
           known.payerFsp === request.source && known.requestDigest === digestOf(request.body);
@@ -49,7 +49,7 @@ export const quoteHandlers: Handlers = {
   async "GET /quotes/:id"(self, request) {
     const quote = await self.steps.read<GivenQuote>(keyOf(self, QUOTE, request.id));
     const isTheirs = quote?.payerFsp === request.source;
-    await self.steps.send(
+    self.steps.send(
       isTheirs ? answer(request, quote) : refusal(request, ["3205", "The quote was not found"]),
     );
   },

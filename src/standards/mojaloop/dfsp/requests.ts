@@ -49,7 +49,7 @@ export const requestHandlers: Handlers = {
   async "GET /thirdpartyRequests/transactions/:id"(self, request) {
     const transaction = await self.steps.read<Transaction>(keyOf(self, TRANSACTION, request.id));
     const unknown = refusal(request, ["3206", "The transaction request was not found"]);
-    await self.steps.send(
+    self.steps.send(
       transaction?.pisp === request.source ? statusAnswer(self, transaction) : unknown,
     );
   },

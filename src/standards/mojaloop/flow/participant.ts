@@ -5,7 +5,7 @@ import type { Message } from "../wire/message.ts";
 import type { Operation } from "../wire/operations.ts";
 import type { Decide, Place, Steps } from "./steps.ts";
 
-/** A participant that this server plays. */
+/** A participant that this server plays, during one turn. */
 export interface Self {
   readonly id: string;
   readonly services: Services;
@@ -20,6 +20,8 @@ export type Handlers = {
 /** What a kind of participant does with each message, and with each kind of record when it wakes. */
 export interface Role {
   readonly handlers: Handlers;
+  /** These are handled only once they are on disk, together with the state that sent them. */
+  readonly movesMoneyOn?: readonly Operation[];
   readonly timers: Readonly<
     Record<string, (self: Self, state: never) => ReturnType<Decide<unknown>>>
   >;

@@ -3,6 +3,7 @@ import type { Details } from "../../../engine/details.ts";
 import type { Notice } from "../../../engine/events.ts";
 import { StorageError } from "../../../engine/storage.ts";
 import { gather, gatherLookups } from "../../../engine/write/gather.ts";
+import { arrayLiteral } from "../../../store/bulk.ts";
 import type { Database, Queryable, Statement } from "../../../store/database.ts";
 import { deliveryStatements } from "../../../store/deliveries.ts";
 import { type NumberedJob, replaceJobStatements, reserveJobIds } from "../../../store/jobs.ts";
@@ -17,6 +18,8 @@ export const migrations = [
      state json NOT NULL
    ) WITH (fillfactor = 70);
    CREATE UNIQUE INDEX ON mojaloop_records (alias) WHERE alias IS NOT NULL`,
+  // A state with an ILP packet is just large enough to be compressed, at every step, by default.
+  "ALTER TABLE mojaloop_records SET (toast_tuple_target = 8160)",
 ];
 
 /** After this long, another process takes over work that this one began. */
@@ -35,26 +38,36 @@ export interface Stored<S = unknown> {
   readonly state: S;
 }
 
-/** What one step writes, all or nothing. */
-export interface Write {
-  /** The new state, under the version that it was worked out from. */
-  readonly record?: Stored;
+/** A record's new state, under the version that it was worked out from. */
+export interface Draft<S = unknown> extends Stored<S> {
   /** Replaces the record's timer. */
   readonly wake?: Instant | "now" | "never";
+}
+
+/** What one turn writes, all or nothing. */
+export interface Write {
+  readonly drafts: readonly Draft[];
   readonly notices: readonly Notice[];
-  /** Work for this server, to be done at once. */
+  /** Work for the writer, to be done at once. */
   readonly tasks: readonly Details[];
+  /** Work that has failed, and is left to the job runner. */
+  readonly failedTasks: readonly Details[];
+  readonly finishedJobIds: readonly string[];
   readonly now: Instant;
 }
 
-/** The jobs that the writer is to run at once, or undefined when the record had changed. */
-type Written = readonly NumberedJob[] | undefined;
+export interface Written {
+  readonly records: readonly Stored[];
+  /** The jobs that the writer is to run at once. */
+  readonly jobs: readonly NumberedJob[];
+}
 
 /** Reads and writes records. Concurrent calls share a query or a transaction. */
 export class Records {
   readonly byKey: (key: string) => Promise<Stored | undefined>;
   readonly byAlias: (alias: string) => Promise<Stored | undefined>;
-  readonly write: (write: Write) => Promise<Written>;
+  /** Writes nothing, and returns undefined, when one of the records has changed. */
+  readonly write: (write: Write) => Promise<Written | undefined>;
   readonly #database: Database;
 
   constructor(database: Database) {
@@ -69,12 +82,14 @@ export class Records {
     this.#database = database;
     this.byKey = lookUp("key");
     this.byAlias = lookUp("alias");
-    this.write = gather(async (writes: Write[]) =>
+    const commit = gather(async (writes: Write[]) =>
       (await this.#commit(writes)).map((value) => ({ status: "fulfilled", value })),
     );
+    this.write = (write) =>
+      isEmpty(write) ? Promise.resolve({ records: [], jobs: [] }) : commit(write);
   }
 
-  async #commit(writes: readonly Write[], conflicts = 0): Promise<Written[]> {
+  async #commit(writes: readonly Write[], conflicts = 0): Promise<(Written | undefined)[]> {
     const batch = new Batch();
     try {
       await this.#database.byKey.readThenWrite(
@@ -94,75 +109,95 @@ export class Records {
   }
 }
 
+function isEmpty({ drafts, notices, tasks, failedTasks, finishedJobIds }: Write): boolean {
+  return [drafts, notices, tasks, failedTasks, finishedJobIds].every(({ length }) => length === 0);
+}
+
 function countJobs(writes: readonly Write[]): number {
-  return writes.reduce(
-    (sum, { tasks, wake = "never" }) => sum + tasks.length + Number(wake !== "never"),
-    0,
-  );
+  let count = 0;
+  for (const { drafts, tasks, failedTasks } of writes) {
+    const timers = drafts.filter(({ wake = "never" }) => wake !== "never");
+    count += timers.length + tasks.length + failedTasks.length;
+  }
+  return count;
 }
 
 async function lockVersions(tx: Queryable, writes: readonly Write[]): Promise<Map<string, number>> {
   const rows = await tx.query<Stored>(
     "SELECT key, version FROM mojaloop_records WHERE key = ANY($1) ORDER BY key FOR NO KEY UPDATE",
-    [writes.flatMap(({ record }) => record?.key ?? [])],
+    [writes.flatMap(({ drafts }) => drafts.map(({ key }) => key))],
     "mojaloop lock",
   );
   return new Map(rows.map(({ key, version }) => [key, version]));
 }
 
-const ROWS = `json_to_recordset($1) AS given (key text, alias text, "timerId" bigint, state json)`;
-const INSERT = `INSERT INTO mojaloop_records SELECT key, alias, 1, "timerId", state FROM ${ROWS}`;
-// The rows exist and are locked. Unlike a join, this finds them by key however it was planned.
-const UPDATE = `${INSERT} ON CONFLICT (key) DO UPDATE
-  SET version = mojaloop_records.version + 1, timer_id = excluded.timer_id, state = excluded.state`;
+// JSON never holds a raw line break, so the states go one to a line and need no second escaping.
+const STATES = "string_to_array($3, E'\\n')";
+const INSERT = `INSERT INTO mojaloop_records (key, timer_id, state, alias, version)
+  SELECT unnest($1::text[]), unnest($2::bigint[]), unnest(${STATES})::json, unnest($4::text[]), 1`;
+// Unlike a join, this finds the rows by key however it was planned.
+const UPDATE = `UPDATE mojaloop_records SET (version, timer_id, state) = (
+    SELECT version + 1, ($2::bigint[])[i], (SELECT ${STATES})[i]::json
+    FROM array_position($1::text[], key) AS i)
+  WHERE key = ANY($1)`;
 
 class Batch {
-  readonly results: Written[] = [];
+  readonly results: (Written | undefined)[] = [];
   readonly #created: Stored[] = [];
   readonly #changed: Stored[] = [];
   readonly #notices: Notice[] = [];
   readonly #jobs: NumberedJob[] = [];
   readonly #endedJobs: string[] = [];
 
-  add(
-    { record, wake, notices, tasks, now }: Write,
-    versions: Map<string, number>,
-    ids: string[],
-  ): void {
-    if (record && (versions.get(record.key) ?? 0) !== record.version) {
+  add(write: Write, versions: Map<string, number>, ids: string[]): void {
+    if (write.drafts.some(({ key, version }) => (versions.get(key) ?? 0) !== version)) {
       this.results.push(undefined);
       return;
     }
-    const jobAt = (due: Instant | "now", task: Details, id = `${ids.pop()}`): NumberedJob =>
-      due === "now"
-        ? { id, owner: STANDARD, task, dueAt: now, leaseMs: LEASE_MS }
-        : { id, owner: STANDARD, task, dueAt: due, leaseMs: undefined };
-    const jobs = tasks.map((task) => jobAt("now", task));
-    if (record) {
-      const { key, alias, version, state } = record;
-      let { timerId } = record;
+    const addJob = (due: Instant | "now", task: Details, id = `${ids.pop()}`): NumberedJob => {
+      const [dueAt, leaseMs] = due === "now" ? [write.now, LEASE_MS] : [due];
+      const job = { id, owner: STANDARD, task, dueAt, leaseMs };
+      this.#jobs.push(job);
+      return job;
+    };
+    const jobs = write.tasks.map((task) => addJob("now", task));
+    for (const task of write.failedTasks) addJob("now", task);
+    const records = write.drafts.map(({ key, alias, version, timerId, state, wake }): Stored => {
       if (wake !== undefined && timerId) this.#endedJobs.push(timerId);
       if (wake === "never") timerId = null;
       else if (wake !== undefined) {
         timerId = `${ids.pop()}`;
-        jobs.push(jobAt(wake, { wake: key, timerId }, timerId));
+        const timer = addJob(wake, { wake: key, timerId }, timerId);
+        if (wake === "now") jobs.push(timer);
       }
-      (version === 0 ? this.#created : this.#changed).push({ key, alias, version, timerId, state });
+      const record = { key, alias, version: version + 1, timerId, state };
+      (version === 0 ? this.#created : this.#changed).push(record);
       versions.set(key, -1);
-    }
-    this.#notices.push(...notices);
-    this.#jobs.push(...jobs);
-    this.results.push(jobs.filter(({ leaseMs }) => leaseMs));
+      return record;
+    });
+    this.#notices.push(...write.notices);
+    this.#endedJobs.push(...write.finishedJobIds);
+    this.results.push({ records, jobs });
   }
 
   statements(): Statement[] {
-    const save = (name: string, text: string, rows: Stored[]): Statement[] =>
-      rows.length > 0 ? [{ name, text, values: [JSON.stringify(rows)] }] : [];
-    return [
-      ...save("mojaloop insert", INSERT, this.#created),
-      ...save("mojaloop update", UPDATE, this.#changed),
+    const columnsOf = (records: Stored[]): string[] => [
+      arrayLiteral(records.map(({ key }) => key)),
+      arrayLiteral(records.map(({ timerId }) => timerId ?? null)),
+      records.map(({ state }) => JSON.stringify(state)).join("\n"),
+    ];
+    const [created, changed] = [this.#created, this.#changed];
+    const statements = [
       ...deliveryStatements(this.#notices),
       ...replaceJobStatements(this.#endedJobs, this.#jobs),
     ];
+    if (created.length > 0) {
+      const aliases = arrayLiteral(created.map(({ alias }) => alias ?? null));
+      const values = [...columnsOf(created), aliases];
+      statements.push({ name: "mojaloop insert", text: INSERT, values });
+    }
+    if (changed.length > 0)
+      statements.push({ name: "mojaloop update", text: UPDATE, values: columnsOf(changed) });
+    return statements;
   }
 }

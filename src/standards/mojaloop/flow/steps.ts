@@ -1,22 +1,14 @@
-import type { Instant } from "../../../engine/clock.ts";
-import type { Details } from "../../../engine/details.ts";
-import type { Notice } from "../../../engine/events.ts";
-import { StorageError } from "../../../engine/storage.ts";
-import { gatherEffects } from "../../../engine/write/gather.ts";
-import { finishJobs, type NumberedJob } from "../../../store/jobs.ts";
-import type { Services } from "../../standard.ts";
+import type { Clock, Instant } from "../../../engine/clock.ts";
 import type { Message } from "../wire/message.ts";
-import { Records, type Stored, type Write } from "./records.ts";
-
-const MAX_ATTEMPTS = 50;
+import type { Draft, Records, Stored } from "./records.ts";
 
 /** What a participant does next. */
 export interface Change<S> {
   readonly state?: S;
   /** Given when the record is made. */
   readonly alias?: string;
-  /** When to look at the record again. Without it, an earlier wish stands. */
-  readonly wake?: Write["wake"];
+  /** When to look at the record again. Without it, an earlier wish stands. "now" is a new turn. */
+  readonly wake?: Draft["wake"];
   readonly send?: readonly Message[];
 }
 
@@ -30,84 +22,92 @@ export type Decide<S, Found = S | undefined> = (
 
 export type Place = string | { readonly alias: string };
 
-export interface Network {
-  /** The notice that takes a message to another server, or the task that delivers it in this one. */
-  route(message: Message): Promise<{ notice?: Notice; task?: Details }>;
-  perform(task: Details): Promise<void>;
-}
-
-/** Takes durable steps: a new state and the messages that follow from it are written together. */
+/**
+ * The steps of one turn. Each sees the changes of those before it, and nothing is stored until the
+ * turn is written.
+ *
+ * To save a read, a step may start from a guess at its record. The write checks the version of every
+ * changed record, and a guess that leads to no change is replaced by a read.
+ */
 export class Steps {
-  readonly #services: Services;
-  readonly #network: Network;
+  readonly drafts: Draft[] = [];
+  readonly outbox: Message[] = [];
+  readonly whenWritten: (() => void)[] = [];
   readonly #records: Records;
-  readonly #finish: (id: string) => Promise<void>;
+  readonly #clock: Clock;
+  readonly #remembered: readonly Stored[] | undefined;
 
-  constructor(services: Services, network: Network) {
-    this.#services = services;
-    this.#network = network;
-    this.#records = new Records(services.database);
-    this.#finish = gatherEffects((ids: string[]) => finishJobs(services.database.byKey, ids));
+  /** `remembered` is what the turns before this one wrote. Without it, nothing is guessed. */
+  constructor(records: Records, clock: Clock, remembered: readonly Stored[] | undefined) {
+    this.#records = records;
+    this.#clock = clock;
+    this.#remembered = remembered;
   }
 
   get now(): Instant {
-    return this.#services.engine.clock.now();
+    return this.#clock.now();
   }
 
   async read<S>(place: Place): Promise<S | undefined> {
-    return (await this.#find<S>(place))?.state;
+    return (recordAt(place, this.drafts) ?? (await this.#load(place)))?.state as S | undefined;
   }
 
-  async send(...messages: Message[]): Promise<void> {
-    await this.#write(undefined, { send: messages });
+  send(message: Message): void {
+    this.outbox.push(message);
   }
 
   take<S>(place: Place, decide: Decide<S>): Promise<void> {
-    return this.#repeat<S>(place, (found) => decide(found?.state));
+    return this.#take<S>(place, (found) => decide(found?.state), this.#recall(place));
+  }
+
+  /** Like `take`, but guesses that the record is new. Deciding must have no effect of its own. */
+  start<S>(key: string, decide: Decide<S>): Promise<void> {
+    const guess = this.#remembered && { key, version: 0, state: undefined };
+    return this.#take<S>(key, (found) => decide(found?.state), guess);
   }
 
   /** Takes the step that a timer stands for, unless the timer has been replaced since. */
   wake<S>(key: string, timerId: string, decide: Decide<S, S>): Promise<void> {
-    return this.#repeat<S>(key, async (found) =>
-      found?.timerId === timerId ? { wake: "never", ...(await decide(found.state)) } : undefined,
-    );
+    const decideIfDue: Decide<S, Draft<S> | undefined> = async (found) => {
+      if (found?.timerId !== timerId || found.wake !== undefined) return undefined;
+      const { state, wake = "never", send } = (await decide(found.state)) ?? {};
+      return { state, wake, send };
+    };
+    return this.#take(key, decideIfDue, this.#recall(key));
   }
 
-  async #repeat<S>(place: Place, decide: Decide<S, Stored<S> | undefined>): Promise<void> {
-    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt += 1) {
-      const found = await this.#find<S>(place);
-      const change = await decide(found);
-      if (!change) return;
-      const { state = found?.state, alias = found?.alias, wake } = change;
-      const { key = place as string, version = 0, timerId } = found ?? {};
-      const isChanged = change.state !== undefined || wake !== undefined;
-      const record = isChanged ? { key, alias, version, timerId, state } : undefined;
-      if (await this.#write(record, change)) return;
-    }
-    throw new StorageError("unavailable", "Too many messages about one resource at once");
+  async #take<S>(
+    place: Place,
+    decide: Decide<S, Draft<S> | undefined>,
+    guess?: Stored,
+  ): Promise<void> {
+    const drafted = recordAt(place, this.drafts);
+    const found = (drafted ?? guess ?? (await this.#load(place))) as Draft<S> | undefined;
+    const change = (await decide(found)) ?? {};
+    const isChanged = change.state !== undefined || change.wake !== undefined;
+    const isOvertaken = recordAt(place, this.drafts) !== drafted;
+    if (isOvertaken || (guess && !drafted && !isChanged)) return this.#take(place, decide);
+
+    this.outbox.push(...(change.send ?? []));
+    if (!isChanged) return;
+    const { key = place as string, version = 0, timerId } = found ?? {};
+    const { state = found?.state, alias = found?.alias, wake = found?.wake } = change;
+    const index = drafted ? this.drafts.indexOf(drafted) : this.drafts.length;
+    this.drafts[index] = { key, alias, version, timerId, state, wake };
   }
 
-  #find<S>(place: Place): Promise<Stored<S> | undefined> {
+  #recall(place: Place): Stored | undefined {
+    return this.#remembered && recordAt(place, this.#remembered);
+  }
+
+  #load(place: Place): Promise<Stored | undefined> {
     const records = this.#records;
-    const found = typeof place === "string" ? records.byKey(place) : records.byAlias(place.alias);
-    return found as Promise<Stored<S> | undefined>;
+    return typeof place === "string" ? records.byKey(place) : records.byAlias(place.alias);
   }
+}
 
-  async #write(record: Stored | undefined, { send = [], wake }: Change<unknown>): Promise<boolean> {
-    const routes = await Promise.all(send.map((each) => this.#network.route(each)));
-    const notices = routes.flatMap(({ notice }) => notice ?? []);
-    const tasks = routes.flatMap(({ task }) => (task ? [task] : []));
-    const jobs = await this.#records.write({ record, wake, notices, tasks, now: this.now });
-    if (!jobs) return false;
-    if (notices.length > 0) this.#services.wake();
-    // A job that fails here stays stored, and the job runner tries it again and logs the failure.
-    for (const job of jobs) this.#run(job).catch(() => {});
-    return true;
-  }
-
-  async #run({ id, task }: NumberedJob): Promise<void> {
-    await this.#network.perform(task);
-    // A timer is removed by the step that it causes.
-    if (!task.wake) await this.#finish(id);
-  }
+function recordAt<R extends Stored>(place: Place, records: readonly R[]): R | undefined {
+  return records.find(({ key, alias }) =>
+    typeof place === "string" ? key === place : alias === place.alias,
+  );
 }

@@ -52,7 +52,7 @@ export const authService: Role = {
 
     async "GET /consents/:id"(self, request) {
       const known = await self.steps.read<Registered>(keyOf(self, "consent", request.id));
-      await self.steps.send(
+      self.steps.send(
         known?.dfspId === request.source
           ? consentAnswer(request, known)
           : refusal(request, INVALID_CONSENT),
@@ -67,7 +67,7 @@ export const authService: Role = {
       }),
 
     "POST /thirdpartyRequests/verifications": (self, request) =>
-      self.steps.take<Verification>(keyOf(self, "verification", request.id), async (known) => {
+      self.steps.start<Verification>(keyOf(self, "verification", request.id), async (known) => {
         if (known)
           return {
             send: [
@@ -86,7 +86,7 @@ export const authService: Role = {
 
     async "GET /thirdpartyRequests/verifications/:id"(self, request) {
       const known = await self.steps.read<Verification>(keyOf(self, "verification", request.id));
-      await self.steps.send(
+      self.steps.send(
         known?.dfspId === request.source
           ? verificationAnswer(request, known)
           : refusal(request, UNKNOWN_ID),

@@ -35,7 +35,7 @@ export const directoryHandlers: Handlers = {
     const destination =
       (await hostOf(self, request)) ??
       (await self.steps.read<Listing>(listingKey(self, request)))?.fspId;
-    await self.steps.send(
+    self.steps.send(
       destination ? { ...request, destination } : refusal(request, UNKNOWN_PARTY, self.id),
     );
   },

@@ -34,7 +34,7 @@ export interface Cleared {
 
 export const transferHandlers: Handlers = {
   "POST /transfers": (self, request) =>
-    self.steps.take<Cleared>(keyOf(self, TRANSFER, request.id), async (known) => {
+    self.steps.start<Cleared>(keyOf(self, TRANSFER, request.id), async (known) => {
       const { id, thread, source, body } = request;
       const requestDigest = digestOf(body);
       if (known?.payerFsp === source && (known.requestDigest ?? requestDigest) === requestDigest) {
