@@ -33,13 +33,11 @@ function acceptance(
   ] as const;
 }
 
-test("a transfer ends once when every step is cut short after its effects and taken again", async () => {
+test("a transfer ends once when every write is cut short after its effects and taken again", async () => {
   const { pay, balances } = await setScene(bank, pisp);
   // A sequence is not rolled back, so each state's first write fails and its second goes through.
   const states = [
-    "quoting",
     "authorizing",
-    "verifying",
     "holding",
     "transferring",
     "completed",
@@ -55,6 +53,7 @@ test("a transfer ends once when every step is cut short after its effects and ta
       RETURN NEW; END $$;
     CREATE TRIGGER cut BEFORE INSERT OR UPDATE ON payglot.mojaloop_records FOR EACH ROW
       WHEN (coalesce(NEW.state->>'stage', NEW.state->>'state') IS NOT NULL) EXECUTE FUNCTION payglot.cut()`);
+  onTestFinished(async () => void (await bank.sql("DROP FUNCTION payglot.cut CASCADE")));
   hastenJobs();
   const transactionRequestId = crypto.randomUUID();
   expect(await pay({ transactionRequestId })).toMatchObject({ transactionState: "COMPLETED" });
@@ -66,9 +65,24 @@ test("a transfer ends once when every step is cut short after its effects and ta
       ),
     )
     .toEqual([]);
-  await bank.sql("DROP TRIGGER cut ON payglot.mojaloop_records");
   expect(await balances()).toEqual(["90.00", "9.90"]);
   expect(pisp.outcomes(transactionRequestId)).toHaveLength(1);
+});
+
+test("a message whose handling fails is stored with the step that sent it, and handled later", async () => {
+  const { payee, ask, key, balances } = await setScene(bank, pisp);
+  // The payee's DFSP cannot look its customer up, and so cannot quote.
+  await bank.sql("ALTER TABLE payglot.directory RENAME TO away");
+  const asked = ask();
+  await expect
+    .poll(() => bank.sql("SELECT task->'deliver'->'body'->'payee' AS payee FROM payglot.jobs"))
+    .toContainEqual({ payee: payee.party });
+  await bank.sql("ALTER TABLE payglot.away RENAME TO directory");
+  hastenJobs();
+  expect(await pisp.client.approve(await asked, key)).toMatchObject({
+    transactionState: "COMPLETED",
+  });
+  await expect.poll(balances).toEqual(["90.00", "9.90"]);
 });
 
 test("acceptances and rejections that race on two instances end each request once", async () => {

@@ -114,9 +114,9 @@ test("a PISP on Mojaloop's SDK links and pays, with JWS in both directions", asy
   await expectMoneyConserved(bank);
   expect(await bank.account(payee)).toMatchObject({ balance: "9.90" });
 
-  const quote = (await bank.messages.internal()).find(
-    ({ operation }) => operation === "PUT /quotes/:id",
-  ).body;
+  const quote = bank.messages
+    .internal()
+    .find(({ operation }) => operation === "PUT /quotes/:id").body;
   const ilp = sdk.Ilp.ilpFactory(sdk.Ilp.ILP_VERSIONS.v1, { secret: "unused", logger });
   expect(ilp.decodeIlpPacket(quote.ilpPacket)).toMatchObject({
     amount: "1000",

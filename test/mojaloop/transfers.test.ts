@@ -38,9 +38,9 @@ describe.each(Object.entries(banks))(
       expect(await pisp.client.approve(terms, key)).toMatchObject(COMPLETED);
       await expect.poll(balances).toEqual(["90.00", "10.00"]);
 
-      const sent = (await bank.messages.internal()).filter(
-        ({ thread }) => thread === terms.transactionRequestId,
-      );
+      const sent = bank.messages
+        .internal()
+        .filter(({ thread }) => thread === terms.transactionRequestId);
       const verification = [
         "POST /thirdpartyRequests/verifications",
         "PUT /thirdpartyRequests/verifications/:id",

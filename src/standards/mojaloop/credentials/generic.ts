@@ -4,6 +4,8 @@ import { promisify } from "node:util";
 const CURVES = ["prime256v1", "secp256k1"];
 const MIN_RSA_BITS = 2048;
 
+const verifyInPool = promisify(verify);
+
 /** Reads SPKI as PEM, as base64 of PEM or as base64 of DER. Returns undefined for a weak key. */
 export function readPublicKey(text: string): KeyObject | undefined {
   const bytes = text.includes("-----BEGIN") ? Buffer.from(text) : Buffer.from(text, "base64");
@@ -26,9 +28,7 @@ export async function isSignedBy(
 ): Promise<boolean> {
   const bytes = Buffer.from(signature, "base64");
   const dsaEncoding = bytes.length === 64 ? "ieee-p1363" : "der";
-  for (const data of [Buffer.from(challenge), hash("sha256", challenge, "buffer")]) {
-    if (await promisify(verify)("sha256", data, { key, dsaEncoding }, bytes).catch(() => false))
-      return true;
-  }
-  return false;
+  const covers = (data: Buffer): Promise<boolean> =>
+    verifyInPool("sha256", data, { key, dsaEncoding }, bytes).catch(() => false);
+  return (await covers(Buffer.from(challenge))) || covers(hash("sha256", challenge, "buffer"));
 }

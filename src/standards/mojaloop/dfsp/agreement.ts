@@ -1,4 +1,5 @@
 import { formatInstant } from "../../../engine/clock.ts";
+import { extend } from "../../../engine/extend.ts";
 import { MAX_AMOUNT, parseMoney } from "../../../engine/money.ts";
 import { checkSignature, toBinaryString } from "../credentials/credential.ts";
 import type { Handlers, Self } from "../flow/participant.ts";
@@ -119,7 +120,7 @@ async function askForAuthorization(
     transactionType,
     expiration: formatInstant(deadline),
   });
-  const state: Transaction = { ...transaction, stage: "authorizing", quote, challenge, deadline };
+  const state = extend(transaction, { stage: "authorizing", quote, challenge, deadline });
   return { state, wake: deadline < transaction.deadline ? deadline : undefined, send: [request] };
 }
 
@@ -161,7 +162,8 @@ async function verify(self: Self, transaction: Transaction, signed: SignedPayloa
   const link = await findSigner(self, links, challenge, signed);
   if (!link) return end(self, transaction, INVALID_SIGNATURE);
   const { consentId, authService } = link;
-  if (!authService) return { state: { ...transaction, stage: "holding", consentId }, wake: "now" };
+  if (!authService)
+    return { state: extend(transaction, { stage: "holding", consentId }), wake: "now" };
 
   const { signedPayloadType, fidoSignedPayload, genericSignedPayload = "" } = signed;
   const envelope = about(self, transaction, "verification", authService);
@@ -175,7 +177,7 @@ async function verify(self: Self, transaction: Transaction, signed: SignedPayloa
       : { genericSignedPayload: toBinaryString(genericSignedPayload) }),
   });
   return {
-    state: { ...transaction, stage: "verifying", consentId, authService },
+    state: extend(transaction, { stage: "verifying", consentId, authService }),
     send: [question],
   };
 }

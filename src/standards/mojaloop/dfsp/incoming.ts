@@ -1,5 +1,6 @@
 import { systemAccountId } from "../../../engine/accounts/account.ts";
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
+import { extend } from "../../../engine/extend.ts";
 import { keyOf, type Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { MODIFIED, TRANSFER_EXPIRED } from "../wire/errors.ts";
@@ -169,7 +170,7 @@ async function accept(self: Self, incoming: Incoming): Promise<Change<Incoming>>
     const state: Incoming = { ...incoming, stage: "aborted", fault };
     return { state, send: [answer(self, state)] };
   }
-  const state: Incoming = { ...incoming, stage: "reserved", paymentId: held.paymentId };
+  const state = extend(incoming, { stage: "reserved", paymentId: held.paymentId });
   return { state, wake: firstInquiry(deadline), send: [answer(self, state)] };
 }
 

@@ -1,5 +1,6 @@
 import { systemAccountId } from "../../../engine/accounts/account.ts";
 import { formatInstant } from "../../../engine/clock.ts";
+import { extend } from "../../../engine/extend.ts";
 import type { Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { DOWNSTREAM, faultFor, REQUEST_EXPIRED } from "../wire/errors.ts";
@@ -108,11 +109,6 @@ async function transfer(self: Self, transaction: Transaction): Promise<Change<Tr
     condition,
     expiration: formatInstant(deadline),
   });
-  const state: Transaction = {
-    ...transaction,
-    stage: "transferring",
-    paymentId: held.paymentId,
-    deadline,
-  };
+  const state = extend(transaction, { stage: "transferring", paymentId: held.paymentId, deadline });
   return { state, wake: firstInquiry(deadline), send: [prepare] };
 }

@@ -1,6 +1,7 @@
 import { type Account, available } from "../../../engine/accounts/account.ts";
 import { formatInstant } from "../../../engine/clock.ts";
 import { consentStatusAt } from "../../../engine/consents/consent.ts";
+import { extend } from "../../../engine/extend.ts";
 import { formatMoney, parseMoney } from "../../../engine/money.ts";
 import { priceOf } from "../../../engine/pricing.ts";
 import { hasRole } from "../../../security/clients.ts";
@@ -87,7 +88,7 @@ async function begin(
     return fail(faultFor.insufficient_funds);
   }
 
-  const state = { ...transaction, fee: writeMoney({ amount: fee, currency }) };
+  const state = extend(transaction, { fee: writeMoney({ amount: fee, currency }) });
   const quoteRequest = askForQuote(self, state, account, quoted);
   return { state, wake: state.deadline, send: [statusAnswer(self, state), quoteRequest] };
 }

@@ -1,4 +1,5 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
+import { extend } from "../../../engine/extend.ts";
 import { byStem, type Self } from "../flow/participant.ts";
 import type { Change, Decide } from "../flow/steps.ts";
 import type { WireMoney } from "../wire/fields.ts";
@@ -137,9 +138,8 @@ export function end(
   transaction: Transaction,
   outcome: "completed" | "rejected" | Fault,
 ): Change<Transaction> {
-  const ending =
-    typeof outcome === "string" ? { stage: outcome } : { stage: "failed" as const, fault: outcome };
-  const state = { ...transaction, ...ending, quote: undefined, endedAt: self.steps.now };
+  const [stage, fault] = typeof outcome === "string" ? [outcome] : ["failed" as const, outcome];
+  const state = extend(transaction, { stage, fault, quote: undefined, endedAt: self.steps.now });
   return { state, wake: "never", send: [currentAnswer(self, state)] };
 }
 

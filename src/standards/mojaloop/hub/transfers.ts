@@ -1,4 +1,5 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
+import { extend } from "../../../engine/extend.ts";
 import { type Handlers, keyOf, type Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { MODIFIED, TRANSFER_EXPIRED } from "../wire/errors.ts";
@@ -59,7 +60,7 @@ export const transferHandlers: Handlers = {
       return {
         state,
         wake: deadline,
-        send: [{ ...request, destination: payeeFsp, isCleared: true }],
+        send: [extend(request, { destination: payeeFsp, isCleared: true })],
       };
     }),
 
@@ -79,12 +80,8 @@ export const transferHandlers: Handlers = {
       if (!fulfilment || conditionOf(fulfilment) !== transfer.condition) {
         return abort(self, transfer, ["3100", "The fulfilment does not match the condition"]);
       }
-      const state: Cleared = {
-        ...transfer,
-        state: "COMMITTED",
-        fulfilment,
-        completedTimestamp: formatInstant(self.steps.now),
-      };
+      const completedTimestamp = formatInstant(self.steps.now);
+      const state = extend(transfer, { state: "COMMITTED", fulfilment, completedTimestamp });
       const notices = wantsNotice ? [outcomeTo(self, state, source, true)] : [];
       return { state, wake: "never", send: [...notices, outcomeTo(self, state, state.payerFsp)] };
     }),

@@ -4,6 +4,14 @@ import { type Money, minorUnit } from "../../../engine/money.ts";
 /** An ILP packet counts minor units in 64 bits. */
 const MAX_UNITS = 2n ** 64n - 1n;
 
+let codec: Promise<typeof import("ilp-packet")> | undefined;
+
+/** At first use, for a quick start, and only once, because even a repeated `import()` is slow. */
+function loadCodec(): NonNullable<typeof codec> {
+  codec ??= import("ilp-packet");
+  return codec;
+}
+
 export function newFulfilment(): string {
   return randomBytes(32).toString("base64url");
 }
@@ -23,7 +31,7 @@ export async function writePacket(
   address: readonly string[],
   transaction: object,
 ): Promise<string> {
-  const { serializeIlpPayment } = await import("ilp-packet");
+  const { serializeIlpPayment } = await loadCodec();
   return serializeIlpPayment({
     amount: `${amount / minorUnit(currency)}`,
     account: ["g", ...address.map((part) => part.toLowerCase().replace(/[^\w~-]/g, "_"))].join("."),
@@ -33,7 +41,7 @@ export async function writePacket(
 
 /** The quote that a packet claims to come from. */
 export async function readQuoteId(packet: string): Promise<string | undefined> {
-  const { deserializeIlpPayment } = await import("ilp-packet");
+  const { deserializeIlpPayment } = await loadCodec();
   try {
     const { data } = deserializeIlpPayment(Buffer.from(packet, "base64url"));
     const { quoteId } = JSON.parse(Buffer.from(data.toString(), "base64url").toString());

@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from "node:crypto";
+import { hash, randomUUID } from "node:crypto";
 import canonicalize from "canonicalize";
 import type { OutboundRequest } from "../../../delivery/sender.ts";
 import { isId } from "../../../engine/ids.ts";
@@ -78,7 +78,9 @@ export function routeOf(operation: Operation): string {
 }
 
 export function resourceOf(operation: Operation): string {
-  return operation.split("/", 2)[1] ?? "";
+  const start = operation.indexOf("/") + 1;
+  const end = operation.indexOf("/", start);
+  return operation.slice(start, end < 0 ? undefined : end);
 }
 
 /** Whether the message expects a callback, as opposed to being one. */
@@ -111,5 +113,5 @@ export function canonicalJson(value: unknown): string {
 
 /** Both challenges are this, and it tells a resent request from a changed one. */
 export function digestOf(value: unknown): string {
-  return createHash("sha256").update(canonicalJson(value)).digest("hex");
+  return hash("sha256", canonicalJson(value));
 }
