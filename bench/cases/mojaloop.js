@@ -1,5 +1,5 @@
 import { randomInt, randomUUID } from "node:crypto";
-import { EventEmitter, once } from "node:events";
+import { once } from "node:events";
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Pool } from "undici";
@@ -14,12 +14,9 @@ const TRANSACTIONS = "/mojaloop/thirdpartyRequests/transactions";
 
 /**
  * The request, its acknowledgement, the authorization request, its answer and the final PATCH. The
- * seven messages between the hub and its two DFSPs are stored and handled, but are not HTTP.
+ * seven messages between the hub and its two DFSPs are handled and logged, but are not HTTP.
  */
 const HTTP_MESSAGES = 5;
-
-/** The warm-up's count is meant for single requests. */
-const WARM_UP_TRANSFERS = 500;
 
 export const title = `Whole Mojaloop transfers without JWS, against one bare INSERT for each of ${HTTP_MESSAGES} HTTP messages`;
 
@@ -36,16 +33,23 @@ export async function prepare(stage) {
   let isWarm = false;
 
   async function work(wanted, connections = CONNECTIONS) {
-    const count = isWarm ? Math.max(connections, Math.ceil(wanted)) : WARM_UP_TRANSFERS;
+    // The warm-up's count is meant for single requests.
+    const count = Math.max(connections, Math.ceil(isWarm ? wanted : wanted / HTTP_MESSAGES));
     isWarm = true;
     const paidBefore = await countPaid();
-    const transfers = Array.from({ length: count }, () => ({ request: nextRequest(), ms: 0 }));
+    const transfers = Array.from({ length: count }, () => {
+      const fields = nextRequest();
+      return { id: fields.transactionRequestId, request: JSON.stringify(fields), ms: 0 };
+    });
     // A challenge exists only once it is quoted, so the clock stops between the halves for signing.
     const startedAt = performance.now();
     let ms = await timed(transfers, connections, async (transfer) => {
-      transfer.terms = await pisp.ask(transfer.request);
+      transfer.terms = await pisp.ask(transfer);
     });
-    for (const transfer of transfers) transfer.signedPayload = key.sign(transfer.terms.challenge);
+    for (const transfer of transfers) {
+      const signedPayload = key.sign(transfer.terms.challenge);
+      transfer.acceptance = JSON.stringify({ responseType: "ACCEPTED", signedPayload });
+    }
     ms += await timed(transfers, connections, (transfer) => pisp.approve(transfer));
 
     const lastAt = performance.now();
@@ -156,18 +160,19 @@ async function setScene(payglot, key) {
  * @param {import("../stage.js").Payglot} payglot
  */
 async function startPisp(stage, { url, admin, client: { clientId }, mojaloop }) {
-  const callbacks = new EventEmitter();
+  /** Who waits for the next callback about each transaction request. */
+  const waiting = new Map();
   const server = createServer((request, response) => {
+    const isAcknowledgement = request.method === "PUT" && !request.url.endsWith("/error");
     let text = "";
     request.on("data", (chunk) => {
       text += chunk;
     });
     request.on("end", () => {
-      response.writeHead(request.method === "POST" ? 202 : 200).end();
+      response.writeHead(request.method === "POST" ? 202 : 200, ["content-length", "0"]).end();
+      if (isAcknowledgement) return;
       const body = JSON.parse(text);
-      const isAcknowledgement = request.method === "PUT" && !body.errorInformation;
-      if (!isAcknowledgement)
-        callbacks.emit(body.transactionRequestId ?? request.url.split("/")[3], body);
+      waiting.get(body.transactionRequestId ?? request.url.split("/")[3])?.(body);
     });
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
@@ -184,29 +189,33 @@ async function startPisp(stage, { url, admin, client: { clientId }, mojaloop }) 
     "fspiop-destination": mojaloop.dfspId,
   };
 
-  async function exchange(id, method, path, fields) {
-    const callback = once(callbacks, id);
-    const { statusCode, body } = await pool.request({
-      method,
-      path,
-      headers,
-      body: JSON.stringify(fields),
+  // `pool.request` would make a stream of each empty answer.
+  const send = (method, path, body) =>
+    new Promise((resolve, reject) => {
+      pool.dispatch(
+        { method, path, headers, body },
+        {
+          onRequestStart() {},
+          onResponseStart: (_controller, status) => resolve(status),
+          onResponseError: (_controller, error) => reject(error),
+        },
+      );
     });
-    const text = await body.text();
-    if (statusCode >= 300) throw new Error(`${method} ${path}: ${statusCode} ${text}`);
-    const [answer] = await callback;
+
+  async function exchange(id, method, path, body) {
+    const callback = new Promise((resolve) => waiting.set(id, resolve));
+    const status = await send(method, path, body);
+    if (status >= 300) throw new Error(`${method} ${path}: ${status}`);
+    const answer = await callback;
+    waiting.delete(id);
     if (answer.errorInformation) throw new Error(`${method} ${path}: ${JSON.stringify(answer)}`);
     return answer;
   }
-  callbacks.setMaxListeners(0);
   return {
-    ask: (request) => exchange(request.transactionRequestId, "POST", TRANSACTIONS, request),
-    async approve({ terms, signedPayload }) {
+    ask: ({ id, request }) => exchange(id, "POST", TRANSACTIONS, request),
+    async approve({ id, terms, acceptance }) {
       const path = `/mojaloop/thirdpartyRequests/authorizations/${terms.authorizationRequestId}`;
-      const { transactionState } = await exchange(terms.transactionRequestId, "PUT", path, {
-        responseType: "ACCEPTED",
-        signedPayload,
-      });
+      const { transactionState } = await exchange(id, "PUT", path, acceptance);
       if (transactionState !== "COMPLETED") throw new Error(`A transfer ended ${transactionState}`);
     },
   };
