@@ -4,7 +4,7 @@ import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { sender } from "../dist/cli/demo/stage.js";
+import { adminOf } from "../dist/cli/demo/stage.js";
 import { Cleanup } from "../dist/server/cleanup.js";
 import { openDatabase } from "../dist/store/database.js";
 import { findRunningEmbedded } from "../dist/store/embedded/index.js";
@@ -70,7 +70,7 @@ export class Stage {
       pid,
       databaseUrl,
       database,
-      admin: sender(info.url, { authorization: `Bearer ${info.adminToken}` }),
+      admin: adminOf(info),
       /** @type {(rows: string) => Promise<number>} Counts what `SELECT FROM rows` finds. */
       count: async (rows) => (await database.query(`SELECT count(*)::int FROM ${rows}`))[0].count,
     };
