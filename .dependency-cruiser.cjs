@@ -42,7 +42,7 @@ module.exports = {
     forbid(
       "live-mode-loads-no-sandbox",
       "Nothing that live mode is built from reaches the sandbox's code.",
-      { path: "^src/server/live\\.ts$" },
+      { path: "^src/cli/serve-live\\.ts$" },
       { path: "^src/sandbox/", reachable: true },
     ),
     forbid(

@@ -3,15 +3,10 @@ import { withdrawHandover, writeHandover } from "../sandbox/handover.ts";
 import { startEmbedded } from "../store/embedded/index.ts";
 import { lockFolder } from "../store/folder-lock.ts";
 import { type Running, startAllOrNothing } from "./cleanup.ts";
-import type { LiveInfo } from "./live.ts";
 import { createLog } from "./log.ts";
 import type { Sandbox } from "./sandbox.ts";
 import type { Config } from "./settings.ts";
 import { startWorkers } from "./workers.ts";
-
-export function startLiveWorkers(config: Config): Promise<Running<{ info: LiveInfo }>> {
-  return startAllOrNothing((cleanup) => startWorkers(config, createLog(config), cleanup));
-}
 
 /** The primary holds the folder and the embedded database, and its workers serve. */
 export function startSandboxWorkers(config: Config): Promise<Running<Sandbox>> {
