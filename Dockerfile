@@ -14,6 +14,7 @@ COPY --from=build --chown=node:node /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY bin bin
 COPY docs docs
+COPY examples examples
 RUN install -d -o node -g node -m 0700 /data
 USER node
 ENV NODE_ENV=production PAYGLOT_HOST=0.0.0.0 PAYGLOT_DATA=/data
