@@ -2,7 +2,6 @@ import { type Api, type App, parseBodies } from "../http/app.ts";
 import { parseJson } from "../http/json-body.ts";
 import { type ProblemKind, toProblem } from "../http/problem.ts";
 import type { Services, Standard } from "../standards/standard.ts";
-import type { Database } from "../store/database.ts";
 import { prune } from "../store/pruning.ts";
 import { accountRoutes } from "./accounts.ts";
 import { billRoutes } from "./bills.ts";
@@ -11,12 +10,12 @@ import { consentRoutes } from "./consents.ts";
 import { coreRoutes } from "./core.ts";
 import { customerAccessRoutes } from "./customer-access.ts";
 import { customerRoutes } from "./customers.ts";
+import { deliveryRoutes } from "./deliveries.ts";
 import { keyRoutes } from "./keys.ts";
 import { operatorAccessRoutes } from "./operators.ts";
 import { railsRoutes } from "./rails.ts";
 import { railsMessageRoutes } from "./rails-messages.ts";
 import { recordRoutes } from "./records.ts";
-import { resendRoute } from "./resend.ts";
 
 const statusFor = {
   missing: 400,
@@ -37,7 +36,6 @@ const statusFor = {
 } satisfies Record<ProblemKind, number>;
 
 export interface AdminOptions {
-  readonly database: Database;
   readonly standards: readonly Standard[];
   readonly retentionDays: number;
   readonly precede: Api["precede"];
@@ -73,22 +71,22 @@ export function createAdminApi(services: Services, options: AdminOptions): Api {
 }
 
 function operatorRoutes(app: App, services: Services, options: AdminOptions): void {
-  const { engine } = services;
+  const { engine, database } = services;
   // Whatever the stated type: `curl -d` calls JSON a form.
   parseBodies(app, parseJson);
   services.operators.guard(app);
   operatorAccessRoutes(app, services);
   customerAccessRoutes(app, services);
   app.post("/admin/prune", { schema: { summary: "Prune old records now" } }, () =>
-    prune(options.database, options.retentionDays),
+    prune(database, options.retentionDays),
   );
   customerRoutes(app, services);
   accountRoutes(app, engine);
   billRoutes(app, engine);
   clientRoutes(app, services, options.standards);
   consentRoutes(app, engine);
-  recordRoutes(app, engine, options.database);
-  resendRoute(app, services);
+  recordRoutes(app, engine, database);
+  deliveryRoutes(app, services);
   railsRoutes(app, engine, options.standards);
   railsMessageRoutes(app, engine, options.standards);
   coreRoutes(app, engine.read);

@@ -10,7 +10,7 @@ import { hashPassword } from "../security/secrets.ts";
 import { DEFAULT_TOKEN_SECONDS } from "../security/tokens.ts";
 import type { Services } from "../standards/standard.ts";
 import { AccountChange, renderAccount, toLimits } from "./accounts.ts";
-import { CustomerId, checkIdentifier, Identifiers, Name } from "./fields.ts";
+import { CustomerId, checkIdentifier, Identifiers, Name, requireCustomer } from "./fields.ts";
 
 const MAX_SIGNATORIES = 20;
 const MAX_TOKEN_SECONDS = 90 * 86_400;
@@ -61,12 +61,6 @@ const TokenInput = Type.Object(
 const params = Type.Object({ id: Name });
 
 export function customerRoutes(app: App, { engine, clients, tokens }: Services): void {
-  const requireCustomer = async (id: string): Promise<{ id: string; name: string }> => {
-    const customer = await engine.read.find("customer", id);
-    if (!customer) throw new Problem("not_found", "matches no customer", "id");
-    return { id, name: customer.name };
-  };
-
   app.post(
     "/admin/customers",
     { schema: { summary: "Add a customer with accounts", body: CustomerInput } },
@@ -82,7 +76,8 @@ export function customerRoutes(app: App, { engine, clients, tokens }: Services):
     "/admin/customers/:id",
     { schema: { summary: "Read a customer", params } },
     async ({ params: { id } }) => ({
-      ...(await requireCustomer(id)),
+      id,
+      name: (await requireCustomer(engine.read, id)).name,
       accounts: await Promise.all(
         (await engine.read.accountsOf(id)).map((each) =>
           engine.withBalance(each).then(renderAccount),
@@ -97,7 +92,7 @@ export function customerRoutes(app: App, { engine, clients, tokens }: Services):
     { schema: { summary: "Issue a token for a customer", params, body: TokenInput } },
     async (request, reply) => {
       const { clientId, expiresIn = DEFAULT_TOKEN_SECONDS } = request.body;
-      const customer = await requireCustomer(request.params.id);
+      const customer = await requireCustomer(engine.read, request.params.id);
       if (!(await clients.find(clientId)))
         throw new Problem("not_found", "matches no client", "clientId");
       reply.code(201);

@@ -1,4 +1,5 @@
-import { type Static, Type } from "@sinclair/typebox";
+import { type Static, type TString, Type } from "@sinclair/typebox";
+import type { Customer } from "../engine/accounts/account.ts";
 import { findAccounts, inCurrency } from "../engine/accounts/directory.ts";
 import {
   type AccountRef,
@@ -12,6 +13,10 @@ import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
 
 export const Name = Type.String({ minLength: 1, maxLength: 256 });
+
+export function serialId(of: string): TString {
+  return Type.String({ pattern: "^[0-9]{1,18}$", description: `the id of ${of}` });
+}
 
 export const CustomerId = Type.String({
   pattern: "^[^\\s/]{1,128}$",
@@ -42,6 +47,12 @@ export function checkIdentifier(identifier: Identifier, field: string): void {
   }
   const expected = findIdentifierFault(identifier);
   if (expected) throw new Problem("malformed", `must be ${expected}`, field);
+}
+
+export async function requireCustomer(read: Reader, id: string, field = "id"): Promise<Customer> {
+  const customer = await read.find("customer", id);
+  if (customer) return customer;
+  throw new Problem("not_found", "matches no customer", field);
 }
 
 export async function requireAccount(

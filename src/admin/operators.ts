@@ -6,6 +6,7 @@ import { CLOSED } from "../http/validation.ts";
 import { ADMIN } from "../security/operators.ts";
 import type { Services } from "../standards/standard.ts";
 import { listActions } from "../store/operator-actions.ts";
+import { serialId } from "./fields.ts";
 
 const OperatorName = Type.String({
   pattern: "^[A-Za-z0-9][A-Za-z0-9@._-]{0,63}$",
@@ -17,7 +18,7 @@ const Named = Type.Object({ name: OperatorName }, CLOSED);
 const AuditQuery = Type.Partial(
   Type.Object({
     operator: OperatorName,
-    before: Type.String({ pattern: "^[0-9]{1,18}$", description: "the id of an action" }),
+    before: serialId("an action"),
     limit: Type.Integer({ minimum: 1, maximum: 1000 }),
   }),
   CLOSED,

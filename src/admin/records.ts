@@ -3,34 +3,15 @@ import { formatInstant } from "../engine/clock.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
-import { CLOSED, OneOf } from "../http/validation.ts";
 import type { Database } from "../store/database.ts";
-import { DELIVERY_STATUSES, listDeliveries } from "../store/deliveries.ts";
 import { verifyLedger } from "../store/verify.ts";
 
-const Uuid = Type.String({ format: "uuid" });
-const params = Type.Object({ id: Uuid });
+const params = Type.Object({ id: Type.String({ format: "uuid" }) });
 
-const DeliveriesQuery = Type.Partial(
-  Type.Object({
-    resourceId: Uuid,
-    status: OneOf(DELIVERY_STATUSES),
-    before: Type.String({ pattern: "^[0-9]{1,18}$", description: "the id of a delivery" }),
-    limit: Type.Integer({ minimum: 1, maximum: 1000 }),
-  }),
-  CLOSED,
-);
-
-/** What the operator can look into: the books, the audit trail and the delivery log. */
+/** What the operator can look into: the books, a record's events and a client's request. */
 export function recordRoutes(app: App, engine: Engine, database: Database): void {
   app.get("/admin/ledger/verify", { schema: { summary: "Check that the books add up" } }, () =>
     verifyLedger(database),
-  );
-
-  app.get(
-    "/admin/deliveries",
-    { schema: { summary: "List callbacks and their attempts", querystring: DeliveriesQuery } },
-    ({ query }) => listDeliveries(database, { limit: 100, ...query }),
   );
 
   app.get(

@@ -1,5 +1,5 @@
 import { type Static, type TObject, Type } from "@sinclair/typebox";
-import { Identifiers, Name } from "../admin/fields.ts";
+import { Identifiers, Name, requireCustomer } from "../admin/fields.ts";
 import { findAccounts } from "../engine/accounts/directory.ts";
 import { listIdentifiers } from "../engine/accounts/identifiers.ts";
 import type { App } from "../http/app.ts";
@@ -27,9 +27,7 @@ export function authorizeRoute(app: App, services: Services): void {
     "/sandbox/authorize",
     { schema: { summary: "Play a customer through a redirect", body } },
     async ({ body: { url, customer, ...choice } }) => {
-      if (!(await services.engine.read.find("customer", customer))) {
-        throw new Problem("not_found", "matches no customer", "customer");
-      }
+      await requireCustomer(services.engine.read, customer, "customer");
       let visit = await open(services, url);
       if ("prompt" in visit)
         visit = await leave(services, await answerAs(services, visit.prompt, customer, choice));

@@ -5,7 +5,7 @@ import type { ClientSettings } from "../security/clients.ts";
 import { generateJwk, publicJwk } from "../security/keys.ts";
 import { subjectOf } from "../security/peer.ts";
 
-export const SANDBOX_REDIRECT_URIS = ["https://tpp.example/callback"];
+const SANDBOX_REDIRECT_URIS = ["https://tpp.example/callback"];
 const LOOPBACK_HOSTS = ["localhost", "127.0.0.1"];
 
 /** What the sandbox makes for a client, where a real one would bring its own. */

@@ -3,10 +3,10 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Certified } from "../security/certificates.ts";
 import { newSecret } from "../security/secrets.ts";
+import { writePrivateFile } from "../store/private-file.ts";
 import { StartupError } from "../store/startup-error.ts";
 import { createIdentity } from "./client-identity.ts";
 import type { SandboxClient } from "./clients.ts";
-import { writePrivateFile } from "./private-file.ts";
 
 const FILE = "credentials.json";
 const ID_FILE = "folder-id";

@@ -1,7 +1,7 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
+import { writePrivateFile } from "../store/private-file.ts";
 import type { SandboxClient } from "./clients.ts";
-import { writePrivateFile } from "./private-file.ts";
 
 export const INFO_FILE = "sandbox.json";
 export const CURL_FILE = "sandbox.curl";

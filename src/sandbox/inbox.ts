@@ -68,7 +68,7 @@ export function inboxRoutes(app: App, db: Queryable): void {
 }
 
 /** Oldest first. */
-export async function listReceived(
+async function listReceived(
   db: Queryable,
   { name, after = 0 }: { readonly name?: string; readonly after?: number },
 ): Promise<Received[]> {

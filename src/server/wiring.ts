@@ -137,7 +137,6 @@ export async function wire(
     ...mode.pages?.(services),
   });
   const admin = createAdminApi(services, {
-    database,
     standards,
     retentionDays: config.retentionDays,
     precede(app) {

@@ -11,7 +11,7 @@ const FILES: [RegExp, string][] = [
 const loaded = new Map<string, ReturnType<typeof loadSpec>>();
 
 /** Every published operation that has had an answer checked, with the answer's status. */
-export const checked = new Set<string>();
+const checked = new Set<string>();
 
 export function ukSpec(release: string, name: string) {
   const file = `uk/${release}/${name}-openapi.yaml`;

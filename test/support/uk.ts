@@ -8,7 +8,7 @@ import { expectPublished } from "./uk-specs.ts";
 
 export const SCOPE = "fundsconfirmations";
 export const CONSENTS = "/funds-confirmation-consents";
-export const CONFIRMATIONS = "/funds-confirmations";
+const CONFIRMATIONS = "/funds-confirmations";
 
 export type CardIssuer = Awaited<ReturnType<typeof cardIssuer>>;
 export type Cardholder = Awaited<ReturnType<typeof addCardholder>>;

@@ -37,9 +37,10 @@ export async function berlinDemo(sandbox: SandboxInfo): Promise<void> {
     "Over mutual TLS and with a signature, an initiator asks Alice's bank to pay 25.00 EUR.",
     `201 ${redirected.paymentId}: ${redirected.transactionStatus}`,
   );
-  const notified = inbox.next<Fields>();
-  const redirect = await agreeAt(admin, redirected._links.scaRedirect?.href);
-  const { transactionStatus } = await notified.finally(inbox.close);
+  const [{ transactionStatus }, redirect] = await Promise.all([
+    inbox.next<Fields>(),
+    agreeAt(admin, redirected._links.scaRedirect?.href),
+  ]).finally(inbox.close);
   assert.equal(transactionStatus, "ACCC");
   say(
     "Redirect: Alice agrees at her bank.",

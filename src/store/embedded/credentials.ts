@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { open, readFile, rename, rm } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import pg from "pg";
+import { writePrivateFile } from "../private-file.ts";
 import { ignoreMissing } from "./system-error.ts";
 
 export const SUPERUSER = "payglot";
@@ -12,16 +13,7 @@ export async function readPassword(file: string): Promise<string | undefined> {
 
 export async function createPassword(file: string): Promise<string> {
   const password = randomBytes(24).toString("hex");
-  const pending = `${file}.pending`;
-  await rm(pending, { force: true });
-  const handle = await open(pending, "wx", 0o600);
-  try {
-    await handle.writeFile(`${password}\n`);
-    await handle.sync();
-  } finally {
-    await handle.close();
-  }
-  await rename(pending, file);
+  await writePrivateFile(file, `${password}\n`);
   return password;
 }
 
