@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
@@ -65,8 +65,17 @@ async function installAndServe(source: string, ...flags: string[]) {
   ]);
 }
 
-test("npm start brings up a fresh clone", async () => {
-  await expectToServe(await freshCopy(), "npm", ["start", "--"]);
+test("npm start brings up a fresh clone without the test tools, which npm test then adds", async () => {
+  const copy = await freshCopy();
+  const manifests = (folder: string) =>
+    ["package.json", "package-lock.json"].map((name) => readFileSync(join(folder, name), "utf8"));
+  await expectToServe(copy, "npm", ["start", "--"]);
+  expect(existsSync(join(copy, "node_modules/vitest"))).toBe(false);
+  expect(manifests(copy)).toEqual(manifests(checkout));
+
+  const again = await launch("npm", ["start", "--", "--help"], { cwd: copy }).ended;
+  expect([again.code, again.stderr]).toEqual([0, ""]);
+  await run(copy, "npm", "test", "--", "test/engine/money.test.ts");
 });
 
 test("the packed file serves in another project, even without install scripts", async () => {
