@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, fetch as undiciFetch } from "undici";
 
-const MAX_ATTEMPTS = 4;
-const FIRST_RETRY_MS = 200;
-const LONGEST_WAIT_MS = 5000;
+export const MAX_ATTEMPTS = 4;
+export const FIRST_RETRY_MS = 200;
+export const LONGEST_WAIT_MS = 5000;
 const DEFAULT_TIMEOUT_MS = 30_000;
 
 /** How to reach a bank. Certificates and keys are PEM. */

@@ -1,9 +1,11 @@
+import { path, paymentsOf, under, withQuery } from "./paths.ts";
 import { GsmaRequest } from "./request.ts";
-import { type GsmaOptions, read, Session, withQuery } from "./session.ts";
-import { findRequest, submit, type WriteOptions } from "./submit.ts";
-import type * as Gsma from "./types.ts";
+import { type GsmaOptions, read, Session } from "./session.ts";
+import { findRequest, submit, toPatch, type WriteOptions } from "./submit.ts";
+import type * as Gsma from "./types/index.ts";
 
 type Write<T> = Promise<GsmaRequest<T>>;
+type AccountChange = Pick<Gsma.Account, "accountStatus" | "accountSubStatus">;
 type History = Gsma.Period & Gsma.InCurrency & { transactionStatus?: string };
 
 /** A client of the GSMA Mobile Money API 1.2. A change returns a request, whose `result` waits for it. */
@@ -22,7 +24,7 @@ export class GsmaClient {
     { type, ...body }: Gsma.TransactionRequest,
     options?: WriteOptions,
   ): Write<Gsma.Transaction> {
-    return submit(this.#session, "POST", path("transactions", "type", type), body, options);
+    return this.#create(path("transactions", "type", type), body, options);
   }
 
   transaction(reference: string): Promise<Gsma.Transaction> {
@@ -43,9 +45,7 @@ export class GsmaClient {
     body: Gsma.ReversalRequest = {},
     options?: WriteOptions,
   ): Write<Gsma.Transaction> {
-    return submit(
-      this.#session,
-      "POST",
+    return this.#create(
       path("transactions", reference, "reversals"),
       { type: "reversal", ...body },
       options,
@@ -53,7 +53,7 @@ export class GsmaClient {
   }
 
   createBatch(body: Gsma.BatchRequest, options?: WriteOptions): Write<Gsma.Batch> {
-    return submit(this.#session, "POST", "/batchtransactions", body, options);
+    return this.#create("/batchtransactions", body, options);
   }
 
   batch(id: string): Promise<Gsma.Batch> {
@@ -65,15 +65,15 @@ export class GsmaClient {
   }
 
   batchCompletions(id: string, query?: Gsma.Period): Promise<Gsma.Page<Gsma.BatchCompletion>> {
-    return this.#list(path("batchtransactions", id, "completions"), query);
+    return this.#session.list(path("batchtransactions", id, "completions"), query);
   }
 
   batchRejections(id: string, query?: Gsma.Period): Promise<Gsma.Page<Gsma.BatchRejection>> {
-    return this.#list(path("batchtransactions", id, "rejections"), query);
+    return this.#session.list(path("batchtransactions", id, "rejections"), query);
   }
 
   createQuotation(body: Gsma.QuotationRequest, options?: WriteOptions): Write<Gsma.Quotation> {
-    return submit(this.#session, "POST", "/quotations", body, options);
+    return this.#create("/quotations", body, options);
   }
 
   quotation(reference: string): Promise<Gsma.Quotation> {
@@ -84,13 +84,7 @@ export class GsmaClient {
     { currency, ...body }: Gsma.AccountRequest & Gsma.InCurrency,
     options?: WriteOptions,
   ): Write<Gsma.Account> {
-    return submit(
-      this.#session,
-      "POST",
-      withQuery("/accounts/individual", { currency }),
-      body,
-      options,
-    );
+    return this.#create(withQuery("/accounts/individual", { currency }), body, options);
   }
 
   account(account: Gsma.AccountId, query?: Gsma.InCurrency): Promise<Gsma.Account> {
@@ -99,10 +93,7 @@ export class GsmaClient {
 
   updateAccount(
     account: Gsma.AccountId,
-    {
-      currency,
-      ...change
-    }: { accountStatus?: Gsma.AccountStatus; accountSubStatus?: string } & Gsma.InCurrency,
+    { currency, ...change }: AccountChange & Gsma.InCurrency,
     options?: WriteOptions,
   ): Write<void> {
     return this.#update(withQuery(under(account), { currency }), change, options);
@@ -137,14 +128,14 @@ export class GsmaClient {
     account: Gsma.AccountId,
     query?: History & { transactionType?: Gsma.TransactionType },
   ): Promise<Gsma.Page<Gsma.Transaction>> {
-    return this.#list(under(account, "transactions"), query);
+    return this.#session.list(under(account, "transactions"), query);
   }
 
   statementEntries(
     account: Gsma.AccountId,
     query?: History & { displayType?: string },
   ): Promise<Gsma.Page<Gsma.StatementEntry>> {
-    return this.#list(under(account, "statemententries"), query);
+    return this.#session.list(under(account, "statemententries"), query);
   }
 
   statementEntry(reference: string): Promise<Gsma.StatementEntry> {
@@ -156,7 +147,7 @@ export class GsmaClient {
     account?: Gsma.AccountId,
     query?: Gsma.Paging,
   ): Promise<Gsma.Page<Gsma.BillCompany>> {
-    return this.#list(account ? under(account, "billcompanies") : "/billcompanies", query);
+    return this.#session.list(account ? under(account, "billcompanies") : "/billcompanies", query);
   }
 
   billCompany(serviceProvider: string): Promise<Gsma.BillCompany> {
@@ -167,7 +158,7 @@ export class GsmaClient {
     account: Gsma.AccountId,
     query?: Gsma.Period & Gsma.InCurrency,
   ): Promise<Gsma.Page<Gsma.Bill>> {
-    return this.#list(under(account, "bills"), query);
+    return this.#session.list(under(account, "bills"), query);
   }
 
   /** A bill payment has no address of its own, so polling ends at its transaction. */
@@ -176,14 +167,14 @@ export class GsmaClient {
     body: Gsma.BillPaymentRequest,
     options?: WriteOptions,
   ): Write<Gsma.BillPayment | Gsma.Transaction> {
-    return submit(this.#session, "POST", paymentsOf(bill), body, options);
+    return this.#create(paymentsOf(bill), body, options);
   }
 
   billPayments(
     bill: Gsma.BillId,
     query?: Gsma.Period & Gsma.InCurrency,
   ): Promise<Gsma.Page<Gsma.BillPayment>> {
-    return this.#list(paymentsOf(bill), query);
+    return this.#session.list(paymentsOf(bill), query);
   }
 
   createMandate(
@@ -191,7 +182,7 @@ export class GsmaClient {
     body: Gsma.MandateRequest,
     options?: WriteOptions,
   ): Write<Gsma.Mandate> {
-    return submit(this.#session, "POST", under(account, "debitmandates"), body, options);
+    return this.#create(under(account, "debitmandates"), body, options);
   }
 
   mandate(account: Gsma.AccountId, reference: string): Promise<Gsma.Mandate> {
@@ -212,13 +203,7 @@ export class GsmaClient {
     { currency, ...body }: Gsma.LinkRequest & Gsma.InCurrency,
     options?: WriteOptions,
   ): Write<Gsma.Link> {
-    return submit(
-      this.#session,
-      "POST",
-      withQuery(under(account, "links"), { currency }),
-      body,
-      options,
-    );
+    return this.#create(withQuery(under(account, "links"), { currency }), body, options);
   }
 
   link(account: Gsma.AccountId, reference: string): Promise<Gsma.Link> {
@@ -239,7 +224,7 @@ export class GsmaClient {
     body: Gsma.CodeRequest,
     options?: WriteOptions,
   ): Write<Gsma.AuthorisationCode> {
-    return submit(this.#session, "POST", under(account, "authorisationcodes"), body, options);
+    return this.#create(under(account, "authorisationcodes"), body, options);
   }
 
   code(account: Gsma.AccountId, code: string): Promise<Gsma.AuthorisationCode> {
@@ -250,7 +235,7 @@ export class GsmaClient {
     account: Gsma.AccountId,
     query?: Gsma.Period & { codeState?: Gsma.AuthorisationCode["codeState"] },
   ): Promise<Gsma.Page<Gsma.AuthorisationCode>> {
-    return this.#list(under(account, "authorisationcodes"), query);
+    return this.#session.list(under(account, "authorisationcodes"), query);
   }
 
   cancelCode(account: Gsma.AccountId, code: string, options?: WriteOptions): Write<void> {
@@ -277,35 +262,11 @@ export class GsmaClient {
     return known && new GsmaRequest(this.#session, correlationId, false, known);
   }
 
+  #create<T>(target: string, body: object, options: WriteOptions | undefined): Write<T> {
+    return submit(this.#session, "POST", target, body, options);
+  }
+
   #update(target: string, change: object, options: WriteOptions | undefined): Write<void> {
     return submit(this.#session, "PATCH", target, toPatch(change), options);
   }
-
-  async #list<T>(target: string, query: object = {}): Promise<Gsma.Page<T>> {
-    const reply = await this.#session.send("GET", withQuery(target, query));
-    const items = read<T[]>(reply);
-    return { items, total: Number(reply.headers.get("x-records-available-count") ?? items.length) };
-  }
-}
-
-function toPatch(change: object): object[] {
-  return Object.entries(change)
-    .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => ({ op: "replace", path: `/${name}`, value: String(value) }));
-}
-
-function path(...segments: string[]): string {
-  return segments.map((segment) => `/${encodeURIComponent(segment)}`).join("");
-}
-
-function under(account: Gsma.AccountId, ...rest: string[]): string {
-  const identifiers = Object.entries(account);
-  if (identifiers.length === 1) return path("accounts", ...identifiers.flat(), ...rest);
-  const pairs = identifiers.map((pair) => pair.map(encodeURIComponent).join("@"));
-  return `/accounts/${pairs.join("$")}${path(...rest)}`;
-}
-
-function paymentsOf({ account, reference }: Gsma.BillId): string {
-  const rest = ["bills", ...(reference === undefined ? [] : [reference]), "payments"];
-  return account ? under(account, ...rest) : path(...rest);
 }

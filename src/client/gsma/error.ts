@@ -1,5 +1,5 @@
 import { ApiError } from "../transport.ts";
-import type { KeyValue } from "./types.ts";
+import type { KeyValue } from "./types/index.ts";
 
 const STATUS_OF: Record<string, number> = {
   Authorisation: 401,

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { GsmaError } from "./error.ts";
 import { read, type Session } from "./session.ts";
-import type { RequestState } from "./types.ts";
+import type { RequestState } from "./types/index.ts";
 
 const FIRST_POLL_MS = 50;
 // At this pace a limit of 100 polls lasts more than 20 minutes.

@@ -1,6 +1,8 @@
 import { hash } from "node:crypto";
 import { ApiError, type Connection, type Reply, readJson, Transport } from "../transport.ts";
 import { GsmaError } from "./error.ts";
+import { withQuery } from "./paths.ts";
+import type { Page } from "./types/index.ts";
 
 const RENEW_EARLY_MS = 30_000;
 
@@ -40,6 +42,12 @@ export class Session {
 
   async get<T>(path: string, query: object = {}): Promise<T> {
     return read(await this.send("GET", withQuery(path, query)));
+  }
+
+  async list<T>(path: string, query: object = {}): Promise<Page<T>> {
+    const reply = await this.send("GET", withQuery(path, query));
+    const items = read<T[]>(reply);
+    return { items, total: Number(reply.headers.get("x-records-available-count") ?? items.length) };
   }
 
   async send(
@@ -115,9 +123,4 @@ export function read<T>(reply: Reply): T {
   } catch (error) {
     throw error instanceof ApiError ? new GsmaError(error.body, error.status) : error;
   }
-}
-
-export function withQuery(path: string, query: object): string {
-  const given = Object.entries(query).filter(([, value]) => value !== undefined);
-  return given.length === 0 ? path : `${path}?${new URLSearchParams(given)}`;
 }

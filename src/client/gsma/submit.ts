@@ -1,13 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import { FIRST_RETRY_MS, LONGEST_WAIT_MS, MAX_ATTEMPTS } from "../transport.ts";
 import { GsmaError } from "./error.ts";
 import { GsmaRequest, type Known } from "./request.ts";
 import { read, type Session } from "./session.ts";
-import type { RequestState } from "./types.ts";
-
-const MAX_ATTEMPTS = 4;
-const FIRST_RETRY_MS = 200;
-const LONGEST_WAIT_MS = 5000;
+import type { RequestState } from "./types/index.ts";
 
 export interface WriteOptions {
   /** Store one before calling, and `resume` finds the request after a crash. Defaults to a new one. */
@@ -87,4 +84,11 @@ export async function findRequest<T>(
   const stateId = reply.headers.get("x-server-correlation-id");
   if (stateId) return { state: await session.get(`/requeststates/${encodeURIComponent(stateId)}`) };
   return reply.status === 404 ? undefined : { link: read<{ link: string }>(reply).link };
+}
+
+/** An RFC 6902 document. The OpenAPI file has every value as text. */
+export function toPatch(change: object): object[] {
+  return Object.entries(change)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => ({ op: "replace", path: `/${name}`, value: String(value) }));
 }
