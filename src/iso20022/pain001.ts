@@ -21,7 +21,6 @@ export interface CreditTransfer extends Money {
   readonly creditorName: string;
   readonly creditorAccount: CashAccount;
   readonly creditorBic?: string;
-  readonly chargeBearer?: string;
   /** The unstructured lines, joined by spaces. */
   readonly remittance?: string;
   readonly creditorReference?: string;
@@ -31,7 +30,6 @@ export interface PaymentGroup {
   readonly id: string;
   /** A date, or a date and time with or without a zone. */
   readonly executionDate: string;
-  readonly debtorName?: string;
   readonly debtorAccount: CashAccount;
   readonly transfers: readonly CreditTransfer[];
 }
@@ -65,19 +63,17 @@ export function readPain001(bytes: Uint8Array, charset?: string, field?: string)
 function readGroup(group: Element): PaymentGroup {
   const method = group.get("PmtMtd");
   if (!["TRF", "TRA"].includes(method.value())) throw method.fault("must be TRF or TRA");
-  const chargeBearer = group.text("ChrgBr", 4);
-  const transfers = some(group, "CdtTrfTxInf").map((each) => readTransfer(each, chargeBearer));
+  const transfers = some(group, "CdtTrfTxInf").map(readTransfer);
   checkTotals(group, transfers);
   return {
     id: group.get("PmtInfId").value(35),
     executionDate: readDate(group.get("ReqdExctnDt")),
-    debtorName: group.text("Dbtr/Nm"),
     debtorAccount: readAccount(group.get("DbtrAcct")),
     transfers,
   };
 }
 
-function readTransfer(transfer: Element, chargeBearer: string | undefined): CreditTransfer {
+function readTransfer(transfer: Element): CreditTransfer {
   const [remittance, bank] = [transfer.find("RmtInf"), transfer.find("CdtrAgt/FinInstnId")];
   const lines = remittance?.all("Ustrd").filter(({ content }) => content.trim());
   return {
@@ -86,14 +82,13 @@ function readTransfer(transfer: Element, chargeBearer: string | undefined): Cred
     creditorName: transfer.get("Cdtr/Nm").value(),
     creditorAccount: readAccount(transfer.get("CdtrAcct")),
     creditorBic: bank?.text("BICFI", 11) ?? bank?.text("BIC", 11),
-    chargeBearer: transfer.text("ChrgBr", 4) ?? chargeBearer,
     remittance: lines?.map((line) => line.value()).join(" ") || undefined,
     creditorReference: remittance?.all("Strd")[0]?.text("CdtrRefInf/Ref", 35),
     ...readMoney(transfer.get("Amt/InstdAmt")),
   };
 }
 
-export function readMoney(element: Element): Money {
+function readMoney(element: Element): Money {
   const { Ccy: currency = "" } = element.attributes;
   if (!isCurrency(currency)) throw element.fault("needs an ISO 4217 code as its Ccy");
   const money = parseMoney(element.value(), currency);

@@ -2,7 +2,7 @@
  * An element's content: text, or its children by name and in order. A list repeats the element,
  * undefined leaves it out, a name that begins with `@` is an attribute, and `#text` its text.
  */
-export type Content = string | number | undefined | Children | readonly Content[];
+type Content = string | number | undefined | Children | readonly Content[];
 export interface Children {
   readonly [name: string]: Content;
 }

@@ -41,6 +41,11 @@ export function link({ dialect }: Call, path: string): Links[string] {
   return { href: dialect.prefix + path };
 }
 
+/** The links to a payment or basket and to its status. */
+export function ownLinks(call: Call, path: string): Record<"self" | "status", Links[string]> {
+  return { self: link(call, path), status: link(call, `${path}/status`) };
+}
+
 /** The same parts give the same id, so a repeated request meets what it made before. */
 export function derivedId(...parts: (string | undefined)[]): string {
   return v5(JSON.stringify(parts), ID_NAMESPACE);

@@ -6,7 +6,7 @@ import type { Client } from "../../security/clients.ts";
 import { callOf } from "./call.ts";
 import { BerlinError } from "./errors.ts";
 import { findOwnAccount } from "./payments/accounts.ts";
-import { toMoney } from "./payments/initiation.ts";
+import { toMoney } from "./payments/amounts.ts";
 import { FundsRequest } from "./payments/schemas.ts";
 import { settingsOf } from "./settings.ts";
 

@@ -5,7 +5,7 @@ import type { Client } from "../../security/clients.ts";
 
 export const STANDARD = "berlin";
 
-export const APPROACHES = ["redirect", "oauth", "decoupled", "embedded"] as const;
+const APPROACHES = ["redirect", "oauth", "decoupled", "embedded"] as const;
 export type Approach = (typeof APPROACHES)[number];
 
 export const clientSettings = Type.Partial(

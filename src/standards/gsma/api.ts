@@ -3,6 +3,7 @@ import { type Api, type App, parseBodies } from "../../http/app.ts";
 import { header } from "../../http/headers.ts";
 import { isUuid } from "../../http/validation.ts";
 import type { Services } from "../standard.ts";
+import { openingRoute } from "./accounts/opening.ts";
 import { accountRoutes } from "./accounts/routes.ts";
 import { servicingRoutes } from "./accounts/servicing.ts";
 import { batchRoutes } from "./batches/routes.ts";
@@ -31,6 +32,7 @@ const RESOURCES = [
   quotationRoutes,
   linkRoutes,
   codeRoutes,
+  openingRoute,
   servicingRoutes,
   requestRoutes,
 ];

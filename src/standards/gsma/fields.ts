@@ -15,7 +15,7 @@ export const KeyValues = Type.Array(KeyValue, { maxItems: 20 });
 export const Party = Type.Array(KeyValue, { minItems: 1, maxItems: 10 });
 export type Party = Static<typeof Party>;
 
-export const RequestingOrganisation = Type.Object(
+const RequestingOrganisation = Type.Object(
   {
     requestingOrganisationIdentifierType: OneOf(["lei", "swiftbic", "organisationid"]),
     requestingOrganisationIdentifier: RequiredText,

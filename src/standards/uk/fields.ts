@@ -7,7 +7,7 @@ import {
 } from "../../engine/accounts/identifiers.ts";
 import { formatMoney, type Money, parseMoney } from "../../engine/money.ts";
 import { CLOSED, CurrencyCode, OneOf } from "../../http/validation.ts";
-import { UkError } from "./errors.ts";
+import { badRequest } from "./errors.ts";
 import type { Version } from "./versions.ts";
 
 export function Text(maxLength: number): TString {
@@ -84,16 +84,15 @@ export function toIdentifier(
   const type = schemes[version].get(SchemeName);
   if (!type) {
     const expected = `must be one of ${[...schemes[version].keys()].join(", ")}`;
-    throw new UkError(400, "Unsupported.Scheme", expected, `${path}.SchemeName`);
+    throw badRequest("Unsupported.Scheme", `${path}.SchemeName`, expected);
   }
   const identifier = { type, value: Identification };
   const expected = findIdentifierFault(identifier);
   if (expected)
-    throw new UkError(
-      400,
+    throw badRequest(
       "Unsupported.AccountIdentifier",
-      `must be ${expected}`,
       `${path}.Identification`,
+      `must be ${expected}`,
     );
   return identifier;
 }
@@ -101,11 +100,10 @@ export function toIdentifier(
 export function toMoney({ Amount, Currency }: CurrencyAmount, path: string): Money {
   const money = parseMoney(Amount, Currency);
   if (!money)
-    throw new UkError(
-      400,
+    throw badRequest(
       "Field.Invalid",
-      `has more decimals than ${Currency} allows`,
       `${path}.Amount`,
+      `has more decimals than ${Currency} allows`,
     );
   return money;
 }

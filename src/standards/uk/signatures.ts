@@ -21,7 +21,8 @@ const CLOCK_SKEW_SECONDS = 60;
 // Loaded on first use, which keeps start-up short. It signs and verifies on Node's thread pool.
 const jose = (): Promise<typeof import("jose")> => import("jose");
 
-type Signer = Pick<Base, "services" | "issuer">;
+/** What signing needs. Events have no version. */
+export type Signer = Pick<Base, "services" | "issuer">;
 type Rule = readonly [isValid: (value: unknown) => boolean, expected: string];
 
 interface Hooks {

@@ -5,7 +5,7 @@ import { Problem } from "../../../http/problem.ts";
 import { CLOSED } from "../../../http/validation.ts";
 import { requireHeader } from "../access/headers.ts";
 import { readWishes } from "../access/wishes.ts";
-import { audit, type Call, callOf, derivedId, link } from "../call.ts";
+import { audit, type Call, callOf, derivedId, ownLinks } from "../call.ts";
 import { BerlinError } from "../errors.ts";
 import { answerSubscription } from "../notifications/subscription.ts";
 import { isPaymentOf } from "../payments/record.ts";
@@ -64,13 +64,13 @@ export function basketRoutes(app: App): void {
         await basketSubject(services.engine, basket),
         isSignedIn,
       );
-      const self = link(call, `${COLLECTION}/${id}`);
-      answerSubscription(call, reply.code(201).header("location", self.href));
+      const links = ownLinks(call, `${COLLECTION}/${id}`);
+      answerSubscription(call, reply.code(201).header("location", links.self.href));
       return {
         transactionStatus: await currentStatus(call, basket),
         basketId: id,
         ...offer,
-        _links: { ...offer._links, self, status: { href: `${self.href}/status` } },
+        _links: { ...offer._links, ...links },
       };
     },
   );

@@ -1,6 +1,6 @@
 import { startOfDay } from "../../../engine/calendar.ts";
 import type { ConsentFacts, DescribeConsent, Wording } from "../../../prompts/facts.ts";
-import { toMoney } from "./initiation.ts";
+import { toMoney } from "./amounts.ts";
 import type { Service } from "./products.ts";
 import { detailsOf } from "./record.ts";
 import type { Amount, StandingOrder } from "./schemas.ts";

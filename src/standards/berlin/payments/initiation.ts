@@ -1,6 +1,6 @@
 import type { FastifyRequest } from "fastify";
 import { MAX_INSTRUCTIONS } from "../../../engine/instructions/instruction.ts";
-import { formatMoney, type Money, parseMoney } from "../../../engine/money.ts";
+import type { Money } from "../../../engine/money.ts";
 import { header, parseMediaType } from "../../../http/headers.ts";
 import { parseJson } from "../../../http/json-body.ts";
 import { Problem } from "../../../http/problem.ts";
@@ -8,11 +8,11 @@ import { validate } from "../../../http/validation.ts";
 import { type CashAccount, type Pain001, readPain001 } from "../../../iso20022/pain001.ts";
 import { bytesOf, readJson } from "../access/admission.ts";
 import { BerlinError } from "../errors.ts";
+import { toMoney } from "./amounts.ts";
 import type { Product, Service } from "./products.ts";
 import type { PaymentDetails, TransferDetails } from "./record.ts";
 import {
   type AccountReference,
-  type Amount,
   BulkPayment,
   PeriodicPayment,
   SinglePayment,
@@ -53,17 +53,6 @@ export async function readInitiation(
     throw new Problem("unsupported_media", "must be application/xml", "Content-Type");
   }
   return fromPain001(readPain001(bytesOf(request), charset), service);
-}
-
-export function toMoney({ amount, currency }: Amount, field: string): Money {
-  const money = parseMoney(amount, currency);
-  if (!money)
-    throw new Problem("malformed", `has more decimals than ${currency} has`, `${field}.amount`);
-  return money;
-}
-
-export function toAmount(money: Money): Amount {
-  return { currency: money.currency, amount: formatMoney(money) };
 }
 
 function fromJson(json: unknown, service: Service): Initiation {

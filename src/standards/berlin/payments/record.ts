@@ -1,6 +1,5 @@
 import type { Consent } from "../../../engine/consents/consent.ts";
 import { noteRecords } from "../../../http/explain.ts";
-import type { Queryable } from "../../../store/database.ts";
 import type { Wishes } from "../access/wishes.ts";
 import type { Call } from "../call.ts";
 import { BerlinError } from "../errors.ts";
@@ -44,12 +43,6 @@ export type TransferDetails = {
   readonly creditorBank?: string;
 };
 
-/** The body of an initiation, as it was sent. */
-export interface Document {
-  readonly contentType: string;
-  readonly content: Buffer;
-}
-
 export function detailsOf({ details }: Consent): PaymentDetails {
   return details as PaymentDetails;
 }
@@ -79,18 +72,4 @@ export async function requirePayment(call: Call, service: Service): Promise<Cons
   }
   noteRecords(call.request, consent.id);
   return consent;
-}
-
-export async function saveDocument(db: Queryable, id: string, document: Document): Promise<void> {
-  const insert = "INSERT INTO berlin_documents VALUES ($1, $2, $3) ON CONFLICT DO NOTHING";
-  await db.query(insert, [id, document.contentType, document.content]);
-}
-
-export async function loadDocument(db: Queryable, id: string): Promise<Document> {
-  const [document] = await db.query<Document>(
-    'SELECT content_type AS "contentType", content FROM berlin_documents WHERE payment_id = $1',
-    [id],
-  );
-  if (!document) throw new Error(`The payment ${id} has no document`);
-  return document;
 }

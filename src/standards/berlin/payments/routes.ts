@@ -5,7 +5,7 @@ import { Problem } from "../../../http/problem.ts";
 import { writePain002 } from "../../../iso20022/pain002.ts";
 import { requireHeader } from "../access/headers.ts";
 import { readWishes } from "../access/wishes.ts";
-import { audit, type Call, callOf, link } from "../call.ts";
+import { audit, type Call, callOf, ownLinks } from "../call.ts";
 import { answerSubscription } from "../notifications/subscription.ts";
 import { chooseApproach } from "../sca/approach.ts";
 import { offerAuthorisation } from "../sca/offer.ts";
@@ -14,8 +14,9 @@ import { withBearer } from "../sca/signers.ts";
 import { cancellationSubject, paymentSubject } from "../sca/subject.ts";
 import { settingsOf } from "../settings.ts";
 import { requestCancellation } from "./cancellation.ts";
+import { loadDocument } from "./documents.ts";
 import { productNamed, type Service } from "./products.ts";
-import { detailsOf, loadDocument, paymentPath, requirePayment } from "./record.ts";
+import { detailsOf, paymentPath, requirePayment } from "./record.ts";
 import { renderStatus, statusReport } from "./report.ts";
 import { BulkPayment, PeriodicPayment, SinglePayment } from "./schemas.ts";
 import { stagePayment } from "./staging.ts";
@@ -56,14 +57,14 @@ export function paymentRoutes(app: App, service: Service): void {
         await paymentSubject(engine, consent),
         isSignedIn,
       );
-      const self = link(call, paymentPath(consent));
-      answerSubscription(call, reply.code(201).header("location", self.href));
+      const links = ownLinks(call, paymentPath(consent));
+      answerSubscription(call, reply.code(201).header("location", links.self.href));
       return {
         transactionStatus: await currentStatus(engine, consent),
         paymentId: consent.id,
         ...detailsOf(consent).costs,
         ...offer,
-        _links: { ...offer._links, self, status: { href: `${self.href}/status` } },
+        _links: { ...offer._links, ...links },
       };
     },
   );

@@ -11,10 +11,11 @@ import { BerlinError } from "../errors.ts";
 import { checkSigner } from "../sca/signers.ts";
 import { STANDARD } from "../settings.ts";
 import { findOwnAccount } from "./accounts.ts";
+import { saveDocument } from "./documents.ts";
 import { readInitiation } from "./initiation.ts";
 import { costsOf, priceTransfers } from "./orders.ts";
 import { productNamed, type Service } from "./products.ts";
-import { type PaymentDetails, saveDocument } from "./record.ts";
+import type { PaymentDetails } from "./record.ts";
 
 const AUTHORISE_WITHIN_MS = 24 * 3_600_000;
 const MAX_PAYEES_KEPT = 20;

@@ -1,7 +1,7 @@
 import type { ScaMethod } from "../../../engine/accounts/account.ts";
 import { CODE_LENGTH } from "../../../security/one-time-codes.ts";
 import type { Body } from "../dialects.ts";
-import { toAmount, toMoney } from "../payments/initiation.ts";
+import { toAmount, toMoney } from "../payments/amounts.ts";
 import { detailsOf } from "../payments/record.ts";
 import type { Subject } from "./subject.ts";
 

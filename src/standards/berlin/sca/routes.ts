@@ -2,7 +2,7 @@ import type { App } from "../../../http/app.ts";
 import { header } from "../../../http/headers.ts";
 import { Problem } from "../../../http/problem.ts";
 import { readWishes } from "../access/wishes.ts";
-import { audit, type Call, callOf, derivedId, link } from "../call.ts";
+import { audit, type Call, callOf, derivedId, link, ownLinks } from "../call.ts";
 import { BerlinError } from "../errors.ts";
 import { answerSubscription, readSubscription } from "../notifications/subscription.ts";
 import { detailsOf, paymentPath } from "../payments/record.ts";
@@ -146,7 +146,6 @@ async function requireAuthorisation(
 async function withPayment(call: Call, subject: Subject, body: Rendered): Promise<Rendered> {
   const [consent] = subject.consents;
   if (!consent || subject.kind === "basket") return body;
-  const self = link(call, paymentPath(consent));
   const needsAnother = !subject.obstacle && subject.approvedBy.length > 0;
   return {
     transactionStatus: await currentStatus(call.services.engine, consent),
@@ -156,8 +155,7 @@ async function withPayment(call: Call, subject: Subject, body: Rendered): Promis
     _links: {
       ...body._links,
       ...(needsAnother && { startAuthorisation: link(call, subject.path) }),
-      self,
-      status: { href: `${self.href}/status` },
+      ...ownLinks(call, paymentPath(consent)),
     },
   };
 }

@@ -76,7 +76,7 @@ export async function takeStep(
 }
 
 /** Sends the code. It confirms this authorisation alone, whose amounts and payees cannot change. */
-export async function sendCode(
+async function sendCode(
   { call, subject, authorisation, lastStep }: Turn,
   method: ScaMethod,
 ): Promise<Authorisation> {

@@ -1,5 +1,5 @@
 import type { Account } from "../../../engine/accounts/account.ts";
-import { listIdentifiers } from "../../../engine/accounts/identifiers.ts";
+import { type AccountRef, listIdentifiers } from "../../../engine/accounts/identifiers.ts";
 import { type Actor, mayRead } from "../../../engine/authority.ts";
 import { type Consent, consentStatusAt } from "../../../engine/consents/consent.ts";
 import { Problem } from "../../../http/problem.ts";
@@ -13,6 +13,23 @@ import { type AccountParams, fieldInPath, partyInPath } from "./path.ts";
 /** A mandate or link lets its client see who pays and whether it can, but no balance or history. */
 export type Disclosure = "identity" | "finances";
 
+/** The accounts that the path names, one per currency. There may be none. */
+export async function accountsInPath(
+  call: Call,
+  params: AccountParams,
+): Promise<readonly AccountRef[]> {
+  return (await resolveParty(call, partyInPath(params), fieldInPath(params))).accounts;
+}
+
+/** The path's account in the currency, or its first when none is given. */
+export async function accountInPath(
+  call: Call,
+  params: AccountParams,
+  currency: string | undefined,
+): Promise<AccountRef> {
+  return chooseAccount(await accountsInPath(call, params), currency, fieldInPath(params));
+}
+
 /**
  * The accounts in the path that the caller may read: all of them, or the one in the currency.
  * A caller without that right gets the same answer whether or not the account exists.
@@ -24,10 +41,9 @@ export async function readableAccounts(
   disclosure: Disclosure,
 ): Promise<[Account, ...Account[]]> {
   const { read } = call.services.engine;
-  const field = fieldInPath(params);
-  const party = await resolveParty(call, partyInPath(params), field);
-  const actor = await actorOn(call, party.accounts[0]?.id);
-  const found = await Promise.all(party.accounts.map(({ id }) => read.find("account", id)));
+  const accounts = await accountsInPath(call, params);
+  const actor = await actorOn(call, accounts[0]?.id);
+  const found = await Promise.all(accounts.map(({ id }) => read.find("account", id)));
   const mayRelyOnMandate = disclosure === "identity" && !actor.trusted && !call.namesUser;
   const mandated = mayRelyOnMandate ? await mandatedAccounts(call, found) : [];
   const readable = found
@@ -36,7 +52,7 @@ export async function readableAccounts(
   if (readable.length === 0 && !actor.trusted) {
     throw new GsmaError(notAllowed("The client may not read this account"));
   }
-  const first = chooseAccount(readable, currency, field);
+  const first = chooseAccount(readable, currency, fieldInPath(params));
   return currency === undefined ? [first, ...readable.slice(1)] : [first];
 }
 
@@ -48,7 +64,7 @@ export async function consentInPath(
   reference: string,
   field: string,
 ): Promise<{ consent: Consent; actor: Actor }> {
-  const { accounts } = await resolveParty(call, partyInPath(params), fieldInPath(params));
+  const accounts = await accountsInPath(call, params);
   const actor = await actorOn(call, accounts[0]?.id);
   const consent = await findConsent(call, kind, reference, actor);
   if (!consent || !accounts.some(({ id }) => id === consent.accountId)) {

@@ -46,7 +46,7 @@ export function fieldInPath({ accountId }: AccountParams): string {
 }
 
 /** The party as one segment of a path. */
-export function toAccountId(party: Party): string {
+function toAccountId(party: Party): string {
   return party
     .map(({ key, value }) => `${encodeURIComponent(key)}@${encodeURIComponent(value)}`)
     .join("$");
@@ -57,4 +57,9 @@ export function accountPathOf(params: AccountParams): string {
   const party = partyInPath(params);
   const pair = party.flatMap(({ key, value }) => [key, value]).map(encodeURIComponent);
   return `/accounts/${party.length === 1 ? pair.join("/") : toAccountId(party)}`;
+}
+
+/** How a request that opens or changes an account refers to it. */
+export function accountAddress(params: AccountParams): { reference: string; path: string } {
+  return { reference: toAccountId(partyInPath(params)).slice(0, 256), path: accountPathOf(params) };
 }

@@ -8,7 +8,7 @@ import type { IdentityBody } from "./schemas.ts";
 
 const MAX_IDENTIFIERS = 10;
 
-export type Identity = IdentityBody & { readonly identityId: string };
+type Identity = IdentityBody & { readonly identityId: string };
 
 /** What GSMA keeps with an engine account. */
 export interface Profile {

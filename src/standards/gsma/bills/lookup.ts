@@ -2,9 +2,10 @@ import { type Actor, isHolder, mayRead } from "../../../engine/authority.ts";
 import { type Bill, billId } from "../../../engine/bills.ts";
 import type { PaymentFilter } from "../../../engine/storage.ts";
 import { Problem } from "../../../http/problem.ts";
-import { fieldInPath, partyInPath } from "../accounts/path.ts";
+import { accountsInPath } from "../accounts/access.ts";
+import { fieldInPath } from "../accounts/path.ts";
 import { actorOn, type Call } from "../call.ts";
-import { chooseAccount, resolveParty } from "../parties.ts";
+import { chooseAccount } from "../parties.ts";
 import type { BillParams } from "./schemas.ts";
 
 const MATCHING_BILLS = { limit: 100, offset: 0 };
@@ -17,7 +18,7 @@ export async function findBillToPay(
 ): Promise<Bill> {
   const { read } = call.services.engine;
   const reference = params.billReference;
-  const debtorIds = await accountsInPath(call, params, currency);
+  const debtorIds = await debtorsInPath(call, params, currency);
   const [debtorId] = debtorIds ?? [];
   if (debtorId) {
     const bill = await (reference === undefined
@@ -40,7 +41,7 @@ export async function findBillPayments(
 ): Promise<PaymentFilter> {
   const { read } = call.services.engine;
   const reference = params.billReference;
-  const debtorIds = await accountsInPath(call, params, currency);
+  const debtorIds = await debtorsInPath(call, params, currency);
   const { items: bills } = await read.bills({ debtorIds, reference, currency }, MATCHING_BILLS);
   if (bills.length === 0 && reference !== undefined) noBill(params);
   const actor = await actorOn(call, debtorIds?.[0] ?? bills[0]?.debtorId);
@@ -50,15 +51,14 @@ export async function findBillPayments(
   return { ...scope, paysBill: true, clientId: seesAll ? undefined : actor.clientId };
 }
 
-async function accountsInPath(
+async function debtorsInPath(
   call: Call,
   params: BillParams,
   currency: string | undefined,
 ): Promise<string[] | undefined> {
   if (params.accountId === undefined && params.identifier === undefined) return undefined;
-  const field = fieldInPath(params);
-  const { accounts } = await resolveParty(call, partyInPath(params), field);
-  const chosen = chooseAccount(accounts, currency, field);
+  const accounts = await accountsInPath(call, params);
+  const chosen = chooseAccount(accounts, currency, fieldInPath(params));
   return (currency === undefined ? accounts : [chosen]).map(({ id }) => id);
 }
 

@@ -6,15 +6,8 @@ import { parseAmount } from "../../../engine/money.ts";
 import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED, validate } from "../../../http/validation.ts";
-import { readableAccounts } from "../accounts/access.ts";
-import {
-  AccountParams,
-  accountParameters,
-  accountPathOf,
-  accountPaths,
-  fieldInPath,
-  partyInPath,
-} from "../accounts/path.ts";
+import { accountInPath, accountsInPath, readableAccounts } from "../accounts/access.ts";
+import { AccountParams, accountParameters, accountPathOf, accountPaths } from "../accounts/path.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
 import { refusalError } from "../errors.ts";
 import { RequiredText } from "../fields.ts";
@@ -87,12 +80,7 @@ function create(params: AccountParams, body: CodeBody): Perform {
     if (amount === undefined && body.amountType)
       throw new Problem("missing", "is required with amountType", "amount");
     if (amount === 0n) throw refusalError("below_minimum_amount");
-    const field = fieldInPath(params);
-    const payer = chooseAccount(
-      (await resolveParty(call, partyInPath(params), field)).accounts,
-      currency,
-      field,
-    );
+    const payer = await accountInPath(call, params, currency);
     const redeemer = body[REDEEMER] && (await resolveParty(call, body[REDEEMER], REDEEMER));
     const authorisationCode = `${randomInt(10 ** (DIGITS - 1), 10 ** DIGITS)}`;
     const validFrom = engine.clock.now();
@@ -137,7 +125,7 @@ async function requireCode(
   call: Call,
   params: CodeParams,
 ): Promise<{ code: Consent; actor: Actor }> {
-  const { accounts } = await resolveParty(call, partyInPath(params), fieldInPath(params));
+  const accounts = await accountsInPath(call, params);
   const actor = await actorOn(call, accounts[0]?.id);
   const code = await findCode(
     call,

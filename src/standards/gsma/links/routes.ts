@@ -3,14 +3,8 @@ import { systemAccountId } from "../../../engine/accounts/account.ts";
 import type { ConsentProposal, ConsentTerms } from "../../../engine/consents/consent.ts";
 import type { App } from "../../../http/app.ts";
 import { CLOSED, OneOf, validate } from "../../../http/validation.ts";
-import { consentInPath } from "../accounts/access.ts";
-import {
-  AccountParams,
-  accountParameters,
-  accountPaths,
-  fieldInPath,
-  partyInPath,
-} from "../accounts/path.ts";
+import { accountInPath, consentInPath } from "../accounts/access.ts";
+import { AccountParams, accountParameters, accountPaths } from "../accounts/path.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
 import { fieldsOf } from "../consents.ts";
 import { origin, Party, RequiredText } from "../fields.ts";
@@ -56,9 +50,7 @@ export function linkRoutes(app: App): void {
 function create(params: AccountParams, wanted: string | undefined, body: LinkBody): Perform {
   return async (call, submission) => {
     const { engine } = call.services;
-    const field = fieldInPath(params);
-    const { accounts } = await resolveParty(call, partyInPath(params), field);
-    const { id, currency } = chooseAccount(accounts, wanted, field);
+    const { id, currency } = await accountInPath(call, params, wanted);
     const source = await resolveParty(call, body[SOURCE], SOURCE);
     // The source is usually in the client's own system, and so unknown here.
     const creditors =

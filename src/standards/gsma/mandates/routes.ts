@@ -2,14 +2,8 @@ import { type Static, Type } from "@sinclair/typebox";
 import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
-import { consentInPath } from "../accounts/access.ts";
-import {
-  AccountParams,
-  accountParameters,
-  accountPaths,
-  fieldInPath,
-  partyInPath,
-} from "../accounts/path.ts";
+import { accountInPath, consentInPath } from "../accounts/access.ts";
+import { AccountParams, accountParameters, accountPaths } from "../accounts/path.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
 import { fieldsOf } from "../consents.ts";
 import { RequiredText } from "../fields.ts";
@@ -46,9 +40,7 @@ export function mandateRoutes(app: App): void {
 function create(params: AccountParams, body: MandateBody): Perform {
   return async (call, submission) => {
     const { engine } = call.services;
-    const field = fieldInPath(params);
-    const { accounts } = await resolveParty(call, partyInPath(params), field);
-    const payer = chooseAccount(accounts, body.currency, field);
+    const payer = await accountInPath(call, params, body.currency);
     const payee = body.payee && (await resolveParty(call, body.payee, "payee"));
     const creditorIds = payee && [chooseAccount(payee.accounts, payer.currency, "payee").id];
     const proposal = toProposal(body, { timeZone: engine.timeZone, creditorIds });

@@ -1,13 +1,6 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { AmountText, CLOSED, CurrencyCode, OneOf } from "../../../http/validation.ts";
-import {
-  DateTime,
-  KeyValues,
-  OptionalText,
-  Party,
-  RequestingOrganisation,
-  RequiredText,
-} from "../fields.ts";
+import { KeyValues, OptionalText, origin, Party, RequiredText } from "../fields.ts";
 import { InternationalTransferInformation, Kyc } from "./kyc.ts";
 
 export const TransactionType = OneOf([
@@ -43,14 +36,12 @@ const shared = {
   descriptionText: OptionalText(160),
   originalTransactionReference: OptionalText(),
   requestingOrganisationTransactionReference: OptionalText(),
-  requestingOrganisation: Type.Optional(RequestingOrganisation),
   requestingLei: Type.Optional(Lei),
   receivingLei: Type.Optional(Lei),
   servicingIdentity: OptionalText(),
   geoCode: Type.Optional(GeoCode),
   fees: Type.Optional(Type.Array(Fee, { minItems: 1, maxItems: 20 })),
-  requestDate: Type.Optional(DateTime),
-  customData: Type.Optional(KeyValues),
+  ...origin,
   metadata: Type.Optional(KeyValues),
 };
 

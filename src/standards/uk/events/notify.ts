@@ -4,43 +4,39 @@ import type { Details } from "../../../engine/details.ts";
 import type { Job, Notice } from "../../../engine/events.ts";
 import { INTERACTION_ID } from "../../../http/fapi.ts";
 import { enqueueDeliveries } from "../../../store/deliveries.ts";
-import type { Base } from "../call.ts";
-import { sign } from "../signatures.ts";
+import { type Signer, sign } from "../signatures.ts";
 import { baseOf, isUsableIn, STANDARD, VERSIONS } from "../versions.ts";
 import { ACCOUNT_CHANGED, aboutConsent, type Happening, type Task, UPDATED } from "./announce.ts";
 import { EventStore } from "./store.ts";
 
 const CLAIM = "http://openbanking.org.uk/";
 
-type Platform = Pick<Base, "services" | "issuer">;
-
-export async function runJob(platform: Platform, job: Job): Promise<void> {
+export async function runJob(signer: Signer, job: Job): Promise<void> {
   const task = job.task as Task;
-  if ("happening" in task) return notify(platform, task.happening);
+  if ("happening" in task) return notify(signer, task.happening);
   const types = { [UPDATED]: {}, [ACCOUNT_CHANGED]: { reason: `The account is ${task.state}` } };
-  for (const consent of await platform.services.engine.read.consentsOf([task.accountId])) {
+  for (const consent of await signer.services.engine.read.consentsOn([task.accountId])) {
     const isAffected = consent.standard === STANDARD && consent.details.product === "domestic-vrp";
-    if (isAffected && consent.status === "active")
-      await notify(platform, aboutConsent(consent, task.state, task.at, types));
+    if (isAffected) await notify(signer, aboutConsent(consent, task.state, task.at, types));
   }
 }
 
 /** A security event token (RFC 8417), as the Event Notification API sends it. */
 export async function formatCallback(
-  platform: Platform,
+  signer: Signer,
   { message }: Notice,
 ): Promise<OutboundRequest> {
   const headers = {
     "content-type": "application/jwt",
-    "x-fapi-financial-id": platform.issuer.url,
+    "x-fapi-financial-id": signer.issuer.url,
     [INTERACTION_ID]: randomUUID(),
   };
-  return { method: "POST", headers, body: await sign(platform, JSON.stringify(message)) };
+  return { method: "POST", headers, body: await sign(signer, JSON.stringify(message)) };
 }
 
 /** Sends the event to a subscription that has an address, and otherwise keeps it to be polled. */
-async function notify(platform: Platform, happening: Happening): Promise<void> {
-  const { database, wake } = platform.services;
+async function notify(signer: Signer, happening: Happening): Promise<void> {
+  const { database, wake } = signer.services;
   const { clientId, id: resourceId } = happening;
   const store = new EventStore(database);
   const subscription = await store.subscriptionOf(clientId);
@@ -50,7 +46,7 @@ async function notify(platform: Platform, happening: Happening): Promise<void> {
     (type) => wanted.length === 0 || wanted.includes(type),
   );
   if (types.length === 0) return;
-  const message = claimsOf(platform, happening, types);
+  const message = claimsOf(signer, happening, types);
   if (!address) return store.keep(clientId, message);
   await enqueueDeliveries(database, [
     { standard: STANDARD, clientId, resourceId, address, message },
@@ -59,7 +55,7 @@ async function notify(platform: Platform, happening: Happening): Promise<void> {
 }
 
 function claimsOf(
-  { services, issuer }: Platform,
+  { services, issuer }: Signer,
   happening: Happening,
   types: readonly string[],
 ): Details {

@@ -15,7 +15,7 @@ import {
   requireConsent,
   TIME_ZONE,
 } from "../call.ts";
-import { UkError } from "../errors.ts";
+import { badRequest } from "../errors.ts";
 import { CashAccount, DateTime, toIdentifier } from "../fields.ts";
 import { STANDARD } from "../versions.ts";
 import { type FundsConsentDetails, renderFundsConsent } from "./render.ts";
@@ -66,7 +66,7 @@ async function stage(
     ? Date.parse(request.ExpirationDateTime)
     : undefined;
   if (validUntil !== undefined && validUntil <= now) {
-    throw new UkError(400, "Field.InvalidDate", "must be in the future", "Data.ExpirationDateTime");
+    throw badRequest("Field.InvalidDate", "Data.ExpirationDateTime", "must be in the future");
   }
   const { subject } = await engine.stageConsent(
     { actor: { clientId, trusted: false }, standard: STANDARD, notify: false, details: {} },

@@ -2,6 +2,7 @@ import { formatInstant, type Instant } from "../../../engine/clock.ts";
 import { type Consent, consentStatusAt, wasGranted } from "../../../engine/consents/consent.ts";
 import type { ConsentDetails } from "../call.ts";
 import type { CashAccount } from "../fields.ts";
+import { AUTHORISED, AWAITING, named, REJECTED, type Status } from "../payments/statuses.ts";
 import type { Version } from "../versions.ts";
 
 export type FundsConsentDetails = ConsentDetails & {
@@ -9,12 +10,9 @@ export type FundsConsentDetails = ConsentDetails & {
   readonly request: { readonly DebtorAccount: CashAccount; readonly ExpirationDateTime?: string };
 };
 
-const AWAITING = { "v3.1": "AwaitingAuthorisation", "v4.0": "AWAU" };
-const AUTHORISED = { "v3.1": "Authorised", "v4.0": "AUTH" };
-const REJECTED = { "v3.1": "Rejected", "v4.0": "RJCT" };
-const REVOKED = { "v3.1": "Revoked", "v4.0": "CANC" };
+const REVOKED = named("Revoked", "CANC");
 
-type Standing = Record<Version, string> & {
+type Standing = Status & {
   readonly reason?: [code: string, description: string];
   readonly since?: Instant;
 };

@@ -27,12 +27,8 @@ export type PaymentConsentDetails = ConsentDetails & {
   /** The order must be submitted before then. */
   readonly cutOff?: Instant;
   readonly Charges?: readonly { readonly Amount: CurrencyAmount }[];
-  /** Of a standing order: the days of its second and last payments, and how many there are. */
-  readonly outline?: {
-    readonly second?: Instant;
-    readonly last?: Instant;
-    readonly count?: number;
-  };
+  /** Of a standing order: the days of its second and last payments. */
+  readonly outline?: { readonly second?: Instant; readonly last?: Instant };
 };
 
 /** What a product makes of a request for a consent. */

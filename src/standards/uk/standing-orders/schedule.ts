@@ -46,11 +46,7 @@ export function scheduleOf(initiation: Initiation, now: Instant): Schedule {
   const second = (
     turns ? turns.slice(0, 1).map(({ date }) => date) : all.map(({ start }) => start)
   ).sort()[0];
-  const outline = {
-    second: dayOf(second),
-    last: dayOf(last?.date),
-    count: turns && turns.length + 1,
-  };
+  const outline = { second: dayOf(second), last: dayOf(last?.date) };
 
   const payments: Dated[] = [{ amount: firstAmount, executeAt: dayOf(asked.first) }];
   if (FinalPaymentAmount) {

@@ -3,18 +3,17 @@ import type { FastifyRequest } from "fastify";
 import { newId } from "../../../engine/ids.ts";
 import type { App } from "../../../http/app.ts";
 import { CLOSED } from "../../../http/validation.ts";
-import { accessOf, admit, type Base, envelope, FUNDS_SCOPE, PAYMENTS_SCOPE } from "../call.ts";
+import { accessOf, type Base, envelope, FUNDS_SCOPE, PAYMENTS_SCOPE } from "../call.ts";
 import { badRequest, UkError } from "../errors.ts";
 import { Text } from "../fields.ts";
-import { admitSigned, sign } from "../signatures.ts";
+import { admitSigned } from "../signatures.ts";
 import { isUsableIn } from "../versions.ts";
 import { ACCOUNT_CHANGED, REVOKED, UPDATED } from "./announce.ts";
 import { EventStore, type Subscription } from "./store.ts";
 
 const PATH = "/event-subscriptions";
-const SCOPES = [PAYMENTS_SCOPE, FUNDS_SCOPE];
+export const SCOPES = [PAYMENTS_SCOPE, FUNDS_SCOPE];
 const EVENT_TYPES = [UPDATED, REVOKED, ACCOUNT_CHANGED];
-const MAX_POLLED = 100;
 
 const wanted = {
   CallbackUrl: Type.Optional(Type.String()),
@@ -27,15 +26,6 @@ const Creation = Type.Object({ Data: Type.Object(wanted, CLOSED) }, CLOSED);
 const Change = Type.Object({
   Data: Type.Object({ EventSubscriptionId: Text(40), ...wanted }, CLOSED),
 });
-const Poll = Type.Object(
-  {
-    maxEvents: Type.Optional(Type.Integer({ minimum: 0 })),
-    returnImmediately: Type.Optional(Type.Boolean()),
-    ack: Type.Optional(Type.Array(Text(128))),
-    setErrs: Type.Optional(Type.Object({})),
-  },
-  CLOSED,
-);
 
 export function subscriptionRoutes(app: App, base: Base): void {
   const store = new EventStore(base.services.database);
@@ -103,26 +93,6 @@ export function subscriptionRoutes(app: App, base: Base): void {
       reply.code(204);
     },
   );
-}
-
-/** Aggregated Polling API: an event is sent again until the client has answered it either way. */
-export function pollingRoute(app: App, base: Base): void {
-  const store = new EventStore(base.services.database);
-  const onRequest = admit(base, SCOPES, "client credentials");
-
-  app.post("/events", { onRequest, schema: { body: Poll } }, async (request) => {
-    const { maxEvents = MAX_POLLED, ack = [], setErrs = {} } = request.body;
-    const { id } = accessOf(request).client;
-    const limit = Math.min(maxEvents, MAX_POLLED);
-    await store.acknowledge(id, [...ack, ...Object.keys(setErrs)]);
-    const waiting = await store.waiting(id, limit + 1);
-    const sets = await Promise.all(
-      waiting
-        .slice(0, limit)
-        .map(async ({ jti, claims }) => [jti, await sign(base, JSON.stringify(claims))]),
-    );
-    return { moreAvailable: waiting.length > limit, sets: Object.fromEntries(sets) };
-  });
 }
 
 function checked({ services }: Base, asked: Subscription["wanted"]): Subscription["wanted"] {
