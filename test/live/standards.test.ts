@@ -10,15 +10,18 @@ import { afterAll, expect, onTestFinished, test } from "vitest";
 import {
   BerlinClient,
   GenericKey,
+  GsmaClient,
   MojaloopClient,
   UaeDraftClient,
+  UkClient,
 } from "../../src/client/index.ts";
+import { party as partyOf } from "../gsma/scene.ts";
 import { useBank } from "../support/bank.ts";
 import { send } from "../support/http.ts";
 import { PASSWORD } from "../support/operator.ts";
 import { startReceiver } from "../support/receiver.ts";
 import { addCardholder, intent } from "../support/uk.ts";
-import { accountOf, payer, Risk, single } from "../uk/payer.ts";
+import { accountOf, consentData, order, PRODUCTS, payer, Risk, single } from "../uk/payer.ts";
 import { addLiveClient, transfer } from "./fixtures/clients.ts";
 import { approveAt, browser, enrol } from "./fixtures/customer.ts";
 import { useFleet } from "./fixtures/fleet.ts";
@@ -75,6 +78,55 @@ test("GSMA: a merchant asks, the customer approves on the bank's pages, and the 
   await expectBalance(merchant, "101.00");
 });
 
+test("GSMA: a batch, a quotation, a link and a code each pay once", async () => {
+  const [customer, shop] = [await bank.addCustomer(), await bank.addCustomer()];
+  const registered = await addLiveClient(bank, { trustedChannel: true });
+  const mm = new GsmaClient({ ...registered, ...connection });
+  const account = { accountid: customer.id };
+  const parties = { debitParty: partyOf(customer), creditParty: partyOf(shop) };
+  const payment = { ...parties, type: "inttransfer", amount: "1", currency: "GBP" } as const;
+  const pay = async (more: object) =>
+    (await mm.createTransaction({ ...payment, ...more })).result();
+
+  await (await mm.createBatch({ transactions: [payment] })).result();
+  const { quotationReference } = await (
+    await mm.createQuotation({ ...parties, requestAmount: "1", requestCurrency: "GBP" })
+  ).result();
+  const { authorisationCode } = await (await mm.createCode(account, {})).result();
+  for (const once of [
+    { internationalTransferInformation: { originCountry: "GB", quotationReference } },
+    { oneTimeCode: authorisationCode },
+  ]) {
+    await pay(once);
+    await expect(pay(once)).rejects.toMatchObject({ code: "IncorrectState" });
+  }
+  const link = { sourceAccountIdentifiers: partyOf(shop), mode: "pull", status: "active" } as const;
+  const { linkReference } = await (await mm.createLink(account, link)).result();
+  await pay({ debitParty: [{ key: "linkref", value: linkReference }] });
+  await expectBalance(shop, "104.00");
+});
+
+test.for(PRODUCTS)("UK: the typed client is told of a %s, and is paid by it", async (product) => {
+  const [customer, shop] = [await addCardholder(bank as never), await addCardholder(bank as never)];
+  const receiver = await startReceiver();
+  const uk = new UkClient({
+    ...(await addLiveClient(bank)),
+    ...connection,
+    issuer: `${bank.issuers.uk}`,
+  });
+  await uk.events.subscribe({ CallbackUrl: receiver.url });
+  // A live bank's clock cannot be moved, so the date is one that is about to come.
+  const soon = new Date(Date.now() + 10_000);
+  const Data = consentData(product, "v4.0", soon, { CreditorAccount: accountOf(shop) });
+  const consent = await uk.payments.createConsent(product, Data as never);
+  const pending = await uk.beginAuthorization(consent);
+  const redirect = await approveAt(bank, pending.url, customer);
+  expect((await uk.events.verify((await receiver.next()).text)).sub).toContain(consent.ConsentId);
+  const made = await order(uk, await uk.completeAuthorization(pending, `${redirect}`), consent);
+  await expectBalance(shop, "110.00");
+  expect(await uk.payments.getDetails(made)).toMatchObject([{ Status: "ACCC" }]);
+});
+
 test("UK: a signed payment is agreed by redirect and made once", async () => {
   const [customer, shop] = [await addCardholder(bank as never), await addCardholder(bank as never)];
   const party = await payer(bank as never, "v4.0", await addLiveClient(bank));
@@ -87,13 +139,13 @@ test("UK: a signed payment is agreed by redirect and made once", async () => {
     checks,
   );
 
-  const order = {
+  const request = {
     token: tokens.access_token,
     key: randomUUID(),
     body: { Data: { ConsentId, Initiation }, Risk },
   };
-  const first = await party.call("POST", "/domestic-payments", order);
-  const again = await party.call("POST", "/domestic-payments", order);
+  const first = await party.call("POST", "/domestic-payments", request);
+  const again = await party.call("POST", "/domestic-payments", request);
   expect([first.status, again.body.Data]).toEqual([201, first.body.Data]);
   await expectBalance(shop, "110.00");
 });

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { UkClient } from "../../src/client/index.ts";
 import { useSandbox } from "../support/kit.ts";
+import { consentData, order, PRODUCTS } from "../uk/payer.ts";
 
 const sandbox = await useSandbox();
 const { faults, strictClient, tlsUrl: url, caCert } = sandbox;
@@ -43,38 +44,65 @@ test("an injected failure has the profile's error structure", async () => {
   });
 });
 
-/** An authorised payment of 5.00 GBP to the demo shop, as the function that submits it. */
-async function authorisePayment() {
-  const consent = await uk.payments.createConsent("domestic-payment", {
-    Initiation: {
-      InstructionIdentification: "1",
-      EndToEndIdentification: "1",
-      InstructedAmount: { Amount: "5.00", Currency: "GBP" },
-      CreditorAccount: { ...DebtorAccount, Identification: "00000010000004", Name: "Shop" },
-    },
-  });
+/** An authorised payment of 10.00 GBP to the demo shop, as the function that submits it. */
+async function authorise(product: (typeof PRODUCTS)[number]) {
+  const CreditorAccount = { ...DebtorAccount, Identification: "00000010000004", Name: "Shop" };
+  const tomorrow = new Date(Date.now() + 86_400_000);
+  const Data = consentData(product, "v4.0", tomorrow, { CreditorAccount });
+  const consent = await uk.payments.createConsent(product, Data as never);
   const pending = await uk.beginAuthorization(consent);
   const redirect = await sandbox.approvals.authorize(pending.url, "demo-alice");
   const tokens = await uk.completeAuthorization(pending, redirect);
-  return () => uk.payments.submit(tokens, consent);
+  return () => order(uk, tokens, consent);
 }
 
 const takings = async () => (await sandbox.customers.balance({ accountid: "2999" })).balance;
 
-test("after a lost response, the idempotency key leads to the one payment", async () => {
-  const submit = await authorisePayment();
-  await faults.add({ kind: "lost_response", route: "POST */domestic-payments", count: 2 });
+test.for(PRODUCTS)("through lost answers and failures, a %s pays once", async (product) => {
+  await faults.add({ kind: "lost_response", route: `POST */${product}-consents` });
+  const submit = await authorise(product);
+  for (const kind of ["lost_response", "internal_error", "expired_token", "lost_response"] as const)
+    await faults.add({ kind, route: `POST */${product}s` });
   await submit();
-  expect(await faults.list()).toMatchObject([{ hits: 2 }]);
-  expect(await takings()).toBe("100005.00");
+  await sandbox.clock.advance("P1D");
+  expect((await faults.list()).map(({ hits }) => hits)).toEqual([1, 1, 1, 1, 1]);
+  expect(await takings()).toBe("100010.00");
 });
 
-test("a payment's status follows the rails", async () => {
-  const submit = await authorisePayment();
+test.for(PRODUCTS)("the payment of a %s follows the rails", async (product) => {
+  const submit = await authorise(product);
   await faults.add({ kind: "pending_payment", standard: "uk" });
-  const order = await submit();
-  expect(order.Status).toMatch(/^(PDNG|ACSP)$/);
+  const made = await submit();
+  await sandbox.clock.advance("P1D");
+  expect(await uk.payments.getDetails(made)).toMatchObject([{ Status: "ACSP" }]);
   await sandbox.rails.reject((await sandbox.rails.pending())[0].id);
-  expect((await uk.payments.getOrder(order)).Status).toBe("RJCT");
+  expect(await uk.payments.getDetails(made)).toMatchObject([{ Status: "RJCT" }]);
   expect(await takings()).toBe("100000.00");
+});
+
+test.for(["lost_response", "unavailable"] as const)(
+  "after %s the client has its one subscription",
+  async (kind) => {
+    await faults.add({ kind, route: "POST */event-subscriptions" });
+    expect(await uk.events.subscribe()).toEqual(await uk.events.getSubscription());
+    expect(await faults.list()).toMatchObject([{ hits: 1 }]);
+  },
+);
+
+test("an event outlives a poll whose answer is lost", async () => {
+  await uk.events.subscribe();
+  await authorise("domestic-payment");
+  await sandbox.clock.advance("PT1S");
+  await faults.add({ kind: "lost_response", route: "POST */events" });
+  const events = await uk.events.poll();
+  expect([events.length, await uk.events.poll(events)]).toEqual([1, []]);
+  expect(await faults.list()).toMatchObject([{ hits: 1 }]);
+});
+
+test("an event that comes twice has one jti", async () => {
+  await uk.events.subscribe({ CallbackUrl: sandbox.callbacks.url });
+  await faults.add({ kind: "duplicate_callback", standard: "uk" });
+  await authorise("domestic-payment");
+  const next = async () => (await uk.events.verify((await sandbox.callbacks.next()).text)).jti;
+  expect(await next()).toBe(await next());
 });

@@ -7,6 +7,7 @@ import {
   verify,
 } from "node:crypto";
 import { expect } from "vitest";
+import type { Tokens, UkClient, UkPaymentConsent } from "../../src/client/index.ts";
 import type { Bank } from "../support/bank.ts";
 import { type Options, send } from "../support/http.ts";
 import { thirdParty } from "../support/oauth.ts";
@@ -169,4 +170,35 @@ export function instructing(Amount: string, more: object = {}) {
     VRPType: "UK.OBIE.VRPType.Other",
   };
   return { ...manner, Instruction: single(Amount, more) };
+}
+
+export const PRODUCTS = [
+  "domestic-payment",
+  "domestic-scheduled-payment",
+  "domestic-standing-order",
+  VRP,
+] as const;
+
+/** The `Data` of a consent whose first payment is 10.00, made at `at` if it has a date. */
+export function consentData(product: string, version: string, at: Date, accounts: object = {}) {
+  const parties = { CreditorAccount: ELSEWHERE, ...accounts };
+  if (product === VRP) return recurring({}, parties);
+  if (product === "domestic-payment") return { Initiation: single("10.00", parties) };
+  const date = at.toISOString();
+  const timing =
+    version === "v3.1"
+      ? { Frequency: "IntrvlMnthDay:12:01", FirstPaymentDateTime: date }
+      : { MandateRelatedInformation: { Frequency: { Type: "YEAR" }, FirstPaymentDateTime: date } };
+  const Initiation =
+    product === "domestic-scheduled-payment"
+      ? single("10.00", { ...parties, RequestedExecutionDateTime: date })
+      : { ...timing, FirstPaymentAmount: gbp("10.00"), ...parties };
+  return { Permission: "Create", Initiation };
+}
+
+/** Has the typed client submit the consent's order, or pay 10.00 under a recurring one. */
+export function order({ payments }: UkClient, tokens: Tokens, consent: UkPaymentConsent) {
+  return consent.product === VRP
+    ? payments.pay(tokens, consent as never, { InstructedAmount: gbp("10.00") })
+    : payments.submit(tokens, consent as never);
 }

@@ -1,3 +1,4 @@
+import { ApiError } from "../transport.ts";
 import type { UkCall, UkSession } from "./session.ts";
 import type { UkEvent, UkSubscription, UkSubscriptionRequest } from "./types.ts";
 
@@ -21,14 +22,12 @@ export class UkEvents {
   }
 
   /** Makes the subscription, or replaces the one that there is. */
-  async subscribe(wanted: UkSubscriptionRequest = {}): Promise<UkSubscription> {
-    const { EventSubscriptionId } = (await this.getSubscription()) ?? {};
-    const body = {
-      Data: { Version: this.#session.version.slice(1), ...wanted, EventSubscriptionId },
-    };
-    return EventSubscriptionId
-      ? this.#call("PUT", `${PATH}/${EventSubscriptionId}`, { body })
-      : this.#call("POST", PATH, { body, isRepeatable: false });
+  subscribe(wanted: UkSubscriptionRequest = {}): Promise<UkSubscription> {
+    return this.#put(wanted).catch((error: unknown) => {
+      // A POST that is sent again after a lost answer meets the subscription that it made.
+      if (error instanceof ApiError && error.status === 409) return this.#put(wanted);
+      throw error;
+    });
   }
 
   async unsubscribe(): Promise<void> {
@@ -52,6 +51,16 @@ export class UkEvents {
     if (event.aud !== this.#clientId || !event.events)
       throw new Error("The token is not an event for this client");
     return event;
+  }
+
+  async #put(wanted: UkSubscriptionRequest): Promise<UkSubscription> {
+    const { EventSubscriptionId } = (await this.getSubscription()) ?? {};
+    const body = {
+      Data: { Version: this.#session.version.slice(1), ...wanted, EventSubscriptionId },
+    };
+    return EventSubscriptionId
+      ? this.#call("PUT", `${PATH}/${EventSubscriptionId}`, { body })
+      : this.#call("POST", PATH, { body });
   }
 
   async #call<T>(method: string, path: string, call: Partial<UkCall> = {}): Promise<T> {

@@ -26,7 +26,6 @@ export interface UkCall {
   /** Signs the request, and accepts a success only with the bank's signature. */
   readonly isSigned?: boolean;
   readonly idempotencyKey?: string;
-  readonly isRepeatable?: boolean;
 }
 
 /** Tokens, signatures and retries, for every UK resource. */
@@ -45,7 +44,7 @@ export class UkSession {
   }
 
   async call<T>(method: string, path: string, call: UkCall): Promise<T> {
-    const { as, isSigned, idempotencyKey, isRepeatable = method !== "DELETE" } = call;
+    const { as, isSigned, idempotencyKey } = call;
     const body = call.body && JSON.stringify(call.body);
     const headers = {
       "content-type": body && "application/json",
@@ -59,7 +58,7 @@ export class UkSession {
         path: `/open-banking/${this.version}${path}`,
         headers: { ...headers, authorization: `Bearer ${token}` },
         body,
-        isRepeatable,
+        isRepeatable: method !== "DELETE",
       });
     const reply = await (typeof as === "string"
       ? this.oauth.withOwnToken(as, send)
