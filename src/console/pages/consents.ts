@@ -1,4 +1,5 @@
 import {
+  ANY_CURRENCY,
   CONSENT_TRANSITIONS,
   type Consent,
   consentStatusAt,
@@ -59,6 +60,9 @@ async function showConsent(visit: Visit, id: string): Promise<View> {
   const payees =
     creditorKeys?.slice(0, MAX_PAYEES).map(quoted) ??
     (await Promise.all(creditorIds.slice(0, MAX_PAYEES).map((each) => accountLink(visit, each))));
+  const anyPayee = consent.plan ? "Those of its instructions" : "Any";
+  // Instructions that name their own accounts may be in several currencies, and have no sum.
+  const total = currency !== ANY_CURRENCY && money({ amount: usage.value, currency });
   const messages = messagesSection(visit, (all) => threadOfConsent(all, consent, items));
   const limits = pays && section("Limits", gaugeTable(gauges(visit, consent), "It has no limits."));
   const more = next && html`<p><a href="/console/payments?q=${id}">All its payments</a></p>`;
@@ -73,14 +77,10 @@ async function showConsent(visit: Visit, id: string): Promise<View> {
         ["Account", await accountLink(visit, consent.accountId)],
         [
           "Payees",
-          payees.length > 0 ? payees.map((payee) => html`<div>${payee}</div>`) : pays && "Any",
+          payees.length > 0 ? payees.map((payee) => html`<div>${payee}</div>`) : pays && anyPayee,
         ],
         ["Through", await through(visit, consent)],
-        [
-          "Paid",
-          pays &&
-            html`${money({ amount: usage.value, currency })}<small>${countOf(usage.count)}</small>`,
-        ],
+        ["Paid", pays && html`${total}<small>${countOf(usage.count)}</small>`],
         ["Valid from", time(consent.validFrom)],
         ["Valid until", validUntil === undefined ? "No end" : time(validUntil)],
         ["Id", html`<code>${id}</code>`],

@@ -41,6 +41,7 @@ export async function findConsent(
 export function describeConsent(consent: Consent): ConsentFacts {
   if (isKind(consent, "code"))
     return { title: { en: "One-time payment code", ar: "رمز دفع لمرة واحدة" } };
+  if (isKind(consent, "batch")) return { title: { en: "Batch of transactions" } };
   if (!isKind(consent, "link")) return {};
   const source = consent.details.sourceAccountIdentifiers as Party;
   const name = { en: source.map(({ key, value }) => `${key} ${value}`).join(", ") };
