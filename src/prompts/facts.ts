@@ -14,6 +14,7 @@ export interface ConsentFacts {
   readonly title?: Wording;
   readonly payees?: readonly {
     readonly name: Wording;
+    readonly tradingName?: Wording;
     readonly account?: string;
     readonly amount?: Money;
   }[];

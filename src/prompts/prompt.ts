@@ -22,7 +22,7 @@ export interface NewPrompt {
   /** The client's words, which the customer can compare with those on the other device. */
   readonly note?: string;
   readonly language?: string;
-  /** The origins that the answer may redirect to. */
+  /** Set where the answer redirects to a client, which the page's policy must then allow. */
   readonly returnOrigins?: readonly string[];
   /** A cookie, by name and hash, that only the browser which began the request has. */
   readonly browser?: { readonly cookie: string; readonly hash: string };

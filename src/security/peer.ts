@@ -33,7 +33,7 @@ export function certificateOf(
   return certificate && isIssuedTo(client, certificate) ? certificate : undefined;
 }
 
-export function isIssuedTo({ settings }: Client, certificate: X509Certificate): boolean {
+function isIssuedTo({ settings }: Client, certificate: X509Certificate): boolean {
   return settings.certificateSubject?.replace(/(?<!\\), +/g, ",") === subjectOf(certificate);
 }
 

@@ -10,7 +10,6 @@ export function findRedirectFault(address: string): string | undefined {
   if (protocol !== "https:" && !LOOPBACK_HOSTS.includes(hostname)) {
     return "must be an https URL, or an http URL on localhost";
   }
-  // The origin goes into a page's Content-Security-Policy.
   if (!/^[\w.:[\]-]+$/.test(hostname)) return "must have a plain host name";
   return address.includes("#") ? "must not have a fragment" : undefined;
 }

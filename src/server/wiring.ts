@@ -132,8 +132,7 @@ export async function wire(
   const pages = createCustomerApi({
     ...services,
     sessions,
-    describe: (consent) =>
-      standards.find(({ name }) => name === consent.standard)?.describeConsent?.(consent) ?? {},
+    standardOf: (consent) => standards.find(({ name }) => name === consent.standard) ?? {},
     ...mode.pages?.(services),
   });
   const admin = createAdminApi(services, {

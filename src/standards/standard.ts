@@ -2,6 +2,7 @@ import type { TObject, TProperties } from "@sinclair/typebox";
 import type { AddressPolicy } from "../delivery/address.ts";
 import type { CallbackFormat } from "../delivery/sender.ts";
 import type { Consent } from "../engine/consents/consent.ts";
+import type { Details } from "../engine/details.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Announcer, Job } from "../engine/events.ts";
 import type { Payment } from "../engine/payments/payment.ts";
@@ -111,6 +112,8 @@ export interface Standard {
   describeSandbox?(services: Services): object;
   readonly announce?: Announcer;
   readonly describeConsent?: DescribeConsent;
+  /** A consent's details once its customer has asked, on the bank's pages, to withdraw it. */
+  readonly noteWithdrawal?: (details: Details) => Details;
   describeTransfer?(payment: Payment, consent: Consent | undefined): TransferFacts;
   start(services: Services): StartedStandard;
 }

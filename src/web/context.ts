@@ -1,10 +1,11 @@
+import type { Consent } from "../engine/consents/consent.ts";
 import type { Engine } from "../engine/engine.ts";
-import type { DescribeConsent } from "../prompts/facts.ts";
 import type { Prompts } from "../prompts/prompts.ts";
 import type { ClientRegistry } from "../security/clients.ts";
 import type { Origins } from "../security/oauth/profile.ts";
 import type { OneTimeCodes } from "../security/one-time-codes.ts";
 import type { SignIn } from "../security/sign-in.ts";
+import type { Standard } from "../standards/standard.ts";
 import type { Sessions } from "./sessions.ts";
 
 export interface DemoSignIns {
@@ -31,7 +32,7 @@ export interface WebServices {
   readonly identityProvider?: IdentityProvider;
   readonly sessions: Sessions;
   readonly origins: Origins;
-  readonly describe: DescribeConsent;
+  standardOf(consent: Consent): Pick<Standard, "describeConsent" | "noteWithdrawal">;
   /** Given in the sandbox only. */
   demoSignIns?(): Promise<DemoSignIns>;
 }

@@ -49,7 +49,7 @@ export function showAccount({ name, currency, identifiers }: Account): Html {
     iban ??
     msisdn ??
     listIdentifiers(identifiers).find(isUnique)?.value;
-  return html`${quoted(name)}<small><bdi dir="ltr">${number} · ${currency}</bdi></small>`;
+  return html`${quoted(name)}<small><bdi dir="ltr">${number} ·&nbsp;${currency}</bdi></small>`;
 }
 
 export async function showClient({ clients }: WebServices, id: string): Promise<Html> {

@@ -14,8 +14,9 @@ export async function summariseConsent(
   further: readonly Row[] = [],
 ): Promise<Html> {
   const { language, services } = visit;
-  const { engine, describe } = services;
-  const { title, payees = await payeesOf(visit, consent), facts = [] } = describe(consent);
+  const { engine } = services;
+  const described = services.standardOf(consent).describeConsent?.(consent) ?? {};
+  const { title, payees = await payeesOf(visit, consent), facts = [] } = described;
   const account = await engine.read.find("account", consent.accountId ?? "");
   const factRows = facts.map(({ label, value }): Row => {
     if ("day" in value)
@@ -53,9 +54,9 @@ function payeeRows({ language }: Visit, payees: Payees): Row[] {
   const rows = payees
     .slice(0, MAX_PAYEES_SHOWN)
     .map(
-      ({ name, account, amount }): Row => [
+      ({ name, tradingName, account, amount }): Row => [
         text.payee,
-        html`${showWording(language, name)}${detail(account && quoted(account))}${detail(amount && showMoney(language, amount))}`,
+        html`${showWording(language, name)}${detail(tradingName && text.tradingAs(showWording(language, tradingName)))}${detail(account && quoted(account))}${detail(amount && showMoney(language, amount))}`,
       ],
     );
   const hidden = payees.length - rows.length;

@@ -21,9 +21,8 @@ export function showTerms(language: Language, terms: Subject, now: number): Html
 
   const parts = Object.values(limits.parts ?? {});
   const isBounded = boundsAmounts(limits) || (parts.length > 0 && parts.every(boundsAmounts));
-  const { maxCount, fixedAmount: amount } = limits;
-  const headline =
-    maxCount === 1 && amount !== undefined && showMoney(language, { ...terms, amount });
+  const amount = limitsOfOnlyPayment(limits)?.fixedAmount;
+  const headline = amount !== undefined && showMoney(language, { ...terms, amount });
   const sentenceList = list([
     ...parts.flatMap((part, index) => {
       const own = sentences(language, terms, part);
@@ -37,24 +36,37 @@ export function showTerms(language: Language, terms: Subject, now: number): Html
   return html`${headline && html`<p class="amount">${headline}</p>`}${sentenceList}`;
 }
 
+/** The limits on the one payment that these allow, or undefined if they allow more. */
+export function limitsOfOnlyPayment(limits: Limits): Limits | undefined {
+  const parts = Object.values(limits.parts ?? {});
+  return [limits, ...(parts.length === 1 ? parts : [])].find(({ maxCount }) => maxCount === 1);
+}
+
 function sentences(language: Language, { currency, timeZone }: Subject, limits: Limits): Content[] {
   const { terms: say } = language.text;
   const money = (amount: Amount): Html => showMoney(language, { amount, currency });
   const { fixedAmount, minAmount, maxAmount, maxCount, maxValue, window, schedule = [] } = limits;
   const isSingle = maxCount === 1 && fixedAmount !== undefined;
+  const periods = Object.values(limits.periods ?? {});
+  const scheduled = schedule.reduce((sum, { amount }) => sum + amount, 0n);
+  const total = maxValue ?? (schedule.length > 1 ? scheduled : undefined);
+  const from = window?.from !== undefined && showDay(language, window.from, timeZone);
+  const isFirstDueDate = periods.some(
+    ({ firstDayOnly, recurrence }) => firstDayOnly && showDate(language, recurrence.start) === from,
+  );
   return [
     fixedAmount !== undefined && (isSingle ? say.single : say.fixedAmount)(money(fixedAmount)),
     minAmount !== undefined && say.minAmount(money(minAmount)),
     maxAmount !== undefined && say.maxAmount(money(maxAmount)),
-    ...Object.values(limits.periods ?? {}).flatMap((period) =>
-      periodSentences(language, period, money),
-    ),
-    ...schedule.map(({ amount, date, isMaximum }) =>
-      (isMaximum ? say.scheduledUpTo : say.scheduled)(money(amount), showDate(language, date)),
-    ),
+    ...periods.flatMap((period) => periodSentences(language, period, money)),
+    ...schedule
+      .toSorted((one, other) => one.date.localeCompare(other.date))
+      .map(({ amount, date, isMaximum }) =>
+        (isMaximum ? say.scheduledUpTo : say.scheduled)(money(amount), showDate(language, date)),
+      ),
     maxCount !== undefined && !isSingle && say.maxCount(maxCount),
-    maxValue !== undefined && say.maxValue(money(maxValue)),
-    window?.from !== undefined && say.from(showDay(language, window.from, timeZone)),
+    total !== undefined && say.maxValue(money(total)),
+    from && !isFirstDueDate && say.from(from),
     window?.until !== undefined && say.until(showDay(language, window.until - 1, timeZone)),
   ];
 }
@@ -69,10 +81,11 @@ function periodSentences(
     "unit" in recurrence ? say.every(recurrence.every, recurrence.unit) : say.every(1, "months");
   const start = showDate(language, recurrence.start);
   return [
-    maxCount !== undefined && say.periodCount(maxCount, period, start),
+    firstDayOnly && say.dueDates(start, period),
+    maxCount !== undefined &&
+      (firstDayOnly ? say.dueDateCount(maxCount) : say.periodCount(maxCount, period, start)),
     maxValue !== undefined && say.periodValue(money(maxValue), period, start),
     firstMaxValue !== undefined && say.firstPeriodValue(money(firstMaxValue)),
-    firstDayOnly && say.firstDayOnly(start, period),
   ];
 }
 

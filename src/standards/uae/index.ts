@@ -14,6 +14,9 @@ export const uae: Standard = {
   clientSettings: Closed({}),
   announce,
   describeConsent,
+  // Only a file's transfers have one.
+  describeTransfer: ({ details }) => ({ endToEndId: details.endToEndId as string | undefined }),
+  noteWithdrawal: (details) => ({ ...details, revokedBy: "LFI.InitiatedByUser" }),
   start(services) {
     const issuer = services.oauth.addIssuer(createProfile(() => platform));
     const platform: Platform = { services, issuer };

@@ -57,7 +57,13 @@ export async function revokeConsent(
   customerId: string,
   id: string,
 ): Promise<FastifyReply> {
-  await visit.services.engine.revokeConsent((await requireConsent(visit, customerId, id)).id);
+  const { engine } = visit.services;
+  const consent = await requireConsent(visit, customerId, id);
+  const { noteWithdrawal } = visit.services.standardOf(consent);
+  // Before the revocation, so that its event already says who asked for it.
+  if (noteWithdrawal && isRevocable(visit, consent))
+    await engine.annotateConsent(consent.id, noteWithdrawal);
+  await engine.revokeConsent(consent.id);
   return visit.redirect(visit.path);
 }
 

@@ -7,6 +7,7 @@ import { PATHS } from "../context.ts";
 import { showAccount, showClient, showMoney } from "../format.ts";
 import { type Content, type Html, html, quoted } from "../html.ts";
 import { decisionButtons, summariseConsent } from "../summary.ts";
+import { limitsOfOnlyPayment } from "../terms.ts";
 import type { Text } from "../text/en.ts";
 import { type Page, PageError, type Visit } from "../visit.ts";
 import { outcomePage } from "./message.ts";
@@ -125,7 +126,8 @@ export function questionOf(
   if (revocationRound !== undefined) return "revoke";
   if (items.every(({ consent }) => consent.status !== "awaiting_approval")) return "renew";
   if (items.every(({ consent }) => consent.purpose === "funds_check")) return "funds_check";
-  return items.length === 1 && items[0]?.consent.limits.maxCount === 1 ? "pay" : "grant";
+  const [only] = items.length === 1 ? items : [];
+  return only && limitsOfOnlyPayment(only.consent.limits) ? "pay" : "grant";
 }
 
 async function accountChooser(

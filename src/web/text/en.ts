@@ -64,6 +64,7 @@ export const english = {
     `${count} of ${required} approvals have been given.`,
   account: "Your account",
   payee: "To",
+  tradingAs: (name: Html): Html => html`Trading as ${name}`,
   morePayees: (count: number): string => `and ${count} more`,
   reference: "Reference",
   fee: "Fee",
@@ -93,8 +94,9 @@ export const english = {
       count === 1 ? `each ${unit.slice(0, -1)}` : `every ${count} ${unit}`,
     scheduled: (money: Html, day: string): Html => html`${money} on ${day}.`,
     scheduledUpTo: (money: Html, day: string): Html => html`Up to ${money} on ${day}.`,
-    firstDayOnly: (start: string, period: string): string =>
-      `Only on ${start}, and then ${period}.`,
+    dueDates: (start: string, period: string): string =>
+      `Only on the due dates: ${start}, and then ${period}.`,
+    dueDateCount: (count: number): string => `At most ${payments(count)} on each due date.`,
     from: (day: string): string => `Not before ${day}.`,
     until: (day: string): string => `Not after ${day}.`,
     ends: (moment: string): string => `The permission ends on ${moment}.`,

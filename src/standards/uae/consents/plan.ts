@@ -70,7 +70,7 @@ export function checkDueDate(date: CalendarDate, span: Span, path: string): void
   checkBeforeExpiry(startOfDay(date, TIME_ZONE), span, path);
 }
 
-export function checkBeforeExpiry(at: Instant, { validUntil }: Span, path: string): void {
+function checkBeforeExpiry(at: Instant, { validUntil }: Span, path: string): void {
   if (at >= validUntil) throw new Problem("malformed", "must be before ExpirationDateTime", path);
 }
 

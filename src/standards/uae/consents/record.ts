@@ -19,7 +19,7 @@ export interface PartDetails {
   /** The kind of payment, without a namespace, such as `FixedRecurringPayment`. */
   readonly type: string;
   readonly executeAt?: Instant;
-  /** On the largest payment that the part allows, by the tariff of the day it was staged. */
+  /** On the largest payment that the part allows, if it has one, by the tariff when it was staged. */
   readonly charges?: readonly Charge[];
 }
 
