@@ -1,4 +1,4 @@
-import type { Recurrence } from "../engine/calendar.ts";
+import { dateAt, type Recurrence } from "../engine/calendar.ts";
 import type { Instant } from "../engine/clock.ts";
 import {
   type Cap,
@@ -43,7 +43,13 @@ export function gaugesOf(limits: Limits, usage: Usage, reckoning: Reckoning): Ga
     ...Object.entries(periods).flatMap(([name, limit]) => {
       const tally = currentTally(usage, name, limit, reckoning);
       const span = `${periodOf(limit.recurrence)} (until ${timeText(tally.until)})`;
-      return capGauges(span, capIn(limit, tally, reckoning.timeZone), tally, money);
+      const days = [tally.from, tally.until].map((at) => dateAt(at, reckoning.timeZone));
+      return [
+        ...capGauges(span, capIn(limit, tally, reckoning.timeZone), tally, money),
+        ...(limit.firstDayOnly
+          ? [{ name: "Only on each period's first day", limit: days.join(", then ") }]
+          : []),
+      ];
     }),
     ...scheduleGauges(limits, usage, money),
     ...bound("Payments from", window?.from, timeText),

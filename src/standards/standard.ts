@@ -111,6 +111,8 @@ export interface Standard {
   /** What `sandbox.json` says under the standard's name. */
   describeSandbox?(services: Services): object;
   readonly announce?: Announcer;
+  /** Where the client chooses a consent's id: the engine's id for it. */
+  readonly engineIdOf?: (consentId: string) => string;
   readonly describeConsent?: DescribeConsent;
   /** A consent's details once its customer has asked, on the bank's pages, to withdraw it. */
   readonly noteWithdrawal?: (details: Details) => Details;

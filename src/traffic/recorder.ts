@@ -24,7 +24,9 @@ export function recordRequests(log: TrafficLog, handler: RequestListener): Reque
 }
 
 export function recordCallbacks(log: TrafficLog): Watcher {
-  return ({ id: deliveryId, attempt, address, clientId, resourceId }, request) => {
+  return ({ id: deliveryId, attempt, address, clientId, resourceId, message }, request) => {
+    // A payment's callback may wait in its consent's queue, and be encrypted.
+    const ids = [resourceId, message.paymentId as string | undefined];
     const { id, sequence, startedAt } = log.begin();
     return (answer) => {
       const hasFailed = answer instanceof Error;
@@ -38,7 +40,7 @@ export function recordCallbacks(log: TrafficLog): Watcher {
         request: new Message(request.headers, request.body),
         status: hasFailed ? undefined : answer.status,
         response: hasFailed ? undefined : new Message(answer.headers, answer.body),
-        notes: { clientId, ids: [resourceId], failure: hasFailed ? answer.message : undefined },
+        notes: { clientId, ids, failure: hasFailed ? answer.message : undefined },
         delivery: { id: deliveryId, attempt },
       });
     };

@@ -5,7 +5,7 @@ import { expectValidXml } from "../support/iso20022.ts";
 import { playCustomer } from "../support/oauth.ts";
 import { hasSpecs } from "../support/specs.ts";
 import { addHolder, goTo, newIban } from "./fixtures/tpp.ts";
-import { creditor, paymentFile, v2Scene } from "./fixtures/v2.ts";
+import { codesIn, creditor, paymentFile, v2Scene } from "./fixtures/v2.ts";
 
 const bank = await useBank();
 const { tpp, payer, gym, check, detail, consent } = await v2Scene(bank);
@@ -38,8 +38,6 @@ const get = (operation: string, id = "", headers = {}) =>
   );
 const report = async (id: string) =>
   (await get("/file-payments/{PaymentId}/report", id, { accept: "application/xml" })).text;
-const codesIn = (xml: string) =>
-  [...xml.matchAll(/<(?:GrpSts|TxSts|Cd)>(\w+)/g)].map(([, code]) => code);
 const forFile = (FilePayment: object, parties = {}) =>
   consent({ ConsentSchedule: { FilePayment } }, {}, parties);
 
@@ -138,6 +136,13 @@ test("a file consent pays only its file, from the file's account, and no other c
   );
   expect((await submit(granted)).error.Message).toContain("DbtrAcct");
   expect((await upload((await consent()).id, xml)).error.Code).toBe("Consent.Invalid");
+});
+
+test("an upload under another upload's key is refused", async () => {
+  const [first, second, key] = [await forFile(file.terms), await forFile(file.terms), randomUUID()];
+  await upload(first.id, file.xml, key);
+  expect((await upload(second.id, file.xml, key)).error.Path).toBe("x-idempotency-key");
+  expect((await submit(second)).error.Message).toContain("has no file yet");
 });
 
 test("a dated file is paid on its date in Dubai, unless its consent is revoked first", async () => {

@@ -6,6 +6,7 @@ import { useBank } from "../support/bank.ts";
 import { playCustomer } from "../support/oauth.ts";
 import { startReceiver } from "../support/receiver.ts";
 import { hasSpecs } from "../support/specs.ts";
+import { visitor } from "../web/visitor.ts";
 import { DRAFT } from "./fixtures/draft.ts";
 import { openEvent } from "./fixtures/events.ts";
 import { addHolder, aed, newIban, uaeTpp } from "./fixtures/tpp.ts";
@@ -75,6 +76,69 @@ test.skipIf(!hasSpecs)(
     );
   },
 );
+
+test.skipIf(!hasSpecs)(
+  "a request with every published parameter gets the published answers",
+  async () => {
+    const spec = published("authorization-endpoints");
+    const answers = new Map<string, unknown>();
+    const { config, begin, ownToken } = await uaeTpp(bank, "v2.1");
+    config[openid.customFetch] = async (url, init) => {
+      const response = await fetch(url, init);
+      answers.set(url.slice(tpp.issuer.length), await response.clone().json());
+      return response;
+    };
+    const asked = await detail(single(), {
+      IsSingleAuthorization: true,
+      Permissions: ["ReadAccountsBasic", "ReadBalances"],
+      DebtorReference: "Gym",
+      CreditorReference: "Member 1042",
+      SponsoredTPPInformation: { Name: "Small Shop", Identification: "SS-1" },
+    });
+    spec?.expectSchema(
+      "AEBankServiceInitiationRichAuthorizationRequestsV21.AEBankServiceInitiationAuthorizationDetailsProperties",
+      asked,
+    );
+    const pushed = await begin({
+      scope: "openid payments",
+      authorization_details: JSON.stringify([asked]),
+      max_age: "3600",
+      login_hint: await seal({ Type: "EmiratesID", Identification: "784-0000-0000000-0" }),
+    });
+    spec?.expectSchema(
+      "AEPushedAuthorizationRequests.AEPushedAuthorizationResponseBody",
+      answers.get("/par"),
+    );
+    await openid.authorizationCodeGrant(
+      config,
+      await playCustomer(bank, pushed.url, payer),
+      pushed.checks,
+    );
+    spec?.expectSchema("AEAuthorizationCodeGrantTokenResponseProperties", answers.get("/token"));
+    await ownToken("payments");
+    spec?.expectSchema("AEClientCredentialsGrantTokenResponseProperties", answers.get("/token"));
+  },
+);
+
+test("a wrong media type gets its status without a body", async () => {
+  const { token, message } = await consent();
+  const post = async (headers: Record<string, string>) =>
+    check(
+      "POST",
+      "/payments",
+      tpp.call(token, "POST", "/payments", await message(1), {
+        "x-idempotency-key": randomUUID(),
+        ...headers,
+      }),
+    );
+  expect([
+    await post({ accept: "text/html" }),
+    await post({ "content-type": "application/json" }),
+  ]).toMatchObject([
+    { status: 406, text: "" },
+    { status: 415, text: "" },
+  ]);
+});
 
 test("PAR needs PKCE", async () => {
   const authorization_details = JSON.stringify([await detail()]);
@@ -208,6 +272,18 @@ test("a revoked consent says who revoked it, and its token gets a 401 without a 
   expect((await patch(used.id, revocation)).error.Code).toBe("Consent.Invalid");
 });
 
+test("a consent that its customer withdraws at the bank says so, also in its event", async () => {
+  const [receiver, customer] = [await startReceiver(), await addHolder(bank)];
+  const { id, read } = await grant(await detail(), customer);
+  await patch(id, { Subscription: { Webhook: { Url: receiver.url } } });
+  const { go, signIn } = visitor(bank);
+  const { text } = await signIn(customer, "/customer/consents");
+  await go(`${/\/customer\/consents\/[\w-]+/.exec(text)}`, {});
+  const revocation = { Status: "Revoked", RevokedBy: "LFI.InitiatedByUser" };
+  expect(await read()).toMatchObject(revocation);
+  expect((await openEvent(tpp, await receiver.next())).message.Data).toMatchObject(revocation);
+});
+
 test("refund details need the permission and the customer's agreement", async () => {
   const refund = (id: string) =>
     get("/payment-consents/{ConsentId}/refund", `/payment-consents/${id}/refund`);
@@ -227,6 +303,14 @@ test("refund details need the permission and the customer's agreement", async ()
   await tpp.push(waiting);
   expect((await refund(waiting.consent.ConsentId)).status).toBe(400);
   expect((await refund(randomUUID())).status).toBe(404);
+
+  const leaver = await addHolder(bank);
+  const { id } = await grant(
+    await detail(single(), { Permissions: ["ReadRefundAccount"] }),
+    leaver,
+  );
+  await bank.admin("PATCH", `/admin/accounts/iban/${leaver.iban}`, { state: "closed" });
+  expect((await refund(id)).error.Code).toBe("Consent.PermanentAccountAccessFailure");
 });
 
 test("several signatories approve by the deadline, unless a single authorization is asked for", async () => {

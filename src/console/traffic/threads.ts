@@ -76,7 +76,7 @@ export function idsIn(exchange: Exchange): string[] {
 /** The record's own ids, and those by which its standard knows it. */
 function namesOf({ id, approvalId, details, clientId }: Payment | Consent): string[] {
   const named = JSON.stringify(details).match(/"(?:id|\w+Id|quotationReference)":"[^"]*"/g) ?? [];
-  const ids = named.filter((pair) => !/^"(account|client|partner|batch|software)/i.test(pair));
+  const ids = named.filter((pair) => !/^"(account|base|client|partner|batch|software)/i.test(pair));
   const theirs = ids.join().toLowerCase().match(IDS) ?? [];
   return [id, approvalId ?? id, ...theirs].filter((each) => each !== clientId);
 }

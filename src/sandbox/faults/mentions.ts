@@ -1,5 +1,6 @@
 import type { Reader } from "../../engine/storage.ts";
 import { isUuid } from "../../http/validation.ts";
+import { standards } from "../../standards/index.ts";
 import { concernsAny, type Fault } from "./fault.ts";
 
 const MAX_LOOKUPS = 20;
@@ -23,7 +24,12 @@ export async function mentionsAccount(
 ): Promise<boolean> {
   const names = [...(fault.accountNames ?? []), ...(fault.accountIds ?? [])].map(plain);
   if (words.some((word) => names.includes(plain(word)))) return true;
-  const ids = [...new Set(words.filter(isUuid))].slice(0, MAX_LOOKUPS);
+  // A client's own id for a consent may have a prefix.
+  const named = [...new Set(words.filter((word) => isUuid(word.slice(-36))))].slice(0, MAX_LOOKUPS);
+  const ids = named.flatMap((id) => [
+    id,
+    ...standards.flatMap(({ engineIdOf }) => engineIdOf?.(id) ?? []),
+  ]);
   const behind = await Promise.all(ids.map((id) => accountsBehind(read, id.toLowerCase())));
   return concernsAny(fault, behind.flat());
 }

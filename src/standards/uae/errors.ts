@@ -38,6 +38,10 @@ export function faultIn(path: string, status: number, code: ErrorCode, message: 
   return new UaeError(status, code, `${path} ${message}`, path);
 }
 
+export function outsideConsent(path: string, message: string): UaeError {
+  return faultIn(path, 400, "Consent.FailsControlParameters", message);
+}
+
 const BAD_BODY = [400, "Body.InvalidFormat"] as const;
 
 const answerFor = {

@@ -2,6 +2,7 @@ import type { Standard } from "../standard.ts";
 import { createApi } from "./api.ts";
 import { describeConsent } from "./consents/facts.ts";
 import { groupsMigration } from "./consents/groups.ts";
+import { engineIdOf } from "./consents/record.ts";
 import { Closed } from "./fields.ts";
 import { createProfile } from "./oauth.ts";
 import { type Platform, STANDARD } from "./version.ts";
@@ -13,6 +14,7 @@ export const uae: Standard = {
   migrations: [groupsMigration],
   clientSettings: Closed({}),
   announce,
+  engineIdOf,
   describeConsent,
   // Only a file's transfers have one.
   describeTransfer: ({ details }) => ({ endToEndId: details.endToEndId as string | undefined }),

@@ -4,7 +4,7 @@ import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
 import { endOfToday, type Plan, readExpiry, type Span } from "../consents/plan.ts";
 import { detailsOf } from "../consents/record.ts";
-import { faultIn } from "../errors.ts";
+import { outsideConsent } from "../errors.ts";
 import { toAmount } from "../fields.ts";
 import { toParty, toPayee } from "../parties.ts";
 import { checkConsentId, type Instruction } from "../payments/order.ts";
@@ -47,12 +47,7 @@ export async function readPayment(message: unknown, consent: Consent): Promise<I
     (each) => NAMESPACE + parts[each]?.type === request.Type,
   );
   if (!part || !payee) {
-    throw faultIn(
-      "Data.Type",
-      400,
-      "Consent.FailsControlParameters",
-      "is not a type of the consent",
-    );
+    throw outsideConsent("Data.Type", "is not a type of the consent");
   }
   return {
     amount: toAmount(Amount, "Data.Instruction.Amount"),

@@ -1,6 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { type Consent, wasGranted } from "../../../engine/consents/consent.ts";
 import type { App } from "../../../http/app.ts";
+import { noteRecords } from "../../../http/explain.ts";
 import { admit, answer, maySee, originOf, senderOf } from "../call.ts";
 import { consentsLinkedTo } from "../consents/groups.ts";
 import { consentLinks, consentResource } from "../consents/resource.ts";
@@ -9,6 +10,7 @@ import { faultIn } from "../errors.ts";
 import { Text } from "../fields.ts";
 import { paymentByKey } from "../payments/routes.ts";
 import { type Base, type Platform, pathOf } from "../version.ts";
+import { findOpenAccount } from "./accounts.ts";
 import { requestOf } from "./requests.ts";
 
 const MAX_NAME = 70;
@@ -50,6 +52,7 @@ export function lookupRoutes(app: App, base: Base): void {
   const byKey = { summary: "Find a payment by its idempotency key" };
   app.get(`${path}/payments`, { onRequest, schema: byKey }, async (request, reply) => {
     const { id } = await paymentByKey(base, request);
+    noteRecords(request, id);
     return answer(base, reply, {
       Data: {},
       Links: { Self: version.link(originOf(base, request), `/payments/${id}`) },
@@ -70,13 +73,13 @@ async function refundAccountOf({ services }: Platform, consent: Consent): Promis
   if (!wasGranted(consent) || consent.status === "revoked") {
     throw faultIn("ConsentId", 400, "Consent.Invalid", "was not authorized, or is revoked");
   }
-  const account = await services.engine.read.find("account", consent.accountId ?? "");
+  const account = await findOpenAccount(services.engine, consent.accountId ?? "");
   if (!account?.identifiers.iban) {
     throw faultIn(
       "ConsentId",
       403,
       "Consent.PermanentAccountAccessFailure",
-      "is on an account without an IBAN",
+      "is on an account that is closed or has no IBAN",
     );
   }
   const en = [...account.name].slice(0, MAX_NAME).join("");

@@ -1,7 +1,7 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
 import { explained } from "../../../http/explain.ts";
 import { OneOf, validate } from "../../../http/validation.ts";
-import { faultIn } from "../errors.ts";
+import { outsideConsent } from "../errors.ts";
 import { Closed, Name, Optional, Text } from "../fields.ts";
 import { decrypt, verify } from "../messages.ts";
 import type { Sender } from "../version.ts";
@@ -89,7 +89,7 @@ export function checkAuthentication({ Risk }: PaymentInformation): void {
   const rule = "the ChallengeOutcome Pass and two factors in use";
   const path = `${PII}.Risk.DebtorIndicators.Authentication`;
   // The claims are encrypted, so the traffic log cannot show them otherwise.
-  throw explained(faultIn(path, 400, "Consent.FailsControlParameters", `must show ${rule}`), {
+  throw explained(outsideConsent(path, `must show ${rule}`), {
     check: "Delegated authentication",
     expected: rule,
     arrived: `ChallengeOutcome: ${given?.ChallengeOutcome ?? "none"}\nIn use: ${used.join(", ") || "none"}`,

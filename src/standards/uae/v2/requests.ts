@@ -6,7 +6,7 @@ import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
 import { type Plan, readExpiry } from "../consents/plan.ts";
 import { detailsOf, type Part } from "../consents/record.ts";
-import { faultIn } from "../errors.ts";
+import { outsideConsent } from "../errors.ts";
 import { toAmount } from "../fields.ts";
 import { keyOfIban, type Payee, toParty, toPayee } from "../parties.ts";
 import { checkConsentId, type Instruction } from "../payments/order.ts";
@@ -106,8 +106,7 @@ function checkCreditorCount({ file, ...others }: Plan["allowances"], count: numb
 
 /** A payment names no part. Of a combined consent, the first with its amount is the single one. */
 function partFor({ limits: { parts }, usage }: Consent, amount: Amount): Part {
-  if (!parts)
-    throw faultIn("Data.ConsentId", 400, "Consent.FailsControlParameters", "is for a file payment");
+  if (!parts) throw outsideConsent("Data.ConsentId", "is for a file payment");
   const isSingle = parts.single?.fixedAmount === amount && usageOfPart(usage, "single").count === 0;
   return isSingle || !parts.multi ? "single" : "multi";
 }

@@ -1,22 +1,15 @@
 import { formatInstant } from "../../../../engine/clock.ts";
-import type { Consent } from "../../../../engine/consents/consent.ts";
 import type { Engine } from "../../../../engine/engine.ts";
 import { MAX_INSTRUCTIONS, standingOf } from "../../../../engine/instructions/instruction.ts";
 import type { Payment } from "../../../../engine/payments/payment.ts";
-import type { Request } from "../../../../engine/requests.ts";
 import { type Status, type TransferStatus, writePain002 } from "../../../../iso20022/pain002.ts";
 import { detailsOf } from "../../consents/record.ts";
 import { rejectionFor } from "../../payments/refusals.ts";
 import { paymentLinks } from "../../payments/resource.ts";
 import type { Version } from "../../version.ts";
 import { renderRejection } from "../render.ts";
+import type { Release } from "./release.ts";
 import { fileTermsOf, type TransferDetails } from "./upload.ts";
-
-/** A file payment is the request that released a consent's instructions, and has that request's id. */
-export interface Release {
-  readonly request: Request;
-  readonly consent: Consent;
-}
 
 export function fileResource(
   version: Version,

@@ -1,36 +1,15 @@
-import { isDeepStrictEqual } from "node:util";
-import type { FastifyRequest } from "fastify";
-import type { Consent } from "../../../../engine/consents/consent.ts";
-import type { Request } from "../../../../engine/requests.ts";
 import { type App, parseBodies } from "../../../../http/app.ts";
-import { parseMediaType } from "../../../../http/headers.ts";
-import { Problem } from "../../../../http/problem.ts";
-import { validate } from "../../../../http/validation.ts";
-import {
-  admit,
-  admitAnyAccept,
-  answer,
-  authorizedConsent,
-  maySee,
-  originOf,
-  senderOf,
-} from "../../call.ts";
-import { today } from "../../consents/plan.ts";
-import { detailsOf } from "../../consents/record.ts";
+import { admit, admitAnyAccept, answer, originOf } from "../../call.ts";
 import { consentParams, requireConsent } from "../../consents/routes.ts";
 import { signedBody } from "../../described.ts";
-import { faultIn } from "../../errors.ts";
 import { IDEMPOTENCY_KEY, idempotencyKeyOf } from "../../headers.ts";
-import { requestByKey, submitOnce, unknownKey } from "../../idempotency.ts";
-import { readMessage } from "../../messages.ts";
-import { accountsAt } from "../../parties.ts";
-import { checkConsentId } from "../../payments/order.ts";
-import { errorFor } from "../../payments/refusals.ts";
+import { requestByKey, unknownKey } from "../../idempotency.ts";
 import { paymentParams } from "../../payments/routes.ts";
-import { type Base, pathOf, type Sender } from "../../version.ts";
+import { type Base, pathOf } from "../../version.ts";
 import { FilePaymentRequest } from "../schemas.ts";
-import { fileReport, fileResource, type Release } from "./resource.ts";
-import { fileTermsOf, readFile } from "./upload.ts";
+import { release, releaseBy, requireRelease } from "./release.ts";
+import { fileReport, fileResource } from "./resource.ts";
+import { upload } from "./upload.ts";
 
 const FILE = {
   body: { type: "string", description: "The pain.001 whose hash is the consent's FileHash." },
@@ -109,83 +88,4 @@ export function fileRoutes(app: App, base: Base): void {
       return report;
     },
   );
-}
-
-async function upload(base: Base, request: FastifyRequest, consent: Consent): Promise<void> {
-  const key = idempotencyKeyOf(request, base.version);
-  if (!Buffer.isBuffer(request.body)) throw new Problem("missing", "is required", "body");
-  const { charset } = parseMediaType(request.headers["content-type"] ?? "");
-  const instructions = await readFile(senderOf(base, request), consent, request.body, charset);
-  const { refusal } = (
-    await submitOnce(base, request, key, { fileOf: consent.id }, (submission) =>
-      base.services.engine.addInstructions(submission, consent.id, instructions),
-    )
-  ).request;
-  // The hash has matched, so a file that the consent has already is this one.
-  if (refusal && refusal !== "consent_exists") throw errorFor(refusal);
-}
-
-async function release(base: Base, request: FastifyRequest, key: string): Promise<Release> {
-  const consent = authorizedConsent(base, request);
-  const sender = senderOf(base, request);
-  const message = await readMessage(sender, request.body);
-  const { ConsentId, Instruction, PaymentPurposeCode } = validate(
-    FilePaymentRequest,
-    message,
-    "exact",
-    "message",
-  ).Data;
-  checkConsentId(consent, ConsentId);
-  const terms = fileTermsOf(consent);
-  if (!isDeepStrictEqual(Instruction ?? terms, terms)) {
-    throw faultIn(
-      "Data.Instruction",
-      400,
-      "Consent.FailsControlParameters",
-      "differs from the consent's FilePayment",
-    );
-  }
-  if (!consent.plan?.releaseId) await checkReady(sender, consent);
-  const { request: outcome } = await submitOnce(base, request, key, message, (submission) =>
-    base.services.engine.releaseInstructions(
-      { ...submission, details: { PaymentPurposeCode } },
-      consent.id,
-    ),
-  );
-  if (outcome.refusal) throw errorFor(outcome.refusal);
-  return requireRelease(base, request, outcome.id);
-}
-
-async function checkReady({ services, now }: Sender, consent: Consent): Promise<void> {
-  const refuse = (message: string): Error =>
-    faultIn("Data.ConsentId", 400, "Consent.FailsControlParameters", message);
-  const { file } = detailsOf(consent);
-  if (!file) throw refuse("has no file yet");
-  const debtors = await accountsAt(services.engine.read, file.debtorIban);
-  if (!debtors.some(({ id }) => id === consent.accountId))
-    throw refuse("was given on another account than the file's DbtrAcct");
-  const { RequestedExecutionDate: date = today(now) } = fileTermsOf(consent);
-  if (date < today(now)) throw refuse("has a RequestedExecutionDate that has passed");
-}
-
-async function requireRelease(base: Base, request: FastifyRequest, id: string): Promise<Release> {
-  const found = await releaseBy(
-    base,
-    request,
-    await base.services.engine.read.find("request", id.toLowerCase()),
-  );
-  if (!found) throw new Problem("not_found", "matches no file payment", "PaymentId");
-  return found;
-}
-
-async function releaseBy(
-  base: Base,
-  call: FastifyRequest,
-  request: Request | undefined,
-): Promise<Release | undefined> {
-  const consent = await base.services.engine.read.find("consent", request?.subjectId ?? "");
-  const isRelease = request && consent?.plan?.releaseId === request.id;
-  return isRelease && consent && maySee(base, call, consent, consent.id)
-    ? { request, consent }
-    : undefined;
 }

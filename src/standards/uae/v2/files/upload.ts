@@ -1,21 +1,29 @@
 import { hash } from "node:crypto";
+import type { FastifyRequest } from "fastify";
 import type { Consent } from "../../../../engine/consents/consent.ts";
 import type { InstructionOrder } from "../../../../engine/instructions/instruction.ts";
 import type { OwnInstructions } from "../../../../engine/instructions/planning.ts";
 import { explained } from "../../../../http/explain.ts";
+import { parseMediaType } from "../../../../http/headers.ts";
 import { Problem } from "../../../../http/problem.ts";
 import { type CreditTransfer, type Pain001, readPain001 } from "../../../../iso20022/pain001.ts";
+import { senderOf } from "../../call.ts";
 import { today } from "../../consents/plan.ts";
 import type { ConsentDetails } from "../../consents/record.ts";
-import { faultIn } from "../../errors.ts";
+import { faultIn, outsideConsent, UaeError } from "../../errors.ts";
 import { renderAmount } from "../../fields.ts";
-import { keyOfIban, type Payee, toPayee } from "../../parties.ts";
+import { idempotencyKeyOf } from "../../headers.ts";
+import { submitOnce } from "../../idempotency.ts";
+import { keyOfIban, type Payee, toParty, toPayee } from "../../parties.ts";
 import { transferFor } from "../../payments/order.ts";
-import { CURRENCY, type Sender } from "../../version.ts";
+import { errorFor } from "../../payments/refusals.ts";
+import { type Base, CURRENCY, type Sender } from "../../version.ts";
 import { requestOf } from "../requests.ts";
 import type { FilePayment } from "../schemas.ts";
 
 const MAX_PAYEES_SHOWN = 20;
+// Each look-up may be a call to the provider's core, whose connections every payment shares.
+const LOOKUPS_AT_ONCE = 32;
 
 /** What the report needs to know about one transfer of the file. */
 export type TransferDetails = Pick<CreditTransfer, "endToEndId" | "instructionId"> & {
@@ -28,8 +36,28 @@ export function fileTermsOf(consent: Consent): FilePayment {
   return terms;
 }
 
+export async function upload(base: Base, request: FastifyRequest, consent: Consent): Promise<void> {
+  const key = idempotencyKeyOf(request, base.version);
+  if (!Buffer.isBuffer(request.body)) throw new Problem("missing", "is required", "body");
+  const { charset } = parseMediaType(request.headers["content-type"] ?? "");
+  const instructions = await readFile(senderOf(base, request), consent, request.body, charset);
+  const { request: outcome } = await submitOnce(
+    base,
+    request,
+    key,
+    { fileOf: consent.id },
+    (submission) => base.services.engine.addInstructions(submission, consent.id, instructions),
+  ).catch((error: unknown) => {
+    // This operation lists no 409.
+    if (!(error instanceof UaeError && error.status === 409)) throw error;
+    throw new UaeError(400, error.code, error.message, error.path);
+  });
+  // The hash has matched, so a file that the consent has already is this one.
+  if (outcome.refusal && outcome.refusal !== "consent_exists") throw errorFor(outcome.refusal);
+}
+
 /** The instructions of a file, which must be the very one that the consent describes. */
-export async function readFile(
+async function readFile(
   sender: Sender,
   consent: Consent,
   bytes: Buffer,
@@ -54,12 +82,7 @@ export async function readFile(
   const later = file.groups.find(({ executionDate }) => executionDate.slice(0, 10) > date);
   if (later) checkTerm("RequestedExecutionDate", date, later.executionDate);
 
-  const paid = await Promise.all(
-    transfers.map(async (transfer) => ({
-      transfer,
-      payee: await payeeOf(sender, consent, transfer),
-    })),
-  );
+  const paid = await withPayees(sender, consent, transfers);
   const orders = paid.map(({ transfer, payee }): InstructionOrder => {
     const { amount, remittance: description, groupId, endToEndId, instructionId } = transfer;
     const details: TransferDetails = { groupId, endToEndId, instructionId };
@@ -83,33 +106,35 @@ export async function readFile(
 
 function checkTerm(field: keyof FilePayment, expected: string, arrived: string): void {
   if (expected === arrived) return;
-  const error = faultIn(
-    field,
-    400,
-    "Consent.FailsControlParameters",
-    `is ${expected} in the consent and ${arrived} in the file`,
-  );
+  const error = outsideConsent(field, `is ${expected} in the consent and ${arrived} in the file`);
   throw explained(error, { check: field, expected, arrived });
 }
 
-async function payeeOf(
+async function withPayees<Transfer extends CreditTransfer>(
   { services }: Sender,
   consent: Consent,
-  transfer: CreditTransfer,
-): Promise<Payee> {
-  const { endToEndId, currency, amount, creditorName, creditorAccount } = transfer;
-  const path = `CdtTrfTxInf[${endToEndId}]`;
-  if (currency !== CURRENCY || amount === 0n)
-    throw new Problem("malformed", `must be in ${CURRENCY} and above zero`, `${path}.Amt`);
-  const account = { Identification: creditorAccount.iban ?? "", Name: { en: creditorName } };
-  const payee = await toPayee(services.engine.read, account, `${path}.CdtrAcct`);
-  if (consent.creditorKeys?.includes(keyOfIban(payee.iban)) ?? true) return payee;
-  throw faultIn(
-    `${path}.CdtrAcct`,
-    400,
-    "Consent.FailsControlParameters",
-    "is not a creditor of the consent",
-  );
+  transfers: readonly Transfer[],
+): Promise<{ transfer: Transfer; payee: Payee }[]> {
+  const lookups = new Map<string, Promise<Payee>>();
+  const withPayee = async (transfer: Transfer): Promise<{ transfer: Transfer; payee: Payee }> => {
+    const { endToEndId, currency, amount, creditorName, creditorAccount } = transfer;
+    const path = `CdtTrfTxInf[${endToEndId}]`;
+    if (currency !== CURRENCY || amount === 0n)
+      throw new Problem("malformed", `must be in ${CURRENCY} and above zero`, `${path}.Amt`);
+    const account = { Identification: creditorAccount.iban ?? "", Name: { en: creditorName } };
+    const party = toParty(account, `${path}.CdtrAcct`);
+    const key = keyOfIban(party.iban);
+    if (consent.creditorKeys?.includes(key) === false)
+      throw outsideConsent(`${path}.CdtrAcct`, "is not a creditor of the consent");
+    const lookup = lookups.get(key) ?? toPayee(services.engine.read, account, `${path}.CdtrAcct`);
+    lookups.set(key, lookup);
+    return { transfer, payee: { ...party, accountId: (await lookup).accountId } };
+  };
+  const paid = [];
+  for (let from = 0; from < transfers.length; from += LOOKUPS_AT_ONCE) {
+    paid.push(...(await Promise.all(transfers.slice(from, from + LOOKUPS_AT_ONCE).map(withPayee))));
+  }
+  return paid;
 }
 
 function debtorOf({ groups }: Pain001): string {

@@ -10,6 +10,7 @@ import { Closed, Text } from "../../fields.ts";
 import { readMessage } from "../../messages.ts";
 import { accountsAt, toParty } from "../../parties.ts";
 import { type Base, PAYEE_SCOPE } from "../../version.ts";
+import { findOpenAccount } from "../accounts.ts";
 import { maskName, matchNames } from "./names.ts";
 
 export const PAYEE_PATH = "/open-finance/confirmation-of-payee/v2.1";
@@ -90,6 +91,6 @@ async function findHolder(
   named: { Identification: string },
 ): Promise<Account | undefined> {
   const found = await accountsAt(engine.read, toParty(named, "Data").iban);
-  const accounts = await Promise.all(found.map(({ id }) => engine.read.find("account", id)));
-  return accounts.find((each) => each?.state !== "closed");
+  const accounts = await Promise.all(found.map(({ id }) => findOpenAccount(engine, id)));
+  return accounts.find(Boolean);
 }
