@@ -255,7 +255,7 @@ describe("section 5", async () => {
     expect(await balances()).toEqual(UNTOUCHED);
   });
 
-  test.each(["failed_quote", "failed_transfer"])(
+  test.each(["failed_quote", "failed_transfer", "rejected_payment"])(
     "the fault %s strikes once, within its scope",
     async (kind) => {
       const [spared, { ask, pay, payee, balances }] = [

@@ -53,8 +53,12 @@ async function addFault(
   if (standard !== undefined && !names.includes(standard)) {
     throw new Problem("malformed", `must be one of ${names.join(", ")}`, "standard");
   }
-  if (hasOwnRails(standards, input) && FAULT_KINDS.payment.some((each) => each === kind)) {
-    throw new Problem("malformed", "has rails of its own: use failed_transfer", "standard");
+  if (hasOwnRails(standards, input) && kind === "pending_payment") {
+    throw new Problem(
+      "malformed",
+      "has rails of its own, where no payment can be kept pending",
+      "standard",
+    );
   }
   if (delayMs !== undefined && !TIMED.includes(kind)) {
     throw new Problem("unknown_field", `does not apply to ${kind}`, "delayMs");

@@ -94,10 +94,11 @@ async function transfer(self: Self, transaction: Transaction): Promise<Change<Tr
     );
   }
 
-  // The fault makes a transfer that has expired on its way, which the hub then refuses.
-  const lifetimeMs = (await strikes(self, "failed_transfer", transaction))
-    ? -TRANSFER_MS
-    : TRANSFER_MS;
+  // A fault makes a transfer that has expired on its way, which the hub then refuses.
+  const isStruck =
+    (await strikes(self, "failed_transfer", transaction)) ||
+    (await strikes(self, "rejected_payment", transaction));
+  const lifetimeMs = isStruck ? -TRANSFER_MS : TRANSFER_MS;
   const deadline = Math.min(transaction.deadline, self.steps.now + lifetimeMs);
   const payeeFsp = payeeFspOf(transaction);
   const prepare = message(about(self, transaction, "transfer", payeeFsp), "POST /transfers", {

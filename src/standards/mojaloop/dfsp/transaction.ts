@@ -1,5 +1,6 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
 import { extend } from "../../../engine/extend.ts";
+import type { StepFault } from "../../injected.ts";
 import { byStem, type Self } from "../flow/participant.ts";
 import type { Change, Decide } from "../flow/steps.ts";
 import type { WireMoney } from "../wire/fields.ts";
@@ -101,7 +102,7 @@ export function awaiting(
 /** Whether a sandbox fault is to fail this step of the transaction. */
 export async function strikes(
   self: Self,
-  kind: "failed_quote" | "failed_transfer",
+  kind: StepFault,
   { pisp, request }: Transaction,
 ): Promise<boolean> {
   const { faults } = self.services;
