@@ -2,7 +2,7 @@ import type { Standard } from "../standard.ts";
 import { createApi } from "./api.ts";
 import { concludePrompt } from "./dfsp/consent-requests.ts";
 import { announceRevocation } from "./dfsp/consents.ts";
-import { migrations } from "./flow/records.ts";
+import { migrations } from "./flow/migrations.ts";
 import {
   AUTH_SERVICE,
   clientFields,
@@ -51,7 +51,7 @@ export const mojaloop: Standard = {
     );
     return {
       api: createApi(services, board),
-      formatCallback: (notice) => board.format(notice),
+      formatCallback: (notice) => board.outbound.format(notice),
       callsOnlyProvider: !board.scheme.hasHub,
       runJob: ({ task }) => board.runJob(task),
     };

@@ -1,66 +1,44 @@
-import type { OutboundRequest, TlsIdentity } from "../../delivery/sender.ts";
 import type { Details } from "../../engine/details.ts";
-import type { Notice } from "../../engine/events.ts";
-import { isStrict } from "../../security/clients.ts";
 import type { Services } from "../standard.ts";
 import { followRevocation } from "./dfsp/consents.ts";
 import { dfsp } from "./dfsp/index.ts";
 import type { Role, Self } from "./flow/participant.ts";
 import type { Steps } from "./flow/steps.ts";
-import { type Network, type Passage, Turns } from "./flow/turns.ts";
+import { type Network, type Passage, type Posting, Turns } from "./flow/turns.ts";
 import { authService } from "./hub/auth-service.ts";
 import { hub, stopsAtHub } from "./hub/index.ts";
-import {
-  AUTH_SERVICE,
-  callbackUrlOf,
-  OTHER_DFSP,
-  readTlsIdentity,
-  type Scheme,
-  schemeOf,
-  settingsOf,
-} from "./settings.ts";
+import { Outbound } from "./outbound.ts";
+import { AUTH_SERVICE, OTHER_DFSP, type Scheme, schemeOf } from "./settings.ts";
 import { toFspiopError } from "./wire/errors.ts";
 import { writeHeaders } from "./wire/headers.ts";
-import { HUB_SIGNATURE, SIGNATURE, sign } from "./wire/jws.ts";
 import {
   BASE,
-  canonicalJson,
   type Fault,
   isRequest,
   type Message,
   methodOf,
   pathOf,
   refusal,
-  STANDARD,
   statusOf,
-  threadOf,
 } from "./wire/message.ts";
 
 type Hosted = Self & { readonly role: Role };
 type Handler = (self: Self, received: Message) => Promise<void>;
 
-/** What a notice holds: the message, and what to sign it as. */
-interface Posted {
-  readonly sent: Message;
-  readonly isSigned: boolean;
-  /** The sandbox hub adds its own signature for a DFSP, which trusts the hub and not each sender. */
-  readonly isVouched: boolean;
-}
-
 /** Takes each message to its participant: one of this server's, a client of its hub, or an external switch. */
 export class Switchboard implements Network {
   readonly scheme: Scheme;
+  readonly outbound: Outbound;
   readonly #services: Services;
   readonly #turns: Turns;
-  readonly #tls: TlsIdentity | undefined;
   readonly #roles: Map<string, Role>;
 
   constructor(services: Services) {
     const scheme = schemeOf(services);
     this.scheme = scheme;
+    this.outbound = new Outbound(services, scheme);
     this.#services = services;
     this.#turns = new Turns(services, this);
-    this.#tls = scheme.hasHub ? undefined : readTlsIdentity(services);
     this.#roles = new Map([[scheme.dfspId, dfsp]]);
     if (scheme.hasHub)
       this.#roles.set(OTHER_DFSP, dfsp).set(AUTH_SERVICE, authService).set(scheme.hubId, hub);
@@ -75,7 +53,7 @@ export class Switchboard implements Network {
     return this.#turns.run((steps) => work(this.#participant(steps, id)));
   }
 
-  /** Resolves once the message, or all that follows from it, is on disk. */
+  /** Resolves once what follows from the message is on disk. */
   receive(received: Message): Promise<void> {
     return this.#turns.run((steps) => this.#handle(steps, received));
   }
@@ -90,21 +68,8 @@ export class Switchboard implements Network {
     return role.movesMoneyOn?.includes(sent.operation) ? "next turn" : "this turn";
   }
 
-  async post(sent: Message): Promise<{ notice?: Notice; bounce?: Message }> {
-    const { hasHub, hubId, hubUrl } = this.scheme;
-    const clientId = hasHub ? sent.destination : hubId;
-    const client = hasHub ? await this.#services.clients.findEnabled(clientId) : undefined;
-    const base = hubUrl ?? callbackUrlOf(client);
-    if (!base) {
-      const fault: Fault = ["3201", "FSPIOP-Destination is not a participant of this hub"];
-      return hasHub && isRequest(sent.operation) ? { bounce: refusal(sent, fault, hubId) } : {};
-    }
-    const { role, signCallbacks = !client || isStrict(client) } = settingsOf(client);
-    const message = { sent, isSigned: signCallbacks, isVouched: role === "dfsp" } satisfies Posted;
-    const address = base.replace(/\/+$/, "") + pathOf(sent);
-    return {
-      notice: { standard: STANDARD, clientId, resourceId: threadOf(sent), address, message },
-    };
+  post(sent: Message): Promise<Posting> {
+    return this.outbound.post(sent);
   }
 
   async perform(steps: Steps, { deliver, wake, timerId, revoked }: Details): Promise<void> {
@@ -118,33 +83,6 @@ export class Switchboard implements Network {
     return steps.wake(`${wake}`, `${timerId}`, (state) =>
       self.role.timers[kind]?.(self, state as never),
     );
-  }
-
-  async format({ message }: Notice): Promise<OutboundRequest> {
-    const { sent, isSigned, isVouched } = message as unknown as Posted;
-    const { original, destination } = sent;
-    const [method, path] = [methodOf(sent.operation), pathOf(sent)];
-    const headers = original
-      ? { ...original.headers, "fspiop-destination": destination }
-      : writeHeaders(sent);
-    const body = original ? original.body : sent.body && canonicalJson(sent.body);
-    const request: OutboundRequest & { headers: Record<string, string> } = {
-      method,
-      headers,
-      body,
-      tls: this.#tls,
-    };
-    const names = [
-      ...(isSigned && !original ? [SIGNATURE] : []),
-      ...(isVouched ? [HUB_SIGNATURE] : []),
-    ];
-    if (names.length === 0) return request;
-
-    const { signing } = await this.#services.keys.of(STANDARD);
-    const signature = await sign({ ...request, path }, signing.privateKey);
-    for (const name of names) request.headers[name] = signature;
-    if (!original) Object.assign(headers, { "fspiop-uri": path, "fspiop-http-method": method });
-    return request;
   }
 
   /** A message between two of this server's participants needs no HTTP, and is logged as if it did. */

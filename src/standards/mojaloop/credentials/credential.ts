@@ -93,7 +93,3 @@ export async function checkSignature(
   });
   return isGood;
 }
-
-export function toBinaryString(text: string): string {
-  return Buffer.from(text, "base64").toString("base64url");
-}

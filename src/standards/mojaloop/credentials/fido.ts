@@ -1,4 +1,4 @@
-import type { FidoAssertion, FidoAttestation } from "../wire/fields.ts";
+import { type FidoAssertion, type FidoAttestation, toBinaryString } from "../wire/fields.ts";
 
 // Checking the other formats would fetch revocation lists from addresses that the sender chose.
 const ATTESTATION_FORMATS = ["none", "packed", "fido-u2f"];
@@ -19,7 +19,6 @@ export interface FidoCredential extends Required<RelyingParty> {
   readonly counter: number;
 }
 
-const urlSafe = (text: string): string => Buffer.from(text, "base64").toString("base64url");
 const asClientData = (challenge: string): string => Buffer.from(challenge).toString("base64url");
 
 /** WebAuthn 7.1. Throws when the attestation is not good for any of the challenges. */
@@ -30,7 +29,7 @@ export async function verifyAttestation(
 ): Promise<FidoCredential> {
   const { verifyRegistrationResponse } = await import("@simplewebauthn/server");
   const helpers = await import("@simplewebauthn/server/helpers");
-  const clientDataJSON = urlSafe(response.clientDataJSON);
+  const clientDataJSON = toBinaryString(response.clientDataJSON);
   const bytes = Uint8Array.from(Buffer.from(response.attestationObject, "base64"));
   const format = helpers.decodeAttestationObject(bytes).get("fmt");
   if (!ATTESTATION_FORMATS.includes(format))
@@ -40,10 +39,10 @@ export async function verifyAttestation(
   const expectedOrigin = [...(origins ?? [origin])];
   const { verified, registrationInfo } = await verifyRegistrationResponse({
     response: {
-      id: urlSafe(id),
-      rawId: urlSafe(id),
+      id: toBinaryString(id),
+      rawId: toBinaryString(id),
       type: "public-key",
-      response: { clientDataJSON, attestationObject: urlSafe(response.attestationObject) },
+      response: { clientDataJSON, attestationObject: toBinaryString(response.attestationObject) },
       clientExtensionResults: {},
     },
     expectedChallenge: (given) => challenges.map(asClientData).includes(given),
@@ -70,7 +69,7 @@ export async function verifyAssertion(
   challenge: string,
   { id: claimedId, response }: FidoAssertion,
 ): Promise<number> {
-  if (urlSafe(claimedId) !== id) throw new Error("The assertion is of another credential");
+  if (toBinaryString(claimedId) !== id) throw new Error("The assertion is of another credential");
   const { verifyAuthenticationResponse } = await import("@simplewebauthn/server");
   const { verified, authenticationInfo } = await verifyAuthenticationResponse({
     response: {
@@ -78,9 +77,9 @@ export async function verifyAssertion(
       rawId: id,
       type: "public-key",
       response: {
-        authenticatorData: urlSafe(response.authenticatorData),
-        clientDataJSON: urlSafe(response.clientDataJSON),
-        signature: urlSafe(response.signature),
+        authenticatorData: toBinaryString(response.authenticatorData),
+        clientDataJSON: toBinaryString(response.clientDataJSON),
+        signature: toBinaryString(response.signature),
       },
       clientExtensionResults: {},
     },

@@ -1,11 +1,11 @@
 import { formatInstant } from "../../../engine/clock.ts";
 import { extend } from "../../../engine/extend.ts";
 import { MAX_AMOUNT, parseMoney } from "../../../engine/money.ts";
-import { checkSignature, toBinaryString } from "../credentials/credential.ts";
+import { checkSignature } from "../credentials/credential.ts";
 import type { Handlers, Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { DOWNSTREAM, INVALID_CONSENT, INVALID_SIGNATURE, REQUEST_EXPIRED } from "../wire/errors.ts";
-import { amountOf, type SignedPayload, writeMoney } from "../wire/fields.ts";
+import { amountOf, type SignedPayload, toBinaryString, writeMoney } from "../wire/fields.ts";
 import { explainRefusal } from "../wire/findings.ts";
 import { digestOf, message } from "../wire/message.ts";
 import type { BodyOf } from "../wire/operations.ts";

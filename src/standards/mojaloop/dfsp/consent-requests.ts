@@ -6,7 +6,7 @@ import { findRedirectFault } from "../../../security/redirects.ts";
 import { hashSecret, matchesSecret, newSecret } from "../../../security/secrets.ts";
 import { byStem, type Handlers, keyOf, newStem, type Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
-import { MODIFIED, UNKNOWN_ID } from "../wire/errors.ts";
+import { MODIFIED, NOT_GRANTED, UNKNOWN_ID } from "../wire/errors.ts";
 import { digestOf, type Fault, type Message, refusal, STANDARD } from "../wire/message.ts";
 import {
   endLink,
@@ -23,7 +23,6 @@ type ConsentRequest = Message<"POST /consentRequests">;
 
 const LINKING_MS = 15 * 60_000;
 const ACTIONS = [TRANSFER_ACTION, "ACCOUNTS_GET_BALANCE", "ACCOUNTS_STATEMENT"];
-const NOT_GRANTED: Fault = ["6102", "The customer did not grant consent"];
 
 export const consentRequestHandlers: Handlers = {
   "POST /consentRequests": (self, request) =>

@@ -1,12 +1,12 @@
 import type { Announcer } from "../../../engine/events.ts";
 import { isStrict } from "../../../security/clients.ts";
-import { checkRegistration, toBinaryString } from "../credentials/credential.ts";
+import { checkRegistration } from "../credentials/credential.ts";
 import type { RelyingParty } from "../credentials/fido.ts";
 import { byStem, type Handlers, type Self } from "../flow/participant.ts";
 import type { Change, Decide } from "../flow/steps.ts";
 import { settingsOf } from "../settings.ts";
-import { DOWNSTREAM, INVALID_CONSENT, INVALID_CREDENTIAL } from "../wire/errors.ts";
-import type { SignedCredential } from "../wire/fields.ts";
+import { DOWNSTREAM, INVALID_CONSENT, INVALID_CREDENTIAL, NOT_GRANTED } from "../wire/errors.ts";
+import { type SignedCredential, toBinaryString } from "../wire/fields.ts";
 import {
   errorBody,
   type Fault,
@@ -70,7 +70,7 @@ export const announceRevocation: Announcer = (
 export function followRevocation(self: Self, consentId: string): Promise<void> {
   return self.steps.take<Link>(
     byStem(self, LINK, consentId),
-    (link) => link && endLink(self, link, ["6102", "The customer did not grant consent"]),
+    (link) => link && endLink(self, link, NOT_GRANTED),
   );
 }
 

@@ -14,14 +14,7 @@ import {
   message,
   refusal,
 } from "../wire/message.ts";
-import {
-  firstInquiry,
-  nextInquiry,
-  reserve,
-  settle,
-  type TransferNews,
-  verdictOf,
-} from "./money.ts";
+import { firstInquiry, inquire, reserve, settle, type TransferNews, verdictOf } from "./money.ts";
 import { type GivenQuote, QUOTE } from "./quotes.ts";
 
 export const INCOMING = "incoming";
@@ -87,12 +80,7 @@ export async function wakeIncoming(
 ): Promise<Change<Incoming> | undefined> {
   const { stage, transferId: id, thread, deadline } = incoming;
   if (stage === "reserving") return accept(self, incoming);
-  if (stage !== "reserved") return undefined;
-  const envelope = { source: self.id, destination: self.scheme.hubId, id, thread };
-  return {
-    wake: nextInquiry(deadline, self.steps.now),
-    send: [message(envelope, "GET /transfers/:id", undefined)],
-  };
+  return stage === "reserved" ? inquire(self, { id, thread }, deadline) : undefined;
 }
 
 export function settleIncoming(self: Self, news: TransferNews): Promise<void> {

@@ -3,8 +3,9 @@ import type { Instant } from "../../../engine/clock.ts";
 import type { PaymentOrder } from "../../../engine/payments/payment.ts";
 import type { Refusal } from "../../../engine/refusals.ts";
 import type { Self } from "../flow/participant.ts";
+import type { Change } from "../flow/steps.ts";
 import { conditionOf } from "../wire/ilp.ts";
-import { type Message, STANDARD } from "../wire/message.ts";
+import { type Envelope, type Message, message, STANDARD } from "../wire/message.ts";
 
 /** How long after a transfer's expiry the hub is first asked about it, and how often after that. */
 const ASK_AFTER_MS = 5000;
@@ -82,7 +83,16 @@ export function firstInquiry(expiration: Instant): Instant {
   return expiration + ASK_AFTER_MS;
 }
 
-/** Less and less often, as the transfer grows older. */
-export function nextInquiry(expiration: Instant, now: Instant): Instant {
-  return now + Math.max(ASK_AGAIN_MS, (now - expiration) / 2);
+/** Asks the hub how a transfer ended, less and less often as the transfer grows older. */
+export function inquire(
+  self: Self,
+  { id, thread }: Pick<Envelope, "id" | "thread">,
+  expiration: Instant,
+): Change<never> {
+  const { now } = self.steps;
+  const envelope = { source: self.id, destination: self.scheme.hubId, id, thread };
+  return {
+    wake: now + Math.max(ASK_AGAIN_MS, (now - expiration) / 2),
+    send: [message(envelope, "GET /transfers/:id", undefined)],
+  };
 }

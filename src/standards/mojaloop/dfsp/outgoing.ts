@@ -7,14 +7,7 @@ import { DOWNSTREAM, faultFor, REQUEST_EXPIRED } from "../wire/errors.ts";
 import { amountOf } from "../wire/fields.ts";
 import { message } from "../wire/message.ts";
 import { engineConsentId } from "./link.ts";
-import {
-  firstInquiry,
-  nextInquiry,
-  reserve,
-  settle,
-  type TransferNews,
-  verdictOf,
-} from "./money.ts";
+import { firstInquiry, inquire, reserve, settle, type TransferNews, verdictOf } from "./money.ts";
 import {
   about,
   awaiting,
@@ -37,11 +30,7 @@ export async function wakeTransaction(
   if (stage !== "transferring")
     return endedAt === undefined ? end(self, transaction, REQUEST_EXPIRED) : undefined;
   // The money may have moved, so the request cannot just expire: the hub knows.
-  const envelope = about(self, transaction, "transfer", self.scheme.hubId);
-  return {
-    wake: nextInquiry(deadline, self.steps.now),
-    send: [message(envelope, "GET /transfers/:id", undefined)],
-  };
+  return inquire(self, about(self, transaction, "transfer", self.scheme.hubId), deadline);
 }
 
 export function settleOutgoing(self: Self, news: TransferNews): Promise<void> {

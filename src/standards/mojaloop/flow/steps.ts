@@ -1,6 +1,7 @@
 import type { Clock, Instant } from "../../../engine/clock.ts";
 import type { Message } from "../wire/message.ts";
-import type { Draft, Records, Stored } from "./records.ts";
+import type { Records } from "./records.ts";
+import type { Draft, Stored } from "./write.ts";
 
 /** What a participant does next. */
 export interface Change<S> {

@@ -3,18 +3,24 @@ import type { Notice } from "../../../engine/events.ts";
 import { StorageError } from "../../../engine/storage.ts";
 import type { Services } from "../../standard.ts";
 import type { Message } from "../wire/message.ts";
-import { Records, type Stored, type Write, type Written } from "./records.ts";
+import { Records } from "./records.ts";
 import { Steps } from "./steps.ts";
+import type { Stored, Write, Written } from "./write.ts";
 
 const MAX_ATTEMPTS = 50;
 
 /** How a message reaches its recipient. All but a callback are for this server's own participants. */
 export type Passage = "this turn" | "next turn" | "callback";
 
+/** The callback that takes a message to another server, or the error that its sender gets instead. */
+export interface Posting {
+  readonly notice?: Notice;
+  readonly bounce?: Message;
+}
+
 export interface Network {
   passageOf(message: Message): Passage;
-  /** The callback that takes the message to another server, or the error that its sender gets. */
-  post(message: Message): Promise<{ notice?: Notice; bounce?: Message }>;
+  post(message: Message): Promise<Posting>;
   perform(steps: Steps, task: Details): Promise<void>;
 }
 

@@ -15,7 +15,7 @@ export async function isDfsp({ scheme, services }: Self, id: string): Promise<bo
   return settingsOf(client).role === "dfsp" && callbackUrlOf(client) !== undefined;
 }
 
-export function fromHub(self: Self, request: Envelope): Envelope {
+function fromHub(self: Self, request: Envelope): Envelope {
   return { ...back(request), source: self.id };
 }
 

@@ -43,6 +43,7 @@ export function toFspiopError(thrown: unknown): FspiopError {
 
 export const MODIFIED: Fault = ["3106", "This id was used for a different request"];
 export const DOWNSTREAM: Fault = ["6003", "The downstream request failed"];
+export const NOT_GRANTED: Fault = ["6102", "The customer did not grant consent"];
 export const INVALID_CONSENT: Fault = ["6103", "The consent is not valid or has been revoked"];
 export const INVALID_CREDENTIAL: Fault = ["6200", "The credential is not valid for this consent"];
 export const INVALID_SIGNATURE: Fault = ["6201", "The signature does not match the credential"];

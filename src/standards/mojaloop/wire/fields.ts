@@ -35,6 +35,11 @@ export function amountOf(money: WireMoney | undefined): bigint {
   return money ? parseAmount(money.amount) : 0n;
 }
 
+/** Base64 in either alphabet, as the base64url that FSPIOP and WebAuthn expect. */
+export function toBinaryString(text: string): string {
+  return Buffer.from(text, "base64").toString("base64url");
+}
+
 export const ExtensionList = Type.Object({
   extension: Type.Array(Type.Object({ key: Text(32), value: Text(128) }), {
     minItems: 1,

@@ -1,0 +1,84 @@
+import type { OutboundRequest, TlsIdentity } from "../../delivery/sender.ts";
+import type { Notice } from "../../engine/events.ts";
+import { isStrict } from "../../security/clients.ts";
+import type { Services } from "../standard.ts";
+import type { Posting } from "./flow/turns.ts";
+import { callbackUrlOf, readTlsIdentity, type Scheme, settingsOf } from "./settings.ts";
+import { writeHeaders } from "./wire/headers.ts";
+import { HUB_SIGNATURE, SIGNATURE, sign } from "./wire/jws.ts";
+import {
+  canonicalJson,
+  type Fault,
+  isRequest,
+  type Message,
+  methodOf,
+  pathOf,
+  refusal,
+  STANDARD,
+  threadOf,
+} from "./wire/message.ts";
+
+/** What a notice holds: the message, and what to sign it as. */
+interface Posted {
+  readonly sent: Message;
+  readonly isSigned: boolean;
+  /** The sandbox hub adds its own signature for a DFSP, which trusts the hub and not each sender. */
+  readonly isVouched: boolean;
+}
+
+/** The messages that leave this server: for a client of its hub, or for an external switch. */
+export class Outbound {
+  readonly #services: Services;
+  readonly #scheme: Scheme;
+  readonly #tls: TlsIdentity | undefined;
+
+  constructor(services: Services, scheme: Scheme) {
+    this.#services = services;
+    this.#scheme = scheme;
+    this.#tls = scheme.hasHub ? undefined : readTlsIdentity(services);
+  }
+
+  async post(sent: Message): Promise<Posting> {
+    const { hasHub, hubId, hubUrl } = this.#scheme;
+    const clientId = hasHub ? sent.destination : hubId;
+    const client = hasHub ? await this.#services.clients.findEnabled(clientId) : undefined;
+    const base = hubUrl ?? callbackUrlOf(client);
+    if (!base) {
+      const fault: Fault = ["3201", "FSPIOP-Destination is not a participant of this hub"];
+      return hasHub && isRequest(sent.operation) ? { bounce: refusal(sent, fault, hubId) } : {};
+    }
+    const { role, signCallbacks = !client || isStrict(client) } = settingsOf(client);
+    const message = { sent, isSigned: signCallbacks, isVouched: role === "dfsp" } satisfies Posted;
+    const address = base.replace(/\/+$/, "") + pathOf(sent);
+    return {
+      notice: { standard: STANDARD, clientId, resourceId: threadOf(sent), address, message },
+    };
+  }
+
+  async format({ message }: Notice): Promise<OutboundRequest> {
+    const { sent, isSigned, isVouched } = message as unknown as Posted;
+    const { original, destination } = sent;
+    const [method, path] = [methodOf(sent.operation), pathOf(sent)];
+    const headers = original
+      ? { ...original.headers, "fspiop-destination": destination }
+      : writeHeaders(sent);
+    const body = original ? original.body : sent.body && canonicalJson(sent.body);
+    const request: OutboundRequest & { headers: Record<string, string> } = {
+      method,
+      headers,
+      body,
+      tls: this.#tls,
+    };
+    const names = [
+      ...(isSigned && !original ? [SIGNATURE] : []),
+      ...(isVouched ? [HUB_SIGNATURE] : []),
+    ];
+    if (names.length === 0) return request;
+
+    const { signing } = await this.#services.keys.of(STANDARD);
+    const signature = await sign({ ...request, path }, signing.privateKey);
+    for (const name of names) request.headers[name] = signature;
+    if (!original) Object.assign(headers, { "fspiop-uri": path, "fspiop-http-method": method });
+    return request;
+  }
+}
