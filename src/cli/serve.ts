@@ -15,6 +15,8 @@ interface Mode {
 export async function serve(flags: Given): Promise<void> {
   // With memory to spare, V8 lets the heap grow to four times what is live before it collects.
   setFlagsFromString("--heap-growing-percent=50");
+  // A batch's records outlive a collection, from which V8 would conclude that such records live long.
+  setFlagsFromString("--no-allocation-site-pretenuring");
   const stopping = stopRequested();
   if (isWorker()) {
     return work(async (config) => (await loadMode(config)).startHere(config), stopping);

@@ -36,7 +36,9 @@ export function parseAmount(text: string): Amount {
 /** Writes at least `minDecimals` decimals, and more where the amount has them. */
 export function formatAmount(amount: Amount, minDecimals: number): string {
   const digits = (amount < 0n ? -amount : amount).toString().padStart(SCALE + 1, "0");
-  const fraction = digits.slice(-SCALE).replace(/0+$/, "").padEnd(minDecimals, "0");
+  const decimals = digits.slice(-SCALE);
+  const fraction =
+    minDecimals === SCALE ? decimals : decimals.replace(/0+$/, "").padEnd(minDecimals, "0");
   return `${amount < 0n ? "-" : ""}${digits.slice(0, -SCALE)}${fraction && `.${fraction}`}`;
 }
 

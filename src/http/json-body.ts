@@ -16,7 +16,8 @@ export function parseJson(bytes: Uint8Array): unknown {
   }
   let value: unknown;
   try {
-    value = secureJson.parse(text);
+    // Only a text that spells it, plainly or with escapes, can hold a prototype.
+    value = /proto|\\u/.test(text) ? secureJson.parse(text) : JSON.parse(text);
   } catch (error) {
     // The parser's own message quotes the body, which may hold a secret.
     const position = /at position \d+/.exec((error as Error).message)?.[0];

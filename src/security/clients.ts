@@ -1,6 +1,7 @@
 import type { JSONWebKeySet } from "jose";
 import { gatherLookups } from "../engine/write/gather.ts";
 import type { Database } from "../store/database.ts";
+import { KnownRows } from "../store/known-rows.ts";
 import type { Mode } from "../store/mode.ts";
 import { hashSecret, matchesSecret } from "./secrets.ts";
 
@@ -74,14 +75,16 @@ export class ClientRegistry {
   /** In live mode every client is read as strict, whatever is stored. */
   constructor(database: Database, mode: Mode = "sandbox") {
     this.#database = database;
-    const columns = mode === "live" ? STRICT_COLUMNS : COLUMNS;
+    const known = new KnownRows({
+      table: "clients",
+      key: "id",
+      keyType: "text",
+      columns: mode === "live" ? STRICT_COLUMNS : COLUMNS,
+      decode: ({ id, secretHash, apiKeyHash, settings }) =>
+        ({ id, secretHash, apiKeyHash, settings }) as Client,
+    });
     this.#lookUp = gatherLookups(
-      (ids) =>
-        database.byKey.query<Client>(
-          `SELECT ${columns} FROM clients WHERE id = ANY($1)`,
-          [ids],
-          "clients",
-        ),
+      (ids) => known.read(database.lookUps, ids),
       ({ id }) => id,
     );
   }

@@ -2,7 +2,7 @@ import { createPrivateKey, generateKeyPair, hash, type KeyObject } from "node:cr
 import { promisify } from "node:util";
 import type { JWK } from "jose";
 import { gatherLookups } from "../engine/write/gather.ts";
-import type { Queryable } from "../store/database.ts";
+import type { Database, Queryable } from "../store/database.ts";
 import type { Vault } from "./vault.ts";
 
 /** FAPI allows these and no others. */
@@ -45,12 +45,12 @@ export class KeyStore {
   readonly #parsed = new Map<string, ServerKey>();
   readonly #creating = new Map<string, Promise<void>>();
 
-  constructor(db: Queryable, vault: Vault) {
+  constructor(db: Database, vault: Vault) {
     this.#db = db;
     this.#vault = vault;
     this.#list = gatherLookups(
       (owners) =>
-        db.query<{ owner: string; kids: string[] }>(
+        db.lookUps.query<{ owner: string; kids: string[] }>(
           `SELECT owner, array_agg(kid ORDER BY seq DESC) AS kids FROM server_keys
            WHERE owner = ANY($1) GROUP BY owner`,
           [owners],

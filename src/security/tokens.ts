@@ -19,7 +19,7 @@ export class Tokens {
     this.#db = db;
     this.#lookUp = gatherLookups(
       (hashes) =>
-        db.byKey.query<Bearer & { hash: string }>(
+        db.lookUps.query<Bearer & { hash: string }>(
           `SELECT hash, client_id AS "clientId", customer_id AS "customerId" FROM access_tokens
            WHERE hash = ANY($1) AND expires_at > now()`,
           [hashes],

@@ -1,11 +1,11 @@
 import type { ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { App } from "../http/app.ts";
 import { audienceOf, isOnAdminPort } from "../http/entrance.ts";
 import { Problem } from "../http/problem.ts";
 import type { Config } from "./settings.ts";
 
-const RECOUNT_MS = 1000;
 // They are what an overloaded server needs most.
 const NEVER_SHED: readonly unknown[] = ["probe", "operator"];
 
@@ -38,35 +38,45 @@ function checkPort(request: FastifyRequest): void {
   throw new Problem("not_found", `There is no ${request.method} service at this path`);
 }
 
-/** The requests that have not been answered yet. */
+/**
+ * Counts the requests that have not been answered yet. It counts by connection, because a pipelined
+ * request whose connection broke before its turn never reports an end. It keeps no set of them: a
+ * set that changes so often keeps its former members from the young generation's collector.
+ */
 class InFlight {
-  readonly #responses = new Set<ServerResponse>();
+  readonly #connections = new WeakMap<Socket, Connection>();
   readonly #limit: number;
-  readonly #leave: (this: ServerResponse) => void;
-  #recountedAt = 0;
+  #count = 0;
 
   constructor(limit: number) {
-    const responses = this.#responses;
     this.#limit = limit;
-    this.#leave = function () {
-      responses.delete(this);
-    };
   }
 
   /** Returns false when there is no room. */
   enter(response: ServerResponse): boolean {
-    if (this.#responses.size >= this.#limit) this.#recount();
-    if (this.#responses.size >= this.#limit) return false;
-    this.#responses.add(response.on("close", this.#leave));
+    if (this.#count >= this.#limit) return false;
+    const { socket } = response.req;
+    if (socket.destroyed) return true;
+    const connection = this.#connections.get(socket) ?? this.#watch(socket);
+    connection.open += 1;
+    this.#count += 1;
+    response.on("close", connection.leave);
     return true;
   }
 
-  /** A pipelined request whose connection broke before its turn never reports an end. */
-  #recount(): void {
-    if (performance.now() - this.#recountedAt < RECOUNT_MS) return;
-    this.#recountedAt = performance.now();
-    for (const response of this.#responses) {
-      if (response.req.socket.destroyed) this.#responses.delete(response);
-    }
+  #watch(socket: Socket): Connection {
+    const end = (count: number): void => {
+      connection.open -= count;
+      this.#count -= count;
+    };
+    const connection: Connection = { open: 0, leave: () => end(Math.min(1, connection.open)) };
+    this.#connections.set(socket, connection);
+    socket.once("close", () => end(connection.open));
+    return connection;
   }
+}
+
+interface Connection {
+  open: number;
+  leave(): void;
 }

@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { arrayElement } from "./array-literal.ts";
 import type { Queryable, Row, Statement } from "./database.ts";
 import type { Field, Table } from "./table.ts";
 
@@ -12,6 +13,8 @@ export type ColumnTypes = ReadonlyMap<string, string>;
 interface Column extends Field {
   readonly type: string;
   readonly isJson: boolean;
+  /** Its codec writes nothing that needs quotes. */
+  readonly isBare: boolean;
 }
 
 export async function readColumnTypes(db: Queryable): Promise<ColumnTypes> {
@@ -37,7 +40,8 @@ export class BulkWriter<T> {
     this.#columns = fields.map((field) => {
       const type = types.get(`${name}.${field.column}`);
       if (!type) throw new Error(`The table ${name} has no column ${field.column}`);
-      return { ...field, type, isJson: type.startsWith("json") };
+      const isBare = field.encoding === "amount" || field.encoding === "instant";
+      return { type, isJson: type.startsWith("json"), isBare, ...field };
     });
   }
 
@@ -45,7 +49,7 @@ export class BulkWriter<T> {
   insert(records: readonly T[]): Statement[] {
     if (records.length === 0) return [];
     const rows = records as readonly Row[];
-    const columns = this.#columns.filter(({ field }) => rows.some((r) => r[field] !== undefined));
+    const columns = this.#columns.filter(({ field }) => hasValue(rows, field));
     const statement = this.#prepare("insert", columns, (names) => {
       const values = columns.map((each, i) => `unnest(${arrayOf(each, i + 1)})::${each.type}`);
       return `INSERT INTO ${this.#table} (${names}) SELECT ${values}`;
@@ -104,20 +108,27 @@ function arrayOf({ type, isJson }: Column, parameter: number): string {
   return `$${parameter}::${type.endsWith("[]") ? "text" : type}[]`;
 }
 
-function encode({ field, codec, isJson }: Column, rows: readonly Row[]): string {
-  const values = rows.map((row) => {
-    const value = row[field];
-    return value === undefined ? null : codec.encode(value);
-  });
-  if (!isJson) return arrayLiteral(values);
-  return values.map((value) => (value === null ? "" : JSON.stringify(value))).join("\n");
+/** Neighbours often share a value, such as a batch's time, which is then written out once. */
+function encode({ field, codec, isJson, isBare }: Column, rows: readonly Row[]): string {
+  const texts = new Array<string>(rows.length);
+  const absent = isJson ? "" : "NULL";
+  let previous: unknown;
+  let text = absent;
+  for (let index = 0; index < rows.length; index += 1) {
+    const value = rows[index]?.[field];
+    if (value !== previous) {
+      previous = value;
+      const encoded = value === undefined ? null : codec.encode(value);
+      if (encoded === null) text = absent;
+      else if (isJson) text = JSON.stringify(encoded);
+      else text = isBare ? (encoded as string) : arrayElement(encoded);
+    }
+    texts[index] = text;
+  }
+  return isJson ? texts.join("\n") : `{${texts.join()}}`;
 }
 
-export function arrayLiteral(values: readonly unknown[]): string {
-  const elements = values.map((value) => {
-    if (value === null) return "NULL";
-    const text = Array.isArray(value) ? arrayLiteral(value) : String(value);
-    return `"${/["\\]/.test(text) ? text.replace(/["\\]/g, "\\$&") : text}"`;
-  });
-  return `{${elements.join()}}`;
+function hasValue(rows: readonly Row[], field: string): boolean {
+  for (const row of rows) if (row[field] !== undefined) return true;
+  return false;
 }

@@ -1,4 +1,4 @@
-import { Pool } from "./pool.ts";
+import { Pool, type Queryable } from "./pool.ts";
 import { StartupError } from "./startup-error.ts";
 
 export type { Queryable, Row, Statement } from "./pool.ts";
@@ -27,16 +27,20 @@ const SESSION_SETUP = `
 const BY_KEY_SETUP = `
   SET enable_seqscan = off;
   SET enable_bitmapscan = off;
+  SET enable_memoize = off;
   SET plan_cache_mode = force_generic_plan`;
 
 /** The server's connections to PostgreSQL. */
 export class Database extends Pool {
   /** For statements that reach every row through an index, which are all that the hot paths need. */
   readonly byKey: Pool;
+  /** For reads of that kind which wait for no row lock, and so need not have a connection each. */
+  readonly lookUps: Queryable;
 
   constructor(url: string) {
     super(url, SESSION_SETUP, POOL_SIZE);
     this.byKey = new Pool(url, `${SESSION_SETUP}; ${BY_KEY_SETUP}`, BY_KEY_POOL_SIZE);
+    this.lookUps = this.byKey.shared();
   }
 
   override async close(): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Instant } from "../engine/clock.ts";
 import type { Job } from "../engine/events.ts";
-import { arrayLiteral } from "./bulk.ts";
+import { arrayLiteral } from "./array-literal.ts";
 import type { Queryable, Statement } from "./database.ts";
 
 export interface ClaimedJob extends Job {

@@ -1,5 +1,6 @@
 import pg from "pg";
 import { StorageError } from "../engine/storage.ts";
+import { type Result, roundTrip, type Sent } from "./round-trip.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
 
@@ -15,6 +16,13 @@ export interface Statement {
   readonly text: string;
   readonly values: readonly string[];
   readonly name?: string;
+}
+
+interface SharedClient {
+  readonly client: Promise<pg.PoolClient>;
+  /** How many queries are under way on it. */
+  open: number;
+  isBroken: boolean;
 }
 
 /** A connection pool whose every failure is a `StorageError`. */
@@ -47,26 +55,51 @@ export class Pool implements Queryable {
     return this.#withClient(async (tx, client) => {
       await tx.query(begin);
       const result = await body(tx);
-      await commit(client);
+      checkCommitted((await client.query("COMMIT").catch(translate)).command);
       return result;
     });
   }
 
   /**
-   * A transaction in two round trips: BEGIN goes with the reads, and COMMIT with the writes.
-   * `read` must change nothing, because it runs before BEGIN is known to have worked.
+   * A transaction in two round trips: BEGIN goes with the reads that `read` starts at once, and
+   * COMMIT with the writes.
    */
   readThenWrite<T>(
     read: (tx: Queryable) => Promise<T>,
     write: (found: T) => readonly Statement[],
   ): Promise<void> {
-    return this.#withClient(async (tx, client) => {
-      const [, found] = await Promise.all([tx.query("BEGIN"), read(tx)]);
-      const sent = write(found).map(({ text, values, name }) => tx.query(text, values, name));
-      const results = await Promise.allSettled([...sent, commit(client)]);
-      // The statements after a failed one fail only because of it.
-      const failure = results.find((result) => result.status === "rejected");
-      if (failure) throw failure.reason;
+    return this.#withClient(async (_, client) => {
+      const send = (statements: readonly Sent[]): Promise<Result[]> =>
+        roundTrip(client, statements).catch(translate);
+      const tx = together(send);
+      const [, found] = await Promise.all([tx.query("BEGIN", [], "begin"), read(tx)]);
+      const results = await send([...write(found), { text: "COMMIT", name: "commit" }]);
+      checkCommitted(results.at(-1)?.command);
+    });
+  }
+
+  /**
+   * For reads: those that start in one turn share a round trip, and fail together. The trips share
+   * a connection, which is held for as long as any is under way.
+   */
+  shared(): Queryable {
+    let current: SharedClient | undefined;
+    return together(async (statements) => {
+      current ??= { client: this.#pool.connect(), open: 0, isBroken: false };
+      const held = current;
+      let client: pg.PoolClient | undefined;
+      held.open += 1;
+      try {
+        client = await held.client;
+        return await roundTrip(client, statements);
+      } catch (error) {
+        held.isBroken = true;
+        return translate(error as Error);
+      } finally {
+        held.open -= 1;
+        if (current === held && (held.open === 0 || held.isBroken)) current = undefined;
+        if (held.open === 0) client?.release(held.isBroken);
+      }
     });
   }
 
@@ -93,15 +126,34 @@ export class Pool implements Queryable {
   }
 }
 
-async function commit(client: pg.PoolClient): Promise<void> {
-  // PostgreSQL answers COMMIT with ROLLBACK when a statement failed unnoticed.
-  const { command } = await client.query("COMMIT").catch(translate);
+/** PostgreSQL answers COMMIT with ROLLBACK when a statement failed unnoticed. */
+function checkCommitted(command: string | undefined): void {
   if (command !== "COMMIT") throw new StorageError("rejected", "The transaction was aborted");
+}
+
+/** Collects the queries that start before anything is awaited, and sends them as one. */
+function together(send: (statements: readonly Sent[]) => Promise<Result[]>): Queryable {
+  let next: { readonly statements: Sent[]; readonly results: Promise<Result[]> } | undefined;
+  return {
+    async query<R>(text: string, values?: readonly unknown[], name?: string): Promise<R[]> {
+      if (!next) {
+        const statements: Sent[] = [];
+        const results = Promise.resolve().then(() => {
+          next = undefined;
+          return send(statements);
+        });
+        next = { statements, results };
+      }
+      const index = next.statements.push({ text, values, name }) - 1;
+      return (await next.results)[index]?.rows as R[];
+    },
+  };
 }
 
 /** Lets the queries that start in one turn leave in one system call. */
 function corked(client: pg.PoolClient): pg.PoolClient {
   const { stream } = (client as unknown as pg.Client).connection;
+  if (stream.writableCorked > 0) return client;
   stream.cork();
   process.nextTick(() => stream.uncork());
   return client;

@@ -4,22 +4,20 @@ import type { Overdue, Page, Paging, Reader } from "../engine/storage.ts";
 import { gatherLookups } from "../engine/write/gather.ts";
 import { type Kind, LOCK_ORDER, type Records } from "../engine/write/workspace.ts";
 import type { Database, Queryable } from "./database.ts";
+import { hasTextIds, RecordLoader } from "./records.ts";
 import type { Table } from "./table.ts";
 import { events, tables } from "./tables.ts";
 
 const MAX_LISTED = 1000;
-const KINDS_WITH_TEXT_IDS: readonly Kind[] = ["customer", "directoryEntry"];
 
 /** SQL in which `?` stands for the value. It applies only when there is a value. */
 type Condition = readonly [sql: string, value: unknown];
 
-export function createReader(db: Database): Reader {
+export function createReader(db: Database, loader = new RecordLoader()): Reader {
   const select = async <T>(table: Table<T>, rest: string, ...values: unknown[]): Promise<T[]> =>
     table.decode(await db.query(`${table.select} WHERE ${rest}`, values));
   const byId = <K extends Kind>(kind: K): [K, (id: string) => Promise<unknown>] => {
-    const text = `${tables[kind].select} WHERE id = ANY($1)`;
-    const load = async (ids: string[]): Promise<Records[K][]> =>
-      tables[kind].decode(await db.byKey.query(text, [ids], `find ${kind}`));
+    const load = (ids: string[]): Promise<Records[K][]> => loader.read(db.lookUps, kind, ids);
     return [kind, gatherLookups(load, ({ id }) => id)];
   };
   const finders = new Map(LOCK_ORDER.map(byId));
@@ -27,7 +25,7 @@ export function createReader(db: Database): Reader {
   return {
     async find<K extends Kind>(kind: K, id: string): Promise<Records[K] | undefined> {
       // One id that PostgreSQL cannot read would fail the query that other callers share.
-      const isReadable = KINDS_WITH_TEXT_IDS.includes(kind) ? !id.includes("\0") : isId(id);
+      const isReadable = hasTextIds(kind) ? !id.includes("\0") : isId(id);
       return isReadable ? (finders.get(kind)?.(id) as Promise<Records[K] | undefined>) : undefined;
     },
     requestByKey: async (key) => (await select(tables.request, "key = $1", key))[0],

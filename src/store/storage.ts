@@ -11,7 +11,9 @@ import { BulkWriter, type ColumnTypes, readColumnTypes } from "./bulk.ts";
 import type { Database, Queryable, Statement } from "./database.ts";
 import { deliveryStatements } from "./deliveries.ts";
 import { jobStatements } from "./jobs.ts";
+import { readOwnVersion } from "./known-rows.ts";
 import { createReader } from "./reader.ts";
+import { RecordLoader } from "./records.ts";
 import type { Table } from "./table.ts";
 import { entries, events, tables } from "./tables.ts";
 
@@ -39,35 +41,44 @@ export function createStorage(database: Database, onQueued: () => void): Storage
     ];
   }
 
+  const loader = new RecordLoader();
   return {
-    read: createReader(database),
+    read: createReader(database, loader),
     async transact(needs, decide) {
       types ??= await readColumnTypes(database);
-      let queued = 0;
+      let afterCommit = (): void => {};
       await database.byKey.readThenWrite(
-        (tx) => load(tx, needs),
-        (loaded) => {
+        (tx) => Promise.all([load(tx, loader, needs), readOwnVersion(tx)]),
+        ([loaded, version]) => {
           const changes = decide(loaded);
-          queued = changes.notices.length + changes.jobs.length;
+          afterCommit = () => {
+            for (const kind of LOCK_ORDER) {
+              loader.noteCommit(kind, version, loaded.records[kind], changes.updated[kind]);
+            }
+            if (changes.notices.length + changes.jobs.length > 0) onQueued();
+          };
           return save(loaded, changes);
         },
       );
-      if (queued > 0) onQueued();
+      afterCommit();
     },
   };
 }
 
 /** Keys and history are read after the locks, and so see whatever the last holder committed. */
-async function load(tx: Queryable, needs: Needs): Promise<Loaded> {
+async function load(tx: Queryable, loader: RecordLoader, needs: Needs): Promise<Loaded> {
+  const idsOf = (need: keyof Needs): string[] =>
+    [...new Set(needs[need])].filter((id) => id !== undefined);
   const select = async <T>(need: keyof Needs, table: Table<T>, where: string): Promise<T[]> => {
-    const ids = [...new Set(needs[need])].filter((id) => id !== undefined);
+    const ids = idsOf(need);
     if (ids.length === 0) return [];
-    return table.decode(await tx.query(`${table.select} WHERE ${where}`, [ids], `load ${need}`));
+    const text = `${table.select} WHERE ${where}`;
+    return table.decode(await tx.query(text, [ids], `load ${need}`));
   };
-  const lock = async <K extends Kind>(kind: K): Promise<[K, unknown[]]> => [
-    kind,
-    await select(kind, tables[kind], "id = ANY($1) ORDER BY id FOR NO KEY UPDATE"),
-  ];
+  const lock = async <K extends Kind>(kind: K): Promise<[K, unknown[]]> => {
+    const ids = idsOf(kind);
+    return [kind, ids.length > 0 ? await loader.lock(tx, kind, ids) : []];
+  };
   const [records, keyedRequests, history] = await Promise.all([
     Promise.all(LOCK_ORDER.map(lock)),
     select("requestKey", tables.request, "key = ANY($1)"),

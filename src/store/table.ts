@@ -13,6 +13,7 @@ interface Codec {
 export interface Field {
   readonly field: string;
   readonly column: string;
+  readonly encoding: Encoding;
   readonly codec: Codec;
 }
 
@@ -46,15 +47,18 @@ export class Table<T> {
   readonly fields: readonly Field[];
   /** Records start as copies of this, which gives them all one shape that V8 reads quickly. */
   readonly #blank: Row;
+  readonly #plainFields: readonly string[];
 
   constructor(name: string, encodings: Record<keyof NoInfer<T>, Encoding>) {
     this.name = name;
     this.fields = Object.entries<Encoding>(encodings).map(([field, encoding]) => ({
       field,
       column: field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+      encoding,
       codec: codecs[encoding],
     }));
     this.columns = this.fields.map(({ column }) => column).join(", ");
+    this.#plainFields = this.fields.flatMap((it) => (it.encoding === "plain" ? it.field : []));
     this.#blank = { ...Object.fromEntries(this.fields.map(({ field }) => [field, undefined])) };
   }
 
@@ -90,13 +94,26 @@ export class Table<T> {
   }
 
   decode(rows: readonly Row[]): T[] {
-    return rows.map((row) => {
-      const record = { ...this.#blank };
-      for (const { field, column, codec } of this.fields) {
-        const value = row[column];
-        if (value !== null) record[field] = codec.decode(value);
-      }
-      return record as T;
+    return rows.map((row) => this.decodeRow(row));
+  }
+
+  decodeRow(row: Row): T {
+    const record = { ...this.#blank };
+    for (const { field, column, codec } of this.fields) {
+      const value = row[column];
+      if (value !== null) record[field] = codec.decode(value);
+    }
+    return record as T;
+  }
+
+  /**
+   * Whether a change is sure to read back as it was made. Free-form JSON might not: it loses
+   * whatever JSON cannot hold, and may have grown to any size.
+   */
+  readsBack(before: T, after: T): boolean {
+    return this.#plainFields.every((field) => {
+      const value = (after as Row)[field];
+      return typeof value !== "object" || value === (before as Row)[field];
     });
   }
 }

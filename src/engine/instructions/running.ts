@@ -2,16 +2,10 @@ import { mayActAlone } from "../authority.ts";
 import type { Instant } from "../clock.ts";
 import type { Consent } from "../consents/consent.ts";
 import { expireConsent, finishIfSpent } from "../consents/lifecycle.ts";
-import { newId } from "../ids.ts";
 import { findAuthorityRefusal, findOrderRefusal } from "../payments/checks.ts";
 import { executePayment } from "../payments/execution.ts";
 import { openClearing } from "../payments/lifecycle.ts";
-import {
-  movePayment,
-  type NewPayment,
-  type PaymentOrder,
-  paymentNeeds,
-} from "../payments/payment.ts";
+import { movePayment, newPayment, type PaymentOrder, paymentNeeds } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
 import type { Reader } from "../storage.ts";
 import { mergeNeeds, type Needs, type Workspace } from "../write/workspace.ts";
@@ -78,15 +72,8 @@ function run(work: Workspace, instruction: Instruction): Instant | undefined {
   const repeats = series && runs < (series.count ?? Infinity);
   const next = repeats ? nextTurn(series, turn + 1, consent.timeZone) : undefined;
   const { clientId, standard } = consent;
-  const payment: NewPayment = {
-    id: newId(),
-    clientId,
-    standard,
-    position: instruction.position,
-    reversed: 0n,
-    createdAt: work.now,
-    ...orderOf(consent, instruction),
-  };
+  const origin = { clientId, standard, position: instruction.position };
+  const payment = newPayment(orderOf(consent, instruction), origin, work.now);
   const paymentId = payment.id;
   work.put("instruction", { ...instruction, runs, paymentId, dueAt: undefined, ...next });
   putPlan(work, consentId, { runs: runsInAll + 1, left: next ? left : left - 1 });

@@ -1,5 +1,4 @@
 import { countCompletedPayment, countFailedInstruction } from "../consents/lifecycle.ts";
-import { extend } from "../extend.ts";
 import { placeHold, post, releaseHold } from "../ledger.ts";
 import type { Refusal } from "../refusals.ts";
 import type { Workspace } from "../write/workspace.ts";
@@ -56,7 +55,7 @@ export function complete(work: Workspace, payment: NewPayment): void {
   if (payment.billId && payment.originalId) addToBill(work, payment.billId, -payment.amount);
   const isLocal = work.get("account", payment.creditorId).kind === "customer";
   const { settlement = isLocal ? "creditor_credited" : "debtor_settled" } = payment;
-  movePayment(work, extend(payment, { settlement }), "completed");
+  movePayment(work, { ...payment, settlement }, "completed");
   if (payment.consentId) countCompletedPayment(work, payment.consentId);
 }
 
@@ -79,7 +78,7 @@ export function abandon(
 }
 
 function takeMoney(work: Workspace, order: NewPayment): void {
-  const payment = extend(order, { chargedAt: chargeTime(work, order.debtorId) });
+  const payment = { ...order, chargedAt: chargeTime(work, order.debtorId) };
   useAccountAllowance(work, payment, payment.chargedAt, "take");
   if (isInCore(work, payment)) {
     placeHold(work, payment);
@@ -95,7 +94,7 @@ export function proceed(work: Workspace, payment: NewPayment): void {
     dispatch(work, payment);
   } else {
     placeHold(work, payment);
-    movePayment(work, extend(payment, { heldUntil: work.now + payment.holdMs }), "held");
+    movePayment(work, { ...payment, heldUntil: work.now + payment.holdMs }, "held");
   }
 }
 

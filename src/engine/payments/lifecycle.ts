@@ -2,8 +2,6 @@ import { systemAccountId } from "../accounts/account.ts";
 import { closeApproval, openApproval } from "../approvals/approval.ts";
 import { type Actor, mayActAlone } from "../authority.ts";
 import { mayUseConsent } from "../consents/consent.ts";
-import { extend } from "../extend.ts";
-import { newId } from "../ids.ts";
 import { credit, openSystemAccount, releaseHold } from "../ledger.ts";
 import { type Asking, completed, type Outcome, refused, Taken } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
@@ -11,7 +9,7 @@ import { accountStates, findAuthorityRefusal, findOrderRefusal } from "./checks.
 import { abandon, deliver, dispatch, executePayment, runDuePayment } from "./execution.ts";
 import {
   movePayment,
-  type NewPayment,
+  newPayment,
   type Payment,
   type PaymentOrder,
   type Settlement,
@@ -23,17 +21,10 @@ export function requestPayment(work: Workspace, asking: Asking, order: PaymentOr
   openClearing(work, order);
   const fault = findOrderRefusal(work, order);
   if (fault) return refused(fault);
-  const { actor, standard } = asking;
+  const { actor, standard, requestId } = asking;
   const debtor = work.get("account", order.debtorId);
   const creditor = work.get("account", order.creditorId);
-  const payment: NewPayment = extend(order, {
-    id: order.id ?? newId(),
-    clientId: actor.clientId,
-    standard,
-    requestId: asking.requestId,
-    reversed: 0n,
-    createdAt: work.now,
-  });
+  const payment = newPayment(order, { clientId: actor.clientId, standard, requestId }, work.now);
 
   if (order.consentId) {
     const consent = work.get("consent", order.consentId);

@@ -1,6 +1,6 @@
 import type { Instant } from "../clock.ts";
 import type { Details } from "../details.ts";
-import { extend } from "../extend.ts";
+import { newId } from "../ids.ts";
 import { accountsTouched, type Transfer } from "../ledger.ts";
 import type { Amount } from "../money.ts";
 import type { Refusal } from "../refusals.ts";
@@ -111,6 +111,55 @@ export interface Payment extends NewPayment {
   readonly updatedAt: Instant;
 }
 
+/**
+ * Every field is there from the start, so all payments have one shape, and V8 copies them cheaply:
+ * see `extend`.
+ */
+export function newPayment(
+  order: PaymentOrder,
+  origin: Pick<NewPayment, "clientId" | "standard" | "requestId" | "position">,
+  now: Instant,
+): NewPayment {
+  const payment = {
+    id: order.id ?? newId(),
+    clientId: origin.clientId,
+    standard: origin.standard,
+    requestId: origin.requestId,
+    position: origin.position,
+    debtorId: order.debtorId,
+    creditorId: order.creditorId,
+    creditorName: order.creditorName,
+    creditorKey: order.creditorKey,
+    currency: order.currency,
+    amount: order.amount,
+    fee: order.fee,
+    credited: order.credited,
+    consentId: order.consentId,
+    part: order.part,
+    billId: order.billId,
+    settlesBill: order.settlesBill,
+    originalId: order.originalId,
+    holdMs: order.holdMs,
+    executeAt: order.executeAt,
+    keepsRejection: order.keepsRejection,
+    isIncoming: order.isIncoming,
+    category: order.category,
+    description: order.description,
+    details: order.details,
+    reversed: 0n,
+    createdAt: now,
+    updatedAt: now,
+    status: undefined,
+    refusal: undefined,
+    approvalId: undefined,
+    chargedAt: undefined,
+    scheduledAt: undefined,
+    settlement: undefined,
+    heldUntil: undefined,
+  } satisfies Record<keyof Payment, unknown>;
+  return payment;
+}
+
 /** Everything that a decision about the payment can touch. */
 export function paymentNeeds(payment: PaymentOrder & Partial<NewPayment>): Needs {
   return {
@@ -139,7 +188,7 @@ export function movePayment(
   if (!PAYMENT_TRANSITIONS[from].includes(status)) {
     throw new Error(`A payment cannot go from ${from} to ${status}`);
   }
-  work.put("payment", extend(payment, { status, refusal, updatedAt: work.now }));
+  work.put("payment", { ...payment, status, refusal, updatedAt: work.now });
   // With a core, the rails' word is followed by the posting, and only then by the payment's end.
   const isReported = status === "completed" && (from === "sent" || before?.settlement);
   const data = refusal ? { refusal } : isReported ? { isReported: true } : undefined;

@@ -43,9 +43,21 @@ export function gather<In, Out>(
       queue.push({ input, resolve, reject });
       if (running) return;
       running = true;
-      // Lets the other requests read in this turn of the event loop join.
-      setImmediate(drain);
+      afterThisTurn(drain);
     });
+}
+
+const starting: (() => void)[] = [];
+
+/**
+ * Waits for the other requests that are read in this turn of the event loop. All batches then
+ * start in one go, so that their queries can share a round trip.
+ */
+function afterThisTurn(start: () => void): void {
+  if (starting.push(start) > 1) return;
+  setImmediate(() => {
+    for (const each of starting.splice(0)) each();
+  });
 }
 
 function settle<In, Out>(batch: Waiting<In, Out>[], results: PromiseSettledResult<Out>[]): void {
@@ -55,7 +67,7 @@ function settle<In, Out>(batch: Waiting<In, Out>[], results: PromiseSettledResul
   });
 }
 
-/** A look-up by key whose concurrent calls share one query. Nothing is cached. */
+/** A look-up by key whose concurrent calls share one query. Every call is asked anew. */
 export function gatherLookups<T>(
   load: (keys: string[]) => Promise<readonly T[]>,
   keyOf: (item: T) => string | undefined,

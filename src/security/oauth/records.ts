@@ -30,7 +30,7 @@ export class OAuthRecords {
     this.#db = db;
     this.#lookUp = gatherLookups(
       (hashes) =>
-        db.byKey.query<Stored>(
+        db.lookUps.query<Stored>(
           `SELECT hash, payload, is_consumed AS "isConsumed" FROM oauth_records WHERE hash = ANY($1)`,
           [hashes],
           "oauth records",

@@ -72,9 +72,14 @@ export function contentHash(body: Buffer | string): string {
   return hash("sha256", body, "hex");
 }
 
+let latestDate = { second: 0, text: "" };
+
 /** Wall time, like every date that a client compares with its own clock. */
 export function currentHttpDate(): string {
-  return new Date().toUTCString();
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== latestDate.second)
+    latestDate = { second, text: new Date(second * 1000).toUTCString() };
+  return latestDate.text;
 }
 
 function checkDate(text: string | undefined): void {

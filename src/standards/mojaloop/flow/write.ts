@@ -1,7 +1,7 @@
 import type { Instant } from "../../../engine/clock.ts";
 import type { Details } from "../../../engine/details.ts";
 import type { Notice } from "../../../engine/events.ts";
-import { arrayLiteral } from "../../../store/bulk.ts";
+import { arrayLiteral } from "../../../store/array-literal.ts";
 import type { Statement } from "../../../store/database.ts";
 import { deliveryStatements } from "../../../store/deliveries.ts";
 import { type NumberedJob, replaceJobStatements } from "../../../store/jobs.ts";
