@@ -72,6 +72,21 @@ test.for([...demos.keys()])(
   },
 );
 
+test("the UAE flow pays in both versions, and its one event is acknowledged", async () => {
+  const { headers } = await operator.post("/", { standard: "uae" });
+  expect(await operator.arrows(`${headers.location}`)).toEqual(
+    expect.arrayContaining([
+      "client POST /open-finance/confirmation-of-payee/v2.1/confirmation 200",
+      "client POST /open-finance/payment/v2.1/payments 201",
+      "payglot POST /callbacks 204",
+      "client POST /open-finance/payment/2024.03.11-draft1/payments 201",
+    ]),
+  );
+  await expect
+    .poll(() => operator.ids("/console/callbacks?standard=uae&status=pending"))
+    .toEqual([]);
+});
+
 test.for([...demos.keys()])(
   "the curl script of %s works, and its diagram holds its messages alone",
   async (name) => {

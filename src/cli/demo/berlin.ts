@@ -2,20 +2,19 @@ import assert from "node:assert/strict";
 import { BerlinClient, type BerlinTransfer } from "../../client/index.ts";
 import { DEMO_MERCHANT, DEMO_PASSWORD, DEMO_PAYER, SANDBOX_CODE } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
-import { adminOf, agreeAt, type Fields, narrator, openInbox } from "./stage.ts";
+import type { Inbox } from "./inbox.ts";
+import { narrator } from "./narration.ts";
+import { accountOf, adminOf, agreeAt, type Fields } from "./stage.ts";
 
-type Customer = { accounts: { currency: string; identifiers: Fields }[] };
-
-export async function berlinDemo(sandbox: SandboxInfo): Promise<void> {
+export async function berlinDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<void> {
   const say = narrator("Berlin Group NextGenPSD2: three ways to authorise a payment");
   const admin = adminOf(sandbox);
   const { tlsUrl: url, caCert, strictClient } = sandbox;
   const bank = new BerlinClient({ ...strictClient, url, caCert });
-  const accountOf = async (id: string): Promise<{ iban?: string }> => {
-    const { accounts } = await admin<Customer>("GET", `/admin/customers/${id}`);
-    return { iban: accounts.find(({ currency }) => currency === "EUR")?.identifiers.iban };
-  };
-  const creditorAccount = await accountOf(DEMO_MERCHANT.id);
+  const euroAccountOf = async (id: string): Promise<{ iban: string }> => ({
+    iban: (await accountOf(admin, id, "EUR")).iban,
+  });
+  const creditorAccount = await euroAccountOf(DEMO_MERCHANT.id);
   const transfer = (amount: string): BerlinTransfer => ({
     instructedAmount: { currency: "EUR", amount },
     creditorAccount,
@@ -23,9 +22,8 @@ export async function berlinDemo(sandbox: SandboxInfo): Promise<void> {
   });
   const psuIpAddress = "192.0.2.1";
 
-  const inbox = await openInbox();
   const redirected = await bank.pay(
-    { debtorAccount: await accountOf(DEMO_PAYER.id), ...transfer("25.00") },
+    { debtorAccount: await euroAccountOf(DEMO_PAYER.id), ...transfer("25.00") },
     {
       psuIpAddress,
       redirectUri: strictClient.redirectUris[0],
@@ -37,10 +35,11 @@ export async function berlinDemo(sandbox: SandboxInfo): Promise<void> {
     "Over mutual TLS and with a signature, an initiator asks Alice's bank to pay 25.00 EUR.",
     `201 ${redirected.paymentId}: ${redirected.transactionStatus}`,
   );
-  const [{ transactionStatus }, redirect] = await Promise.all([
-    inbox.next<Fields>(),
+  const [notification, redirect] = await Promise.all([
+    inbox.receive(),
     agreeAt(admin, redirected._links.scaRedirect?.href),
-  ]).finally(inbox.close);
+  ]);
+  const { transactionStatus } = JSON.parse(notification.body);
   assert.equal(transactionStatus, "ACCC");
   say(
     "Redirect: Alice agrees at her bank.",
@@ -50,7 +49,7 @@ export async function berlinDemo(sandbox: SandboxInfo): Promise<void> {
 
   const bulk = await bank.payBulk(
     {
-      debtorAccount: await accountOf("demo-bob"),
+      debtorAccount: await euroAccountOf("demo-bob"),
       payments: ["40.00", "250000.00", "2.50"].map(transfer),
     },
     { psuIpAddress, psuId: "demo-bob" },
@@ -68,7 +67,7 @@ export async function berlinDemo(sandbox: SandboxInfo): Promise<void> {
   );
 
   const corporate = await bank.pay(
-    { debtorAccount: await accountOf("demo-company"), ...transfer("1200.00") },
+    { debtorAccount: await euroAccountOf("demo-company"), ...transfer("1200.00") },
     {
       psuIpAddress,
       corporateId: "demo-company",

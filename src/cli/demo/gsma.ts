@@ -3,12 +3,13 @@ import { type Gsma, GsmaClient, GsmaError } from "../../client/index.ts";
 import { DEMO_MERCHANT, DEMO_PAYER } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
 import type { ClientCredentials } from "../../security/clients.ts";
-import { adminOf, businessNow, type Fields, narrator, openInbox } from "./stage.ts";
+import type { Inbox } from "./inbox.ts";
+import { narrator } from "./narration.ts";
+import { adminOf, businessNow, type Fields } from "./stage.ts";
 
-export async function gsmaDemo(sandbox: SandboxInfo): Promise<void> {
+export async function gsmaDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<void> {
   const say = narrator("GSMA Mobile Money: a merchant collects under a debit mandate");
   const admin = adminOf(sandbox);
-  const inbox = await openInbox();
   const balance = async (): Promise<string> =>
     `${(await admin("GET", `/admin/accounts/msisdn/${DEMO_PAYER.msisdn}`)).balance} GBP`;
 
@@ -68,5 +69,4 @@ export async function gsmaDemo(sandbox: SandboxInfo): Promise<void> {
     `Callback: refused with ${refused.code}: ${(refused.body as Fields).errorDescription}`,
     `Alice still has ${await balance()}.`,
   );
-  inbox.close();
 }

@@ -7,7 +7,8 @@ import {
 } from "../../client/index.ts";
 import { DEMO_ELSEWHERE, DEMO_PAYER, SANDBOX_CODE } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
-import { type Admin, adminOf, businessNow, narrator } from "./stage.ts";
+import { narrator } from "./narration.ts";
+import { type Admin, adminOf, businessNow } from "./stage.ts";
 
 const show = ({ amount, currency }: MojaloopMoney): string => `${amount} ${currency}`;
 

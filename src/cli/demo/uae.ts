@@ -1,108 +1,78 @@
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
-import { Temporal } from "temporal-polyfill";
-import { ApiError, UaeDraftClient, type UaeDraftPayment } from "../../client/index.ts";
+import { ApiError, type UaeAmount, UaeClient, type UaePayment } from "../../client/index.ts";
 import { DEMO_MERCHANT } from "../../sandbox/demo-data.ts";
 import type { SandboxInfo } from "../../sandbox/handover.ts";
-import { type Admin, adminOf, agreeAt, businessNow, type Fields, narrator } from "./stage.ts";
+import type { Inbox } from "./inbox.ts";
+import { narrator, type Say } from "./narration.ts";
+import { type Admin, accountOf, adminOf, agreeAt, businessNow } from "./stage.ts";
+import { draftDemo } from "./uae-draft.ts";
 
-const MONTHS = 12;
-const Type = "UAEOF.FixedRecurringPayment";
-const Amount = { Amount: "250.00", Currency: "AED" };
+const DAY_MS = 86_400_000;
+const SHOP = "Corner Shop";
 
-export async function uaeDemo(sandbox: SandboxInfo): Promise<void> {
-  const say = narrator("UAE Open Finance: a year of monthly payments");
+const aed = (Amount: string): UaeAmount => ({ Amount, Currency: "AED" });
+
+export async function uaeDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<void> {
+  const say = narrator("UAE Open Finance: payments on demand in v2.1, and monthly in the draft");
   const admin = adminOf(sandbox);
   const { tlsUrl: url, caCert, issuers, strictClient } = sandbox;
-  const shop = new UaeDraftClient({ ...strictClient, url, caCert, issuer: `${issuers.uae}` });
-  const start = await nowInDubai(admin);
-  const ConsentId = randomUUID();
+  const options = { ...strictClient, url, caCert, issuer: `${issuers.uae}` };
+  await payOnDemand(new UaeClient(options), admin, inbox, say);
+  await draftDemo(options, admin, say);
+}
 
+async function payOnDemand(shop: UaeClient, admin: Admin, inbox: Inbox, say: Say): Promise<void> {
+  const { iban } = await accountOf(admin, DEMO_MERCHANT.id, "AED");
+  const payee = await shop.confirmPayee(iban, { BusinessName: SHOP });
+  assert(payee);
+  say(
+    `Over mutual TLS, the shop asks whether its IBAN is that of "${SHOP}".`,
+    `${payee.NameMatchIndicator}: ${payee.MaskedName}`,
+  );
+
+  const now = await businessNow(admin);
+  const ids = { ConsentId: randomUUID(), PaymentPurposeCode: "GDS" };
   const PeriodicSchedule = {
+    Type: "VariableOnDemand",
     PeriodType: "Month",
-    PeriodStartDate: `${start.toPlainDate()}`,
-    Amount,
+    PeriodStartDate: new Date(now).toISOString().slice(0, 10),
+    Controls: { MaximumIndividualAmount: aed("100.00") },
   } as const;
-  const { Identification, balance: opening } = await accountOf(admin, DEMO_MERCHANT.id);
+  const CreditorAccount = { SchemeName: "IBAN", Identification: iban, Name: { en: SHOP } } as const;
   const pending = await shop.beginAuthorization({
-    ConsentId,
-    ExpirationDateTime: `${start.add({ years: 1 }).toInstant()}`,
-    ControlParameters: {
-      ConsentSchedule: { MultiPayment: { Type, TotalNumberOfPayments: MONTHS, PeriodicSchedule } },
-    },
-    Initiation: {
-      CreditorAccount: {
-        IdentificationType: "UAEOF.IBAN",
-        Identification,
-        Name: { en: "Corner Shop" },
-      },
-    },
-    UserReference: "Monthly grocery box",
+    ...ids,
+    ExpirationDateTime: new Date(now + DAY_MS).toISOString(),
+    ControlParameters: { ConsentSchedule: { MultiPayment: { PeriodicSchedule } } },
+    PersonalIdentifiableInformation: { Initiation: { Creditor: [{ CreditorAccount }] } },
   });
-  const status = async (): Promise<string> => (await shop.getConsent(ConsentId)).Data.ConsentStatus;
-  say(
-    `Over mutual TLS, the shop asks for ${Amount.Amount} AED a month, ${MONTHS} times.`,
-    `${ConsentId}: ${await status()}`,
-  );
-
   const tokens = await shop.completeAuthorization(pending, await agreeAt(admin, pending.url));
-  say("Alice is redirected to her bank and agrees.", `The consent is ${await status()}.`);
-
-  const pay = (month: number, key: string = randomUUID()): Promise<UaeDraftPayment> =>
-    shop.pay(
-      tokens,
-      { ConsentId, Type, Instruction: { Amount, PaymentSequenceNumber: `${month}` } },
-      key,
-    );
-  const key = randomUUID();
-  const [first, again] = [await pay(1, key), await pay(1, key)];
-  assert.equal(first.PaymentId, again.PaymentId);
+  const status = async (): Promise<string> => (await shop.getConsent(ids.ConsentId)).Data.Status;
   say(
-    "The shop sends the first signed payment twice, with one idempotency key.",
-    ...[first, again].map(describe),
+    "Alice agrees to payments of up to 100.00 AED. The request names the payee only in encrypted form.",
+    `${ids.ConsentId}: ${await status()}`,
   );
 
-  const refusal = await pay(2).catch((error: unknown) => error);
+  const pay = (amount: string): Promise<UaePayment> =>
+    shop.pay(tokens, {
+      ...ids,
+      Instruction: { Amount: aed(amount) },
+      OpenFinanceBilling: { Type: "Collection" },
+    });
+  await shop.setWebhook(ids.ConsentId, { Url: inbox.url });
+  const [{ headers, body }, paid] = await Promise.all([inbox.receive(), pay("40.00")]);
+  const event = await shop.openEvent({ ...inbox, authorization: headers.authorization, body });
+  assert.deepEqual(event.Data, paid);
+  say(
+    "The shop collects 40.00 AED, and decrypts the event that its webhook gets.",
+    `${event.Meta.EventType} ${paid.PaymentId}: ${paid.Status}`,
+  );
+
+  const refusal = await pay("140.00").catch((error: unknown) => error);
   assert(refusal instanceof ApiError);
-  say("A second payment in the same month is refused.", refusal.message);
+  say("A payment of 140.00 AED is refused.", refusal.message);
 
-  const rest: UaeDraftPayment[] = [];
-  for (let month = 2; month <= MONTHS; month += 1) {
-    const advance = `${(await nowInDubai(admin)).until(start.add({ months: month - 1 }))}`;
-    await admin("POST", "/sandbox/clock", { advance });
-    rest.push(await pay(month));
-  }
-  say("The sandbox clock moves on, a month at a time.", ...rest.map(describe));
-
-  const { ConsentStatus, PaymentConsumption: used } = (await shop.getConsent(ConsentId)).Data;
-  assert.equal(ConsentStatus, "Finished");
-  say(
-    `The consent is ${ConsentStatus}.`,
-    `${used.CumulativeNumberOfPayments} payments, ${used.CumulativeValueOfPayments} AED in all`,
-    `The shop had ${opening} AED and has ${(await accountOf(admin, DEMO_MERCHANT.id)).balance}.`,
-  );
-}
-
-async function nowInDubai(admin: Admin): Promise<Temporal.ZonedDateTime> {
-  return Temporal.Instant.fromEpochMilliseconds(await businessNow(admin)).toZonedDateTimeISO(
-    "Asia/Dubai",
-  );
-}
-
-async function accountOf(
-  admin: Admin,
-  customerId: string,
-): Promise<{ Identification: string; balance: string }> {
-  type Account = { currency: string; balance: string; identifiers: Fields };
-  const { accounts } = await admin<{ accounts: Account[] }>(
-    "GET",
-    `/admin/customers/${customerId}`,
-  );
-  const account = accounts.find(({ currency }) => currency === Amount.Currency);
-  assert(account?.identifiers.iban);
-  return { Identification: account.identifiers.iban, balance: account.balance };
-}
-
-function describe({ CreationDateTime, PaymentId, PaymentStatus }: UaeDraftPayment): string {
-  return `${CreationDateTime.slice(0, 10)} ${PaymentId}: ${PaymentStatus}`;
+  await shop.setWebhook(ids.ConsentId, { IsActive: false });
+  await shop.revokeConsent(ids.ConsentId);
+  say("The shop revokes the consent.", `The consent is ${await status()}.`);
 }

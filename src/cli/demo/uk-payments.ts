@@ -6,7 +6,8 @@ import {
   type UkClient,
   type UkPaymentConsent,
 } from "../../client/index.ts";
-import { type Admin, agreeAt, type narrator } from "./stage.ts";
+import type { Say } from "./narration.ts";
+import { type Admin, agreeAt } from "./stage.ts";
 
 const CreditorAccount = {
   SchemeName: "UK.OBIE.SortCodeAccountNumber",
@@ -15,11 +16,7 @@ const CreditorAccount = {
 };
 const gbp = (Amount: string): UkAmount => ({ Amount, Currency: "GBP" });
 
-export async function paymentsDemo(
-  client: UkClient,
-  admin: Admin,
-  say: ReturnType<typeof narrator>,
-): Promise<void> {
+export async function paymentsDemo(client: UkClient, admin: Admin, say: Say): Promise<void> {
   const { payments } = client;
   const agree = async (consent: UkPaymentConsent): Promise<Tokens> => {
     const pending = await client.beginAuthorization(consent);

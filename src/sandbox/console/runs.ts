@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { demos } from "../../cli/demo/list.ts";
-import { narration, type Story, WouldMoveClock } from "../../cli/demo/stage.ts";
+import { narration, type Story, WouldMoveClock } from "../../cli/demo/narration.ts";
 import type { ConsoleParts } from "../../console/visit.ts";
 import type { SandboxInfo } from "../handover.ts";
 
