@@ -8,21 +8,20 @@ import {
 } from "../engine/accounts/identifiers.ts";
 import type { Engine } from "../engine/engine.ts";
 import { credit } from "../engine/ledger.ts";
-import type { Payment, Settlement } from "../engine/payments/payment.ts";
+import { type Payment, SETTLEMENTS, type Settlement } from "../engine/payments/payment.ts";
 import { type App, parseBodies } from "../http/app.ts";
 import { parseMediaType } from "../http/headers.ts";
 import { Problem } from "../http/problem.ts";
 import { type ReportedStatus, readPacs002 } from "../iso20022/pacs002.ts";
 import { type TransferParty, writePacs008 } from "../iso20022/pacs008.ts";
+import { SETTLEMENT_CODES } from "../iso20022/reasons.ts";
 import type { Standard } from "../standards/standard.ts";
 import { Name } from "./fields.ts";
 import { hasOwnRails, outcomeOf, requireRailsPayment } from "./rails.ts";
 
 /** Every other status is an interim one. */
 const outcomeFor = new Map<string, Settlement | "rejected">([
-  ["ACSC", "debtor_settled"],
-  ["ACCC", "creditor_credited"],
-  ["ACWP", "not_posted"],
+  ...SETTLEMENTS.map((each) => [SETTLEMENT_CODES[each], each] as const),
   ["RJCT", "rejected"],
 ]);
 

@@ -1,27 +1,16 @@
 import type { FastifyReply } from "fastify";
 import type { Problem, ProblemKind } from "../http/problem.ts";
+import { guardedPageHeaders } from "../web/headers.ts";
 import { type Content, html } from "../web/html.ts";
 
 export const STYLE_PATH = "/console/style.css";
 export const SCRIPT_PATH = "/console/live.js";
 
-const HEADERS = {
-  "content-type": "text/html; charset=utf-8",
-  "content-security-policy": [
-    "default-src 'none'",
-    "script-src 'self'",
-    "style-src 'self'",
-    "connect-src 'self'",
-    "img-src data:",
-    "form-action 'self'",
-    "frame-ancestors 'none'",
-    "base-uri 'none'",
-  ].join("; "),
-  "x-frame-options": "DENY",
-  "x-content-type-options": "nosniff",
-  "referrer-policy": "no-referrer",
-  "cache-control": "no-store",
-};
+const HEADERS = guardedPageHeaders([
+  "script-src 'self'",
+  "connect-src 'self'",
+  "form-action 'self'",
+]);
 
 const statusFor: Partial<Record<ProblemKind, number>> = {
   unauthenticated: 403,

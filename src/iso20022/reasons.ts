@@ -1,4 +1,12 @@
+import type { Settlement } from "../engine/payments/payment.ts";
 import type { Refusal } from "../engine/refusals.ts";
+
+/** The ExternalPaymentTransactionStatus1Code of each way in which a payment is settled. */
+export const SETTLEMENT_CODES = {
+  debtor_settled: "ACSC",
+  creditor_credited: "ACCC",
+  not_posted: "ACWP",
+} as const satisfies Record<Settlement, string>;
 
 const reasonFor: Partial<Record<Refusal, string>> = {
   same_account: "AC03",

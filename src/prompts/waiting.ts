@@ -39,3 +39,8 @@ async function ifAnswerable(engine: Engine, prompt: Prompt): Promise<Waiting[]> 
   const { items, obstacle } = await reviewPrompt(engine, prompt, customerId);
   return items[0] && !obstacle ? [{ prompt, customerId, consent: items[0].consent }] : [];
 }
+
+/** Names an approval and the customer's seat in it, so that a decision need not say who made it. */
+export function seatIdOf({ id, approvers }: Approval, customerId: string): string {
+  return `${id}.${approvers.indexOf(customerId)}`;
+}

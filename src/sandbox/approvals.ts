@@ -10,7 +10,7 @@ import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
 import type { Prompt } from "../prompts/prompt.ts";
-import { listWaiting } from "../prompts/waiting.ts";
+import { listWaiting, seatIdOf } from "../prompts/waiting.ts";
 import type { Services } from "../standards/standard.ts";
 import { answerAs, decisionFields } from "./authorize.ts";
 
@@ -83,11 +83,10 @@ function renderPrompt(prompt: Prompt, consent: Consent | undefined): object {
   };
 }
 
-/** The id names the customer's seat too, so that a decision needs nothing more to say who made it. */
 function renderApproval(approval: Approval, customer: string): object {
   const { status, clientId, subjectId, required, approvedBy, terms } = approval;
   return {
-    id: `${approval.id}.${approval.approvers.indexOf(customer)}`,
+    id: seatIdOf(approval, customer),
     customer,
     status,
     clientId,

@@ -9,7 +9,8 @@ import type { SandboxClock } from "./clock.ts";
 import { faultRoutes } from "./faults/routes.ts";
 import type { FaultStore } from "./faults/store.ts";
 import { inboxRoutes } from "./inbox.ts";
-import { type Agenda, clockRoutes, takeTurns } from "./time-travel.ts";
+import { type Agenda, clockRoutes } from "./time-travel.ts";
+import { takeTurns } from "./turns.ts";
 
 export interface SandboxParts {
   readonly clock: SandboxClock;

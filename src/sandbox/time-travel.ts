@@ -4,6 +4,7 @@ import { formatInstant, type Instant } from "../engine/clock.ts";
 import type { App } from "../http/app.ts";
 import { CLOSED } from "../http/validation.ts";
 import type { SandboxClock } from "./clock.ts";
+import type { InTurn } from "./turns.ts";
 
 // Work that falls due within the same minute is run together.
 const MIN_STEP_MS = 60_000;
@@ -15,18 +16,6 @@ export interface Agenda {
   /** When the first piece of work falls due, if any does by `until`. */
   nextDue(until: Instant): Promise<Instant | undefined>;
   runDue(): Promise<void>;
-}
-
-/** Runs work after whatever was given to it before. */
-export type InTurn = (work: () => Promise<void>) => Promise<void>;
-
-export function takeTurns(): InTurn {
-  let latest = Promise.resolve();
-  return (work) => {
-    const done = latest.then(work);
-    latest = done.catch(() => {});
-    return done;
-  };
 }
 
 export function clockRoutes(app: App, clock: SandboxClock, agenda: Agenda, inTurn: InTurn): void {

@@ -71,13 +71,12 @@ async function start(config: Config, cleanup: Cleanup): Promise<LiveInfo> {
   listeners.serve(await createRouter(apis, log));
   // Added again so that it also comes first: requests drain while the database is still there.
   cleanup.add(() => listeners.close());
-  const issuers = [...services.oauth.issuers].map(([name, issuer]) => [name, issuer.url]);
   return {
     url: listeners.url,
     tlsUrl: listeners.tlsUrl,
     adminUrl: listeners.adminUrl,
     consoleLink: await signInLink(listeners.adminUrl),
-    issuers: Object.fromEntries(issuers),
+    issuers: services.oauth.addresses,
   };
 }
 

@@ -156,7 +156,6 @@ function describe(
   { authority, adminToken, client, strictClient }: SandboxCredentials,
   services: Services,
 ): SandboxInfo {
-  const { oauth } = services;
   const own = standards.map(({ name, describeSandbox }) => [name, describeSandbox?.(services)]);
   return {
     url,
@@ -164,7 +163,7 @@ function describe(
     adminUrl,
     caCert: authority.cert,
     adminToken,
-    issuers: Object.fromEntries([...oauth.issuers].map(([name, issuer]) => [name, issuer.url])),
+    issuers: services.oauth.addresses,
     client,
     strictClient,
     ...Object.fromEntries(own.filter(([, facts]) => facts)),

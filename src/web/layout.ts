@@ -1,4 +1,5 @@
 import { PATHS } from "./context.ts";
+import { guardedPageHeaders } from "./headers.ts";
 import { type Content, type Html, html } from "./html.ts";
 import { LANGUAGES, type Language } from "./text/index.ts";
 
@@ -17,21 +18,7 @@ export interface Frame {
  * follows a form, and a client's callback may lead on to any site or app.
  */
 export function pageHeaders(leadsToClient = false): Record<string, string> {
-  return {
-    "content-type": "text/html; charset=utf-8",
-    "content-security-policy": [
-      "default-src 'none'",
-      "style-src 'self'",
-      "img-src data:",
-      ...(leadsToClient ? [] : ["form-action 'self'"]),
-      "frame-ancestors 'none'",
-      "base-uri 'none'",
-    ].join("; "),
-    "x-frame-options": "DENY",
-    "x-content-type-options": "nosniff",
-    "referrer-policy": "no-referrer",
-    "cache-control": "no-store",
-  };
+  return guardedPageHeaders(leadsToClient ? [] : ["form-action 'self'"]);
 }
 
 export function layOut(frame: Frame): string {

@@ -1,5 +1,5 @@
 import { noteRecords } from "../../http/explain.ts";
-import { listWaiting, type Waiting } from "../../prompts/waiting.ts";
+import { listWaiting, seatIdOf, type Waiting } from "../../prompts/waiting.ts";
 import { PAGE_SIZE } from "../../store/browse.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
 import { button, paged, searchForm } from "../forms.ts";
@@ -64,14 +64,14 @@ function describe(waiting: Waiting): { id: string; subjectId: string; what: Cont
       what: [`${action} a consent`, note && [": ", quoted(note)]],
     };
   }
-  const { id, approvers, approvedBy, required, subjectId, terms } = waiting.approval;
+  const { approvedBy, required, subjectId, terms } = waiting.approval;
   const what =
     terms.action === "pay"
       ? html`pay ${money(terms)} to ${quoted(terms.creditorName)}`
       : `${terms.action} a consent`;
   const progress = required > 1 && ` (${approvedBy.length} of ${required} have approved)`;
   return {
-    id: `${id}.${approvers.indexOf(waiting.customerId)}`,
+    id: seatIdOf(waiting.approval, waiting.customerId),
     subjectId,
     what: [what, progress],
   };

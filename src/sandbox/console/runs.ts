@@ -3,6 +3,7 @@ import { demos } from "../../cli/demo/list.ts";
 import { narration, type Story, WouldMoveClock } from "../../cli/demo/narration.ts";
 import type { ConsoleParts } from "../../console/visit.ts";
 import type { SandboxInfo } from "../handover.ts";
+import { takeTurns } from "../turns.ts";
 
 const MAX_KEPT = 20;
 
@@ -18,7 +19,7 @@ export interface Run extends Story {
 /** The latest runs. Like the traffic that they point to, they belong to this process. */
 export class Runs {
   readonly #kept: Run[] = [];
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = takeTurns();
 
   find(id: string): Run | undefined {
     return this.#kept.find((run) => run.id === id);
@@ -26,7 +27,7 @@ export class Runs {
 
   /** One at a time, because the demos share their customers. */
   play(standard: string, info: SandboxInfo, { services, traffic }: ConsoleParts): Promise<Run> {
-    const run = this.#turn.then(async (): Promise<Run> => {
+    return this.#inTurn(async (): Promise<Run> => {
       const story: Story = { steps: [] };
       const { clients } = services;
       const before = await Promise.all(
@@ -54,7 +55,5 @@ export class Runs {
       if (this.#kept.push(done) > MAX_KEPT) this.#kept.shift();
       return done;
     });
-    this.#turn = run.catch(() => {});
-    return run;
   }
 }

@@ -30,6 +30,11 @@ export class AuthorizationServer {
     return issuer;
   }
 
+  /** Each issuer's address, by its standard. */
+  get addresses(): Record<string, string> {
+    return Object.fromEntries([...this.issuers].map(([name, { url }]) => [name, url]));
+  }
+
   issuerAt(path: string): Issuer | undefined {
     return [...this.issuers.values()].find(
       (issuer) => path.startsWith(`${issuer.path}/`) || issuer.rootRoutes.includes(path),

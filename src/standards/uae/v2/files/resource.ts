@@ -3,6 +3,7 @@ import type { Engine } from "../../../../engine/engine.ts";
 import { MAX_INSTRUCTIONS, standingOf } from "../../../../engine/instructions/instruction.ts";
 import type { Payment } from "../../../../engine/payments/payment.ts";
 import { type Status, type TransferStatus, writePain002 } from "../../../../iso20022/pain002.ts";
+import { SETTLEMENT_CODES } from "../../../../iso20022/reasons.ts";
 import { detailsOf } from "../../consents/record.ts";
 import { rejectionFor } from "../../payments/refusals.ts";
 import { paymentLinks } from "../../payments/resource.ts";
@@ -69,8 +70,7 @@ export async function fileReport(
 
 function statusOf({ status, settlement = "debtor_settled", refusal }: Payment): Status {
   if (refusal) return { status: "RJCT", reason: rejectionFor(refusal).code };
-  const codeFor = { debtor_settled: "ACSC", creditor_credited: "ACCC", not_posted: "ACWP" };
-  return { status: status === "completed" ? codeFor[settlement] : "PDNG" };
+  return { status: status === "completed" ? SETTLEMENT_CODES[settlement] : "PDNG" };
 }
 
 function overall(transfers: readonly Status[]): string {
