@@ -2,7 +2,7 @@ import { expect } from "vitest";
 import { send } from "./http.ts";
 
 /** The words of a page's main part. */
-function wordsOf(html: string) {
+export function wordsOf(html: string) {
   return html
     .slice(html.indexOf("<main>"))
     .replace(/<\/?(wbr|b|bdi|span)\b[^>]*>/g, "")
