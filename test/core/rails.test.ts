@@ -38,6 +38,8 @@ const pacs008 = ({ id }) => bank.admin("GET", `/admin/rails/payments/${id}/pacs.
 const report = (xml) => bank.admin("POST", "/admin/rails/pacs.002", xml);
 const statusOf = ({ reference }, status) =>
   `<TxInfAndSts><OrgnlTxId>${reference}</OrgnlTxId><TxSts>${status}</TxSts></TxInfAndSts>`;
+const groupOf = ({ reference }, status) => `<OrgnlGrpInfAndSts><OrgnlMsgId>${reference}</OrgnlMsgId>
+  <OrgnlMsgNmId>pacs.008.001.08</OrgnlMsgNmId><GrpSts>${status}</GrpSts></OrgnlGrpInfAndSts>`;
 const pacs002 = (...entries) => `<?xml version="1.0" encoding="UTF-8"?>
 <Document xmlns="urn:iso:std:iso:20022:tech:xsd:pacs.002.001.10"><FIToFIPmtStsRpt>
 <GrpHdr><MsgId>1</MsgId><CreDtTm>2030-01-31T09:00:00Z</CreDtTm></GrpHdr>
@@ -56,12 +58,26 @@ test("the money stays held in the core until a final status, and is then posted 
   expect((await pacs008(payment)).status).toBe(409);
 });
 
+test("one report may reject a whole message and settle another's transaction", async () => {
+  const [rejected, settled] = [await payElsewhere(), await payElsewhere()];
+  const groups = [groupOf(rejected, "RJCT"), groupOf(settled, "ACCP")];
+  const answer = await report(pacs002(...groups, statusOf(settled, "ACSC")));
+  expect(results(answer)).toEqual([200, "recorded", "recorded"]);
+  expect([rejected.inCore().available, settled.inCore().balance]).toEqual(["100.0000", "60.0000"]);
+});
+
+test("a batch under the rails' own id is read by its transactions alone", async () => {
+  const xml = pacs002(
+    groupOf({ reference: "B-1" }, "PART"),
+    statusOf(await payElsewhere(), "ACSC"),
+  );
+  expect(results(await report(xml))).toEqual([200, "recorded"]);
+});
+
 test("a rejection of the whole message voids the hold, even if the core is away at first", async () => {
   const payment = await payElsewhere();
-  const group = `<OrgnlGrpInfAndSts><OrgnlMsgId>${payment.reference}</OrgnlMsgId>
-    <OrgnlMsgNmId>pacs.008.001.08</OrgnlMsgNmId><GrpSts>RJCT</GrpSts></OrgnlGrpInfAndSts>`;
   core.interfere = () => [503, {}];
-  expect(results(await report(pacs002(group)))).toEqual([200, "recorded"]);
+  expect(results(await report(pacs002(groupOf(payment, "RJCT"))))).toEqual([200, "recorded"]);
   expect(payment.inCore().available).toBe("60.0000");
   core.interfere = undefined;
   await expect.poll(() => payment.inCore().available).toBe("100.0000");
