@@ -140,6 +140,12 @@ test("a wrong media type gets its status without a body", async () => {
   ]);
 });
 
+test("a creditor's name may be empty in one language", async () => {
+  const CreditorAccount = { ...creditor(gym).CreditorAccount, Name: { en: "Desert Gym", ar: "" } };
+  const { pay } = await consent(single(), {}, { Creditor: [{ CreditorAccount }] });
+  expect((await pay(50, { Initiation: { CreditorAccount } })).status).toBe(201);
+});
+
 test("PAR needs PKCE", async () => {
   const authorization_details = JSON.stringify([await detail()]);
   await expect(

@@ -24,7 +24,9 @@ export const DateTime = Type.String({ format: "date-time" });
 export const DateOnly = Type.String({ format: "date" });
 export const Count: TInteger = Type.Integer({ minimum: 1, maximum: 1_000_000_000 });
 export const PeriodType = OneOf(["Day", "Week", "Month", "Year"]);
-export const Name = Closed({ en: Optional(Text(70)), ar: Optional(Text(70)) });
+/** The published schema lets either be empty, as it is from a client that has only the other. */
+const NameText = Optional(Type.String({ maxLength: 70 }));
+export const Name = Closed({ en: NameText, ar: NameText });
 export const Sponsor = Closed({ Name: Text(50), Identification: Text(50) });
 
 export const Subscription = Closed({

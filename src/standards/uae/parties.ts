@@ -59,5 +59,5 @@ export function keyOfIban(iban: string): string {
 
 function toWording({ en, ar }: Partial<Wording> = {}): Wording | undefined {
   const first = en || ar;
-  return first ? { en: first, ar } : undefined;
+  return first ? { en: first, ar: ar || undefined } : undefined;
 }
