@@ -11,7 +11,8 @@ const bank = await useBank();
 async function scene(options: object = {}) {
   const credentials = await addSandboxClient(bank);
   const { tlsUrl: url, caCert, issuers } = bank;
-  const client = new UkClient({ ...credentials, url, caCert, issuer: `${issuers.uk}`, ...options });
+  const access = { ...credentials, url, caCert, issuer: `${issuers.uk}` };
+  const client = new UkClient({ ...access, ...options });
   const customer = await addCardholder(bank);
   async function agree(consent: Parameters<UkClient["beginAuthorization"]>[0]) {
     const pending = await client.beginAuthorization(consent);
@@ -20,7 +21,14 @@ async function scene(options: object = {}) {
       (await playCustomer(bank, pending.url, customer)).href,
     );
   }
-  return { client, payments: client.payments, customer, agree, clientId: credentials.clientId };
+  return {
+    client,
+    payments: client.payments,
+    customer,
+    agree,
+    access,
+    clientId: credentials.clientId,
+  };
 }
 
 test.each([
@@ -82,6 +90,19 @@ test.each([
     expect((await bank.account(customer)).balance).toBe("63.00");
   },
 );
+
+test("a VRP consent of v3.1 is restated for v4.0, and pays there with the same tokens", async () => {
+  const { payments, customer, agree, access } = await scene({ version: "v3.1" });
+  const terms = (RemittanceInformation: object) =>
+    recurring({}, { CreditorAccount: ELSEWHERE, RemittanceInformation }) as never;
+  const older = await payments.createConsent("domestic-vrp", terms({ Unstructured: "Rent" }));
+  const tokens = await agree(older);
+  const newer = new UkClient(access).payments;
+  const restated = await newer.restateConsent(older, terms({ Unstructured: ["Rent"] }));
+  expect(restated.Initiation.RemittanceInformation).toEqual({ Unstructured: ["Rent"] });
+  await newer.pay(tokens, restated, { InstructedAmount: gbp("7") });
+  expect((await bank.account(customer)).balance).toBe("93.00");
+});
 
 test("a payment whose answer is lost is sent again, and made once", async () => {
   const { payments, customer, agree, clientId } = await scene();

@@ -49,6 +49,16 @@ export class UkPayments {
     return toConsent(consent.product, await this.#call("GET", consentPath(consent)));
   }
 
+  /** Restates a consent of v3.1, unchanged in its terms, in the form of v4.0. It can be done once. */
+  async restateConsent(
+    consent: ConsentRef<"domestic-vrp">,
+    Data: UkConsentRequests["domestic-vrp"],
+    { Risk = {}, idempotencyKey = randomUUID() }: UkRepeatable & { readonly Risk?: object } = {},
+  ): Promise<UkPaymentConsent<"domestic-vrp">> {
+    const call = { body: { Data, Risk }, idempotencyKey };
+    return toConsent(consent.product, await this.#call("PUT", consentPath(consent), call));
+  }
+
   async deleteConsent(consent: ConsentRef<"domestic-vrp">): Promise<void> {
     await this.#call("DELETE", consentPath(consent));
   }
