@@ -22,7 +22,7 @@ const querystring = Type.Partial(
   CLOSED,
 );
 
-interface Stored {
+export interface Stored {
   readonly id: number;
   readonly name: string;
   readonly method: string;
@@ -32,7 +32,7 @@ interface Stored {
   readonly receivedAt: Date;
 }
 
-export type Received = Omit<Stored, "body"> & { readonly text: string; readonly body: unknown };
+type Received = Omit<Stored, "body"> & { readonly text: string; readonly body: unknown };
 
 /** A receiver for third parties that have none yet. It is open, as a callback bears no admin token. */
 export function receivingRoutes(app: App, db: Queryable): void {

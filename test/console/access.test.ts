@@ -21,7 +21,7 @@ test.for(["", ...RECORDS, ...SANDBOX_ONLY])("/console/%s needs a session", async
   const { status, headers } = await operator.get(`/console/${page}`);
   expect(status).toBe(200);
   expect(headers["content-security-policy"]).toMatch(
-    /^default-src 'none'; script-src 'self'; style-src 'self';/,
+    /^default-src 'none'; style-src 'self'; img-src data:; script-src 'self';/,
   );
   expect(headers["cache-control"]).toBe("no-store");
 });
@@ -105,4 +105,16 @@ test("live mode's link works once, and its session ends with the admin token", a
   expect((await send("GET", live.consoleLink, { dispatcher: live.dispatcher })).status).toBe(401);
   await live.sql("UPDATE payglot.console_passes SET admin_hash = 'of a withdrawn token'");
   expect((await liveOperator.get("/console/payments")).status).toBe(401);
+});
+
+test("the faults form reads a number however it is typed, and says what else it is", async () => {
+  const fault = { kind: "failed_quote", clientId: bank.strictClient.clientId };
+  for (const count of [" 1 200", "１２００", "١٢٠٠"]) {
+    expect((await operator.post("/console/faults", { ...fault, count })).status).toBe(303);
+  }
+  const refused = await operator.post("/console/faults", { ...fault, count: "1.200" });
+  expect(refused.status).toBe(400);
+  expect(refused.text).toContain("Times must be a whole number");
+  const { body } = await bank.admin("GET", "/sandbox/faults");
+  expect(body.map(({ count }) => count)).toEqual([1200, 1200, 1200]);
 });

@@ -169,3 +169,9 @@ test("the session cookie is kept from scripts and from other sites' forms", asyn
     /HttpOnly; SameSite=Lax/,
   );
 });
+
+test.each(["١٢٣٤٥٦", "۱۲۳ ۴۵۶"])("the code %s from an Arabic keyboard signs in", async (code) => {
+  const browser = visitor(bank);
+  await browser.password(await addCardholder(bank));
+  expect((await browser.go("/customer/code", { code })).path).toBe("/customer/approvals");
+});

@@ -1,7 +1,8 @@
 import { button, input, live, select } from "../../console/forms.ts";
-import type { Page, View, Visit } from "../../console/visit.ts";
+import { Declined, type Page, type View, type Visit } from "../../console/visit.ts";
 import { badge, clientLink, section, table, words } from "../../console/widgets.ts";
 import { UNIQUE_IDENTIFIER_TYPES } from "../../engine/accounts/identifiers.ts";
+import { plainDigits } from "../../web/digits.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
 import { type Fault, type FaultKind, isSpent } from "../faults/fault.ts";
 
@@ -92,17 +93,19 @@ async function change(visit: Visit): Promise<string> {
   return `${PATH}?done=saved`;
 }
 
-/** What is not a number is passed on as text, for the API to refuse by name. */
+function numberIn(visit: Visit, name: string, label: string): number | undefined {
+  const digits = plainDigits(visit.field(name) ?? "");
+  if (!/^\d{0,15}$/.test(digits))
+    throw new Declined(`${label} must be a whole number, such as 1200.`);
+  return digits ? Number(digits) : undefined;
+}
+
 function readFault(visit: Visit): object {
-  const number = (name: string): number | string | undefined => {
-    const text = visit.field(name);
-    return text && /^\d+$/.test(text) ? Number(text) : text;
-  };
   const account = visit.field("account");
   return {
     kind: visit.field("kind"),
-    count: number("count") ?? null,
-    delayMs: number("delayMs"),
+    count: numberIn(visit, "count", "Times") ?? null,
+    delayMs: numberIn(visit, "delayMs", "The delay"),
     clientId: visit.field("clientId"),
     standard: visit.field("standard"),
     route: visit.field("route"),

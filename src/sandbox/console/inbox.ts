@@ -6,7 +6,7 @@ import { browse, containing, type Slice } from "../../store/browse.ts";
 import { maskText } from "../../traffic/mask.ts";
 import { Message } from "../../traffic/message.ts";
 import { html } from "../../web/html.ts";
-import { INBOX_PATH, type Received } from "../inbox.ts";
+import { INBOX_PATH, type Stored } from "../inbox.ts";
 
 export const inboxPage: Page = { path: "/console/inbox", menu: "Inbox", show: listInbox };
 
@@ -19,7 +19,7 @@ async function listInbox(visit: Visit): Promise<View> {
     filters: [["(name || path) ILIKE ?", containing(visit.query("q"))]],
     after: visit.after("number"),
   });
-  const items = (slice as Slice<Received>).items.map(
+  const items = (slice as Slice<Stored>).items.map(
     ({ id, name, method, path, headers, body, receivedAt }) => {
       const address = maskText(`${INBOX_PATH}/${name}${path}`);
       return disclosure(

@@ -2,6 +2,7 @@ import type { FastifyReply } from "fastify";
 import { PROMPT_PATH, type Prompt, pathOf } from "../../prompts/prompt.ts";
 import type { CodeScope } from "../../security/one-time-codes.ts";
 import { PATHS } from "../context.ts";
+import { plainDigits } from "../digits.ts";
 import { showClient } from "../format.ts";
 import { type Content, html, quoted } from "../html.ts";
 import type { Visit } from "../visit.ts";
@@ -78,7 +79,7 @@ export async function showCode(visit: Visit, hasFailed = false): Promise<Fastify
 export async function checkCode(visit: Visit): Promise<FastifyReply> {
   const { session, services } = visit;
   if (session?.factors !== 1) return showCode(visit);
-  const code = visit.field("code").replace(/\s/g, "");
+  const code = plainDigits(visit.field("code"));
   const isCorrect = (await services.signIn.hasOwnCode(session.customerId))
     ? await services.signIn.checkCode(session.customerId, "web code", code)
     : await services.codes.check(scopeOf(visit, session.customerId), code);
