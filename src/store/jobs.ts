@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import type { Instant } from "../engine/clock.ts";
 import type { Job } from "../engine/events.ts";
 import { arrayLiteral } from "./array-literal.ts";
@@ -31,17 +32,15 @@ export interface NumberedJob extends Job {
   readonly leaseMs?: number;
 }
 
-export async function reserveJobIds(db: Queryable, count: number): Promise<string[]> {
-  if (count === 0) return [];
-  const rows = await db.query<{ id: string }>(
-    `SELECT nextval((SELECT pg_get_serial_sequence('jobs', 'id')::regclass))::text AS id
-     FROM generate_series(1, $1)`,
-    [count],
-    "reserve job ids",
-  );
-  return rows.map(({ id }) => id);
+let lastOwnId = -(randomBytes(8).readBigUInt64BE() >> 2n);
+
+/** The database numbers jobs upwards from one. Each process counts down from a random point below. */
+export function newJobId(): string {
+  lastOwnId -= 1n;
+  return `${lastOwnId}`;
 }
 
+/** A job that is stored already is left as it is. */
 export function replaceJobStatements(
   endedIds: readonly string[],
   jobs: readonly NumberedJob[],
@@ -51,7 +50,8 @@ export function replaceJobStatements(
     INSERT INTO jobs (id, owner, task, due_at, is_running, taken_until) OVERRIDING SYSTEM VALUE
     SELECT id, owner, task::json, ${at("due")}, lease > 0, now() + lease * interval '1 ms'
     FROM (SELECT unnest($2::bigint[]), unnest($3::text[]), unnest(string_to_array($4, E'\\n')),
-                 unnest($5::bigint[]), unnest($6::int[])) AS job (id, owner, task, due, lease)`;
+                 unnest($5::bigint[]), unnest($6::int[])) AS job (id, owner, task, due, lease)
+    ON CONFLICT (id) DO NOTHING`;
   const values = [
     `{${endedIds}}`,
     `{${jobs.map(({ id }) => id)}}`,

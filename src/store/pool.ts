@@ -60,6 +60,11 @@ export class Pool implements Queryable {
     });
   }
 
+  /** A transaction in one round trip. */
+  async write(statements: readonly Statement[]): Promise<void> {
+    await this.#withClient((_, client) => roundTrip(client, statements).catch(translate));
+  }
+
   /**
    * A transaction in two round trips: BEGIN goes with the reads that `read` starts at once, and
    * COMMIT with the writes.

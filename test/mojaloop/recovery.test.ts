@@ -7,6 +7,8 @@ import {
   gbp,
   sender,
   setScene,
+  TRANSACTIONS,
+  transactionRequest,
   useScheme,
 } from "./fixtures/scheme.ts";
 
@@ -83,6 +85,63 @@ test("a message whose handling fails is stored with the step that sent it, and h
     transactionState: "COMPLETED",
   });
   await expect.poll(balances).toEqual(["90.00", "9.90"]);
+});
+
+test("the hub's timer still ends a transfer whose payee's DFSP cannot store its answer", async () => {
+  const { pay, balances } = await setScene(bank, pisp);
+  const stages = "SELECT state->>'stage' AS stage FROM payglot.mojaloop_records";
+  await bank.sql(`ALTER TABLE payglot.mojaloop_records
+    ADD CONSTRAINT stuck CHECK (state->>'stage' IS DISTINCT FROM 'reserved') NOT VALID`);
+  hastenJobs();
+  const ended = pay().catch((error: unknown) => error);
+  await expect.poll(() => bank.sql(stages)).toContainEqual({ stage: "reserving" });
+  await bank.advance("PT61S");
+  expect(await ended).toMatchObject({ code: "6003" });
+  await bank.sql("ALTER TABLE payglot.mojaloop_records DROP CONSTRAINT stuck");
+  await expectMoneyConserved(bank);
+  expect(await balances()).toEqual(["100.00", "0.00"]);
+});
+
+test("a write that the database rejects fails none of those that arrived with it", async () => {
+  const { link, payee } = await setScene(bank, pisp);
+  await bank.sql(`ALTER TABLE payglot.mojaloop_records
+    ADD CONSTRAINT picky CHECK (state->'request'->>'note' IS DISTINCT FROM 'no') NOT VALID`);
+  onTestFinished(async () => {
+    await bank.sql("ALTER TABLE payglot.mojaloop_records DROP CONSTRAINT picky");
+  });
+  const notes = Array.from({ length: 20 }, (_, index) => (index % 5 === 2 ? "no" : "yes"));
+  const answers = await Promise.all(
+    notes.map((note) =>
+      pisp.send(
+        "POST",
+        TRANSACTIONS,
+        transactionRequest(link.scopes[0]?.address, payee.party, { note }),
+      ),
+    ),
+  );
+  expect(answers.map(({ status }) => status)).toEqual(
+    notes.map((note) => (note === "no" ? 500 : 202)),
+  );
+});
+
+test("a link that another instance makes or ends counts here at once", async () => {
+  const second = await startBank(flags);
+  onTestFinished(() => second.stop());
+  const there = sender(second.url, pisp.clientId);
+  const scene = await setScene(bank, pisp);
+  const signThere = async (key: typeof scene.key) => {
+    const terms = await scene.ask({ amount: gbp("1") });
+    await there("PUT", ...acceptance({ ...scene, key }, terms));
+    const outcomes = () => pisp.outcomes(terms.transactionRequestId);
+    await expect.poll(outcomes).toHaveLength(1);
+    return outcomes()[0]?.body;
+  };
+  expect(await signThere(scene.key)).toMatchObject({ transactionState: "COMPLETED" });
+  const device = await pisp.link(scene.payer.id);
+  expect(await signThere(device.key)).toMatchObject({ transactionState: "COMPLETED" });
+  await pisp.client.unlink(device.link);
+  expect(await signThere(device.key)).toMatchObject({ errorInformation: { errorCode: "6201" } });
+  await expect.poll(scene.balances).toEqual(["98.00", "1.98"]);
 });
 
 test("acceptances and rejections that race on two instances end each request once", async () => {

@@ -9,7 +9,6 @@ import { type Arrival, admit, readMessage } from "./inbound.ts";
 import type { Switchboard } from "./switchboard.ts";
 import { FspiopError, toFspiopError } from "./wire/errors.ts";
 import { CorrelationId, PartyIdType, Text } from "./wire/fields.ts";
-import { findingOf } from "./wire/findings.ts";
 import { BASE, methodOf, routeOf, STANDARD, statusOf } from "./wire/message.ts";
 import { type Operation, operations } from "./wire/operations.ts";
 
@@ -64,9 +63,8 @@ function registerRoutes(app: App, services: Services, board: Switchboard): void 
           );
         },
         async handler(request, reply) {
-          const received = readMessage(board, request, arrivals.get(request) as Arrival);
-          await board.receive(received);
-          const finding = findingOf(received);
+          const arrival = arrivals.get(request) as Arrival;
+          const finding = await board.receive(readMessage(board, request, arrival), arrival.client);
           if (finding) explain(request, finding);
           return reply.code(status).send();
         },

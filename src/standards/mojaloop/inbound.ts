@@ -17,6 +17,8 @@ import { ID_FIELDS, type Operation } from "./wire/operations.ts";
 export interface Arrival extends Pick<Envelope, "source" | "destination" | "version"> {
   readonly operation: Operation;
   readonly text: string | undefined;
+  /** Behind an external switch, a source need not be registered. */
+  readonly client: Client | undefined;
 }
 
 type Fields = Record<string, unknown>;
@@ -61,7 +63,7 @@ export async function admit(
   if (client && scheme.hasHub) checkMembership(board, client, operation);
   const version = negotiate(operation, headers);
   renameOlderFields(request.body);
-  return { operation, source, destination, version, text };
+  return { operation, source, destination, version, text, client };
 }
 
 export function readMessage(

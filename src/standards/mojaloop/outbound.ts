@@ -2,6 +2,8 @@ import type { OutboundRequest, TlsIdentity } from "../../delivery/sender.ts";
 import type { Notice } from "../../engine/events.ts";
 import { isStrict } from "../../security/clients.ts";
 import type { Services } from "../standard.ts";
+import { findClient } from "./flow/participant.ts";
+import type { Steps } from "./flow/steps.ts";
 import type { Posting } from "./flow/turns.ts";
 import { callbackUrlOf, readTlsIdentity, type Scheme, settingsOf } from "./settings.ts";
 import { writeHeaders } from "./wire/headers.ts";
@@ -38,11 +40,13 @@ export class Outbound {
     this.#tls = scheme.hasHub ? undefined : readTlsIdentity(services);
   }
 
-  async post(sent: Message): Promise<Posting> {
+  async post(steps: Steps, sent: Message): Promise<Posting> {
     const { hasHub, hubId, hubUrl } = this.#scheme;
     const clientId = hasHub ? sent.destination : hubId;
-    const client = hasHub ? await this.#services.clients.findEnabled(clientId) : undefined;
-    const base = hubUrl ?? callbackUrlOf(client);
+    const client = hasHub
+      ? await findClient({ services: this.#services, steps }, clientId)
+      : undefined;
+    const base = hubUrl ?? (client?.settings.disabled ? undefined : callbackUrlOf(client));
     if (!base) {
       const fault: Fault = ["3201", "FSPIOP-Destination is not a participant of this hub"];
       return hasHub && isRequest(sent.operation) ? { bounce: refusal(sent, fault, hubId) } : {};

@@ -1,4 +1,6 @@
 import type { Details } from "../../engine/details.ts";
+import type { Finding } from "../../http/explain.ts";
+import type { Client } from "../../security/clients.ts";
 import type { Services } from "../standard.ts";
 import { followRevocation } from "./dfsp/consents.ts";
 import { dfsp } from "./dfsp/index.ts";
@@ -53,13 +55,16 @@ export class Switchboard implements Network {
     return this.#turns.run((steps) => work(this.#participant(steps, id)));
   }
 
-  /** Resolves once what follows from the message is on disk. */
-  receive(received: Message): Promise<void> {
-    return this.#turns.run((steps) => this.#handle(steps, received));
+  /** Resolves once what follows from the message is on disk, with the check that it failed, if any. */
+  receive(received: Message, sender: Client | undefined): Promise<Finding | undefined> {
+    return this.#turns.run(async (steps) => {
+      await this.#handle(steps, received);
+      return steps.finding;
+    }, sender);
   }
 
   runJob(task: Details): Promise<void> {
-    return this.#turns.run((steps) => this.perform(steps, task));
+    return this.#turns.runJob(task);
   }
 
   passageOf(sent: Message): Passage {
@@ -68,8 +73,8 @@ export class Switchboard implements Network {
     return role.movesMoneyOn?.includes(sent.operation) ? "next turn" : "this turn";
   }
 
-  post(sent: Message): Promise<Posting> {
-    return this.outbound.post(sent);
+  post(steps: Steps, sent: Message): Promise<Posting> {
+    return this.outbound.post(steps, sent);
   }
 
   async perform(steps: Steps, { deliver, wake, timerId, revoked }: Details): Promise<void> {

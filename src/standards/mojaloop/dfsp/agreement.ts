@@ -6,7 +6,6 @@ import type { Handlers, Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { DOWNSTREAM, INVALID_CONSENT, INVALID_SIGNATURE, REQUEST_EXPIRED } from "../wire/errors.ts";
 import { amountOf, type SignedPayload, toBinaryString, writeMoney } from "../wire/fields.ts";
-import { explainRefusal } from "../wire/findings.ts";
 import { digestOf, message } from "../wire/message.ts";
 import type { BodyOf } from "../wire/operations.ts";
 import { type Link, linksOn } from "./link.ts";
@@ -49,11 +48,11 @@ export const agreementHandlers: Handlers = {
         : end(self, transaction, INVALID_SIGNATURE);
       if (next.state?.fault === INVALID_SIGNATURE) {
         const expected = `a signature of the challenge ${transaction.challenge} by a linked credential`;
-        explainRefusal(received, {
+        self.steps.finding = {
           check: "signedPayload",
           expected,
           arrived: JSON.stringify(signedPayload ?? null),
-        });
+        };
       }
       return next;
     }),

@@ -11,10 +11,9 @@ import { quoteHandlers } from "./quotes.ts";
 import { requestHandlers } from "./requests.ts";
 import { TRANSACTION } from "./transaction.ts";
 
-/** A DFSP may be a transfer's payer, its payee or both. The payee is credited before the PISP is told. */
+/** A DFSP may be a transfer's payer, its payee or both. The PISP is told once both are booked. */
 async function settleTransfer(self: Self, news: TransferNews): Promise<void> {
-  await settleIncoming(self, news);
-  await settleOutgoing(self, news);
+  await Promise.all([settleIncoming(self, news), settleOutgoing(self, news)]);
 }
 
 /** A bank on the engine, as payer and as payee. It is the same behind any hub. */

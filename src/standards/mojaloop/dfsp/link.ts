@@ -34,7 +34,8 @@ export interface Link {
 }
 
 export function engineConsentId(consentId: string, address: string): string {
-  return v5(address, consentId);
+  // The package encodes a text itself only slowly.
+  return v5(Buffer.from(address), consentId);
 }
 
 export function engineConsentIds({
@@ -127,13 +128,13 @@ export async function indexLink(self: Self, { pisp, consentId, scopes }: Link): 
 
 /** The PISP's verified links that may pay from the account, newest first: one for each device. */
 export async function linksOn(self: Self, pisp: string, address: string): Promise<Link[]> {
-  const ids = await self.steps.read<string[]>(keyOf(self, "links", pisp, address));
+  const ids = await self.steps.consult<string[]>(keyOf(self, "links", pisp, address));
   return (await readLinks(self, ids ?? [])).filter(({ stage }) => stage === "verified");
 }
 
-export async function readLinks(self: Self, consentIds: readonly string[]): Promise<Link[]> {
+async function readLinks(self: Self, consentIds: readonly string[]): Promise<Link[]> {
   const links = await Promise.all(
-    consentIds.map((id) => self.steps.read<Link>(byStem(self, LINK, id))),
+    consentIds.map((id) => self.steps.consult<Link>(byStem(self, LINK, id))),
   );
   return links.filter((link) => link !== undefined);
 }

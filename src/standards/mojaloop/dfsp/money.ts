@@ -12,7 +12,7 @@ const ASK_AFTER_MS = 5000;
 const ASK_AGAIN_MS = 60_000;
 const CORE_POLL_MS = 1000;
 
-export type Reservation =
+type Reservation =
   | { readonly paymentId: string }
   | { readonly refusal: Refusal | "key_used" }
   /** The provider's core has not answered yet. */

@@ -5,11 +5,17 @@ import { extend } from "../../../engine/extend.ts";
 import { formatMoney, parseMoney } from "../../../engine/money.ts";
 import { priceOf } from "../../../engine/pricing.ts";
 import { hasRole } from "../../../security/clients.ts";
-import { byStem, type Handlers, keyOf, newStem, type Self } from "../flow/participant.ts";
+import {
+  byStem,
+  findClient,
+  type Handlers,
+  keyOf,
+  newStem,
+  type Self,
+} from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { faultFor, INVALID_CONSENT, MODIFIED, REQUEST_EXPIRED } from "../wire/errors.ts";
 import { writeMoney } from "../wire/fields.ts";
-import { explainRefusal } from "../wire/findings.ts";
 import { digestOf, type Fault, type Message, message, refusal, STANDARD } from "../wire/message.ts";
 import { engineConsentId, linksOn } from "./link.ts";
 import { partyName } from "./parties.ts";
@@ -28,8 +34,13 @@ import {
 const LONGEST_WAIT_MS = 86_400_000;
 
 export const requestHandlers: Handlers = {
-  "POST /thirdpartyRequests/transactions": (self, received) =>
-    self.steps.take<Transaction>(keyOf(self, TRANSACTION, received.id), async (known) => {
+  async "POST /thirdpartyRequests/transactions"(self, received) {
+    const key = keyOf(self, TRANSACTION, received.id);
+    const [stored, payer] = await Promise.all([
+      self.steps.read<Transaction>(key),
+      findPayer(self, received),
+    ]);
+    return self.steps.start<Transaction>(key, async (known = stored) => {
       if (known) {
         const isSame =
           known.pisp === received.source && digestOf(known.request) === digestOf(received.body);
@@ -43,8 +54,9 @@ export const requestHandlers: Handlers = {
         deadline: Math.min(Date.parse(received.body.expiration), self.steps.now + LONGEST_WAIT_MS),
       };
       const { alias } = byStem(self, TRANSACTION, transaction.stem);
-      return { alias, ...(await begin(self, received, transaction)) };
-    }),
+      return { alias, ...(await begin(self, transaction, payer)) };
+    });
+  },
 
   // Section 4. Someone else's request gets the answer of one that does not exist.
   async "GET /thirdpartyRequests/transactions/:id"(self, request) {
@@ -59,13 +71,13 @@ export const requestHandlers: Handlers = {
 /** The checks of sections 3.2.1 and 5.2, and then the request for a quote. */
 async function begin(
   self: Self,
-  received: Message,
   transaction: Transaction,
+  payer: Account | undefined,
 ): Promise<Change<Transaction>> {
   const { amount, amountType } = transaction.request;
   const fail = (fault: Fault): Change<Transaction> => end(self, transaction, fault);
-  const account = await findPayer(self, transaction);
-  if (!account) return fail(INVALID_CONSENT);
+  if (!payer) return fail(INVALID_CONSENT);
+  const account = await self.services.engine.withBalance(payer);
   if (account.state !== "active") return fail(faultFor.debtor_unavailable);
   if (account.currency !== amount.currency) return fail(faultFor.currency_mismatch);
   if (!payeeFspOf(transaction)) return fail(["3102", "payee.partyIdInfo.fspId is required"]);
@@ -80,11 +92,8 @@ async function begin(
   if (quoted <= 0n) return fail(["3100", "The amount must be more than zero and than the fees"]);
   if (available(account) < quoted + fee) {
     const expected = `at most ${formatMoney({ amount: available(account), currency })} ${currency}, with fees`;
-    explainRefusal(received, {
-      check: "Funds",
-      expected,
-      arrived: formatMoney({ amount: quoted + fee, currency }),
-    });
+    const arrived = formatMoney({ amount: quoted + fee, currency });
+    self.steps.finding = { check: "Funds", expected, arrived };
     return fail(faultFor.insufficient_funds);
   }
 
@@ -93,26 +102,29 @@ async function begin(
   return { state, wake: state.deadline, send: [statusAnswer(self, state), quoteRequest] };
 }
 
+/** The account that the request names, if a link lets the PISP pay from it. */
 async function findPayer(
   self: Self,
-  { pisp, request: { payer } }: Transaction,
+  { source: pisp, body: { payer } }: Message<"POST /thirdpartyRequests/transactions">,
 ): Promise<Account | undefined> {
   if (payer.partyIdType !== "THIRD_PARTY_LINK" || (payer.fspId ?? self.id) !== self.id)
     return undefined;
-  const { engine, clients } = self.services;
   const address = payer.partyIdentifier;
-  const [links, account, client] = await Promise.all([
-    linksOn(self, pisp, address),
-    engine.read.find("account", address),
-    clients.find(pisp),
+  const [isLinked, account, client] = await Promise.all([
+    hasActiveLink(self, pisp, address),
+    self.services.engine.read.find("account", address),
+    findClient(self, pisp),
   ]);
-  if (!account || (client && !hasRole(client, "payments"))) return undefined;
-  for (const { consentId } of links) {
-    const consent = await engine.read.find("consent", engineConsentId(consentId, address));
-    if (consent && consentStatusAt(consent, self.steps.now) === "active")
-      return engine.withBalance(account);
+  return isLinked && (!client || hasRole(client, "payments")) ? account : undefined;
+}
+
+async function hasActiveLink(self: Self, pisp: string, address: string): Promise<boolean> {
+  const { read } = self.services.engine;
+  for (const { consentId } of await linksOn(self, pisp, address)) {
+    const consent = await read.find("consent", engineConsentId(consentId, address));
+    if (consent && consentStatusAt(consent, self.steps.now) === "active") return true;
   }
-  return undefined;
+  return false;
 }
 
 function askForQuote(

@@ -21,7 +21,7 @@ export const TRANSACTION = "transaction";
  * Up to `verifying`, a request can still be rejected or expire. From `holding` on, only the engine
  * and then the hub decide.
  */
-export type Stage =
+type Stage =
   | "quoting"
   | "authorizing"
   | "verifying"

@@ -1,9 +1,11 @@
 import { randomUUID } from "node:crypto";
+import type { Client } from "../../../security/clients.ts";
 import type { Services } from "../../standard.ts";
 import type { Scheme } from "../settings.ts";
 import type { Message } from "../wire/message.ts";
 import type { Operation } from "../wire/operations.ts";
-import type { Decide, Place, Steps } from "./steps.ts";
+import type { Place } from "./records.ts";
+import type { Decide, Steps } from "./steps.ts";
 
 /** A participant that this server plays, during one turn. */
 export interface Self {
@@ -25,6 +27,13 @@ export interface Role {
   readonly timers: Readonly<
     Record<string, (self: Self, state: never) => ReturnType<Decide<unknown>>>
   >;
+}
+
+export async function findClient(
+  { services, steps }: Pick<Self, "services" | "steps">,
+  id: string,
+): Promise<Client | undefined> {
+  return steps.sender?.id === id ? steps.sender : services.clients.find(id);
 }
 
 export function keyOf({ id }: Pick<Self, "id">, kind: string, ...names: string[]): string {

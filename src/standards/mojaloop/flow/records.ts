@@ -1,63 +1,68 @@
-import { StorageError } from "../../../engine/storage.ts";
 import { gather, gatherLookups } from "../../../engine/write/gather.ts";
-import type { Database, Queryable } from "../../../store/database.ts";
-import { reserveJobIds } from "../../../store/jobs.ts";
-import { Batch, countJobs, isEmpty, type Stored, type Write, type Written } from "./write.ts";
+import type { Database } from "../../../store/database.ts";
+import { commit } from "./commit.ts";
+import { isEmpty, type Stored, type Write } from "./write.ts";
 
-const MAX_CONFLICTS = 5;
+const MAX_KEPT = 4000;
+
+/** A record's key, or its alias. */
+export type Place = string | { readonly alias: string };
+
+type LookUp = (name: string) => Promise<Stored | undefined>;
 
 /** Reads and writes records. Concurrent calls share a query or a transaction. */
 export class Records {
-  readonly byKey: (key: string) => Promise<Stored | undefined>;
-  readonly byAlias: (alias: string) => Promise<Stored | undefined>;
-  /** Writes nothing, and returns undefined, when one of the records has changed. */
-  readonly write: (write: Write) => Promise<Written | undefined>;
-  readonly #database: Database;
+  readonly #byKey: LookUp;
+  readonly #byAlias: LookUp;
+  readonly #commit: (write: Write) => Promise<boolean>;
+  readonly #kept = { byKey: new Map<string, Stored>(), byAlias: new Map<string, Stored>() };
 
   constructor(database: Database) {
-    const lookUp = (column: "key" | "alias"): Records["byKey"] => {
+    const lookUp = (column: "key" | "alias"): LookUp => {
       const text = `SELECT key, alias, version, timer_id::text AS "timerId", state
         FROM mojaloop_records WHERE ${column} = ANY($1)`;
       return gatherLookups(
-        (keys) => database.byKey.query<Stored>(text, [keys], `mojaloop by ${column}`),
+        (keys) => database.lookUps.query<Stored>(text, [keys], `mojaloop by ${column}`),
         (record) => record[column] ?? undefined,
       );
     };
-    this.#database = database;
-    this.byKey = lookUp("key");
-    this.byAlias = lookUp("alias");
-    const commit = gather(async (writes: Write[]) =>
-      (await this.#commit(writes)).map((value) => ({ status: "fulfilled", value })),
-    );
-    this.write = (write) =>
-      isEmpty(write) ? Promise.resolve({ records: [], jobs: [] }) : commit(write);
+    this.#byKey = lookUp("key");
+    this.#byAlias = lookUp("alias");
+    this.#commit = gather((writes: Write[]) => commit(database.byKey, writes));
   }
 
-  async #commit(writes: readonly Write[], conflicts = 0): Promise<(Written | undefined)[]> {
-    const batch = new Batch();
-    try {
-      await this.#database.byKey.readThenWrite(
-        (tx) => Promise.all([lockVersions(tx, writes), reserveJobIds(tx, countJobs(writes))]),
-        ([versions, ids]) => {
-          for (const write of writes) batch.add(write, versions, ids);
-          return batch.statements();
-        },
-      );
-      return batch.results;
-    } catch (error) {
-      // Another instance made one of the records first. The next attempt sees it.
-      const isRace = error instanceof StorageError && error.fault === "conflict";
-      if (isRace && conflicts < MAX_CONFLICTS) return this.#commit(writes, conflicts + 1);
-      throw error;
+  load(place: Place): Promise<Stored | undefined> {
+    return typeof place === "string" ? this.#byKey(place) : this.#byAlias(place.alias);
+  }
+
+  /** Loads a record, and keeps it in memory for `kept`. */
+  async loadAndKeep(place: Place): Promise<Stored | undefined> {
+    const record = await this.load(place);
+    const [kept, name] = this.#shelfOf(place);
+    if (kept.size >= MAX_KEPT) kept.clear();
+    if (record) kept.set(name, record);
+    else kept.delete(name);
+    return record;
+  }
+
+  /** The record as it was when it was last loaded. Another process may have changed it since. */
+  kept(place: Place): Stored | undefined {
+    const [kept, name] = this.#shelfOf(place);
+    return kept.get(name);
+  }
+
+  /** Writes nothing, and returns false, when one of the records has changed. */
+  async write(write: Write): Promise<boolean> {
+    const isWritten = isEmpty(write) || (await this.#commit(write));
+    for (const { key, alias } of write.records) {
+      this.#kept.byKey.delete(key);
+      if (alias) this.#kept.byAlias.delete(alias);
     }
+    return isWritten;
   }
-}
 
-async function lockVersions(tx: Queryable, writes: readonly Write[]): Promise<Map<string, number>> {
-  const rows = await tx.query<Stored>(
-    "SELECT key, version FROM mojaloop_records WHERE key = ANY($1) ORDER BY key FOR NO KEY UPDATE",
-    [writes.flatMap(({ drafts }) => drafts.map(({ key }) => key))],
-    "mojaloop lock",
-  );
-  return new Map(rows.map(({ key, version }) => [key, version]));
+  #shelfOf(place: Place): [Map<string, Stored>, string] {
+    const { byKey, byAlias } = this.#kept;
+    return typeof place === "string" ? [byKey, place] : [byAlias, place.alias];
+  }
 }

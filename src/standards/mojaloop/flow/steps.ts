@@ -1,6 +1,8 @@
 import type { Clock, Instant } from "../../../engine/clock.ts";
+import type { Finding } from "../../../http/explain.ts";
+import type { Client } from "../../../security/clients.ts";
 import type { Message } from "../wire/message.ts";
-import type { Records } from "./records.ts";
+import type { Place, Records } from "./records.ts";
 import type { Draft, Stored } from "./write.ts";
 
 /** What a participant does next. */
@@ -21,8 +23,6 @@ export type Decide<S, Found = S | undefined> = (
   state: Found,
 ) => Change<S> | undefined | Promise<Change<S> | undefined>;
 
-export type Place = string | { readonly alias: string };
-
 /**
  * The steps of one turn. Each sees the changes of those before it, and nothing is stored until the
  * turn is written.
@@ -32,14 +32,25 @@ export type Place = string | { readonly alias: string };
  */
 export class Steps {
   readonly drafts: Draft[] = [];
+  readonly consulted: Stored[] = [];
   readonly outbox: Message[] = [];
   readonly whenWritten: (() => void)[] = [];
+  /** For the traffic log: a message may be accepted with a 2xx and still fail a check. */
+  finding: Finding | undefined;
+  /** The client whose request began the turn, as it was when it was authenticated. */
+  readonly sender: Client | undefined;
   readonly #records: Records;
   readonly #clock: Clock;
   readonly #remembered: readonly Stored[] | undefined;
 
   /** `remembered` is what the turns before this one wrote. Without it, nothing is guessed. */
-  constructor(records: Records, clock: Clock, remembered: readonly Stored[] | undefined) {
+  constructor(
+    records: Records,
+    clock: Clock,
+    remembered: readonly Stored[] | undefined,
+    sender: Client | undefined,
+  ) {
+    this.sender = sender;
     this.#records = records;
     this.#clock = clock;
     this.#remembered = remembered;
@@ -50,7 +61,20 @@ export class Steps {
   }
 
   async read<S>(place: Place): Promise<S | undefined> {
-    return (recordAt(place, this.drafts) ?? (await this.#load(place)))?.state as S | undefined;
+    return (recordAt(place, this.drafts) ?? (await this.#records.load(place)))?.state as
+      | S
+      | undefined;
+  }
+
+  /**
+   * Like `read`, for a record that many turns need and few change. It may come from memory, and the
+   * write then checks its version. So nothing outside the turn may be done on the strength of it.
+   */
+  async consult<S>(place: Place): Promise<S | undefined> {
+    const drafted = recordAt(place, this.drafts);
+    const kept = this.#remembered && !drafted ? this.#records.kept(place) : undefined;
+    if (kept) this.consulted.push(kept);
+    return (drafted ?? kept ?? (await this.#records.loadAndKeep(place)))?.state as S | undefined;
   }
 
   send(message: Message): void {
@@ -83,7 +107,7 @@ export class Steps {
     guess?: Stored,
   ): Promise<void> {
     const drafted = recordAt(place, this.drafts);
-    const found = (drafted ?? guess ?? (await this.#load(place))) as Draft<S> | undefined;
+    const found = (drafted ?? guess ?? (await this.#records.load(place))) as Draft<S> | undefined;
     const change = (await decide(found)) ?? {};
     const isChanged = change.state !== undefined || change.wake !== undefined;
     const isOvertaken = recordAt(place, this.drafts) !== drafted;
@@ -99,11 +123,6 @@ export class Steps {
 
   #recall(place: Place): Stored | undefined {
     return this.#remembered && recordAt(place, this.#remembered);
-  }
-
-  #load(place: Place): Promise<Stored | undefined> {
-    const records = this.#records;
-    return typeof place === "string" ? records.byKey(place) : records.byAlias(place.alias);
   }
 }
 

@@ -1,11 +1,12 @@
 import type { Details } from "../../../engine/details.ts";
 import type { Notice } from "../../../engine/events.ts";
 import { StorageError } from "../../../engine/storage.ts";
+import type { Client } from "../../../security/clients.ts";
 import type { Services } from "../../standard.ts";
 import type { Message } from "../wire/message.ts";
 import { Records } from "./records.ts";
 import { Steps } from "./steps.ts";
-import type { Stored, Write, Written } from "./write.ts";
+import { type Outcome, planTakeover, planWrite, type Sequel, type Stored } from "./write.ts";
 
 const MAX_ATTEMPTS = 50;
 
@@ -20,8 +21,15 @@ export interface Posting {
 
 export interface Network {
   passageOf(message: Message): Passage;
-  post(message: Message): Promise<Posting>;
+  post(steps: Steps, message: Message): Promise<Posting>;
   perform(steps: Steps, task: Details): Promise<void>;
+}
+
+interface Start {
+  /** What the turns before this one wrote. */
+  readonly remembered: readonly Stored[];
+  readonly sender?: Client;
+  readonly finishing?: Sequel;
 }
 
 /**
@@ -40,31 +48,36 @@ export class Turns {
     this.#records = new Records(services.database);
   }
 
-  /** Resolves once the turn is on disk. */
-  async run<T>(
-    begin: (steps: Steps) => Promise<T>,
-    remembered: readonly Stored[] = [],
-    finishedJobIds: readonly string[] = [],
-  ): Promise<T> {
+  /** Resolves once the turn is on disk. `sender` is the client whose request begins it. */
+  run<T>(begin: (steps: Steps) => Promise<T>, sender?: Client): Promise<T> {
+    return this.#run(begin, { remembered: [], sender });
+  }
+
+  async runJob(task: Details): Promise<void> {
+    if (task.sequel) await this.#records.write(planTakeover(task.sequel as Sequel));
+    else await this.run((steps) => this.#network.perform(steps, task));
+  }
+
+  async #run<T>(begin: (steps: Steps) => Promise<T>, start: Start): Promise<T> {
+    const { remembered, sender, finishing } = start;
     const { clock } = this.#services.engine;
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt += 1) {
-      const steps = new Steps(this.#records, clock, attempt === 0 ? remembered : undefined);
+      const steps = new Steps(this.#records, clock, attempt === 0 ? remembered : undefined, sender);
       const result = await begin(steps);
-      const write = await this.#passOn(steps, finishedJobIds);
-      const written = await this.#records.write(write);
-      if (!written) continue;
+      const write = planWrite(await this.#passOn(steps), finishing);
+      if (!(await this.#records.write(write))) continue;
       for (const report of steps.whenWritten) report();
       if (write.notices.length > 0) this.#services.wake();
-      if (written.jobs.length > 0) this.#goOn(written, remembered);
+      if (write.sequel) this.#goOn(write.sequel, [...write.records, ...remembered]);
       return result;
     }
     throw new StorageError("unavailable", "Too many messages about one resource at once");
   }
 
   /** Deals with every message of the turn, including those that this gives rise to. */
-  async #passOn(steps: Steps, finishedJobIds: readonly string[]): Promise<Write> {
+  async #passOn(steps: Steps): Promise<Outcome> {
     const network = this.#network;
-    const { drafts, outbox } = steps;
+    const { drafts, consulted, outbox } = steps;
     const notices: Notice[] = [];
     const tasks: Details[] = [];
     const failedTasks: Details[] = [];
@@ -76,21 +89,20 @@ export class Turns {
         else if (passage === "next turn") tasks.push(task);
         else await network.perform(steps, task).catch(() => failedTasks.push(task));
       }
-      const posted = await Promise.all(leaving.map((sent) => network.post(sent)));
+      const posted = await Promise.all(leaving.map((sent) => network.post(steps, sent)));
       for (const { notice, bounce } of posted) {
         if (notice) notices.push(notice);
         if (bounce) outbox.push(bounce);
       }
     }
-    return { drafts, notices, tasks, failedTasks, finishedJobIds, now: steps.now };
+    return { drafts, consulted, notices, tasks, failedTasks, now: steps.now };
   }
 
-  /** If this turn fails, its jobs stay stored, and the job runner tries each again and logs why. */
-  #goOn({ records, jobs }: Written, remembered: readonly Stored[]): void {
-    this.run(
-      (steps) => Promise.all(jobs.map(({ task }) => this.#network.perform(steps, task))),
-      [...records, ...remembered],
-      jobs.map(({ id }) => id),
+  /** If this turn fails, the sequel stays stored, and the job runner tries each part and logs why. */
+  #goOn(finishing: Sequel, remembered: readonly Stored[]): void {
+    this.#run(
+      (steps) => Promise.all(finishing.tasks.map(({ task }) => this.#network.perform(steps, task))),
+      { remembered, finishing },
     ).catch(() => {});
   }
 }

@@ -1,14 +1,14 @@
 import type { Instant } from "../../../engine/clock.ts";
 import type { Details } from "../../../engine/details.ts";
 import type { Notice } from "../../../engine/events.ts";
-import { arrayLiteral } from "../../../store/array-literal.ts";
-import type { Statement } from "../../../store/database.ts";
-import { deliveryStatements } from "../../../store/deliveries.ts";
-import { type NumberedJob, replaceJobStatements } from "../../../store/jobs.ts";
+import { type NumberedJob, newJobId } from "../../../store/jobs.ts";
 import { STANDARD } from "../wire/message.ts";
 
 /** After this long, another process takes over work that this one began. */
 const LEASE_MS = 5000;
+
+const MAX_VERSION = 2 ** 31 - 1;
+const MAX_VERSION_STEP = 2 ** 24;
 
 /** One participant's state of one exchange. */
 export interface Stored<S = unknown> {
@@ -28,106 +28,89 @@ export interface Draft<S = unknown> extends Stored<S> {
   readonly wake?: Instant | "now" | "never";
 }
 
-/** What one turn writes, all or nothing. */
-export interface Write {
+/** A record as it is to be stored, and the version that it replaces. */
+export interface Revision extends Stored {
+  readonly baseVersion: number;
+}
+
+/**
+ * What a turn leaves to the one that follows it at once. It is stored as one job, since the next turn
+ * usually does its tasks and replaces its timers. If that fails, each becomes a job of its own.
+ */
+export interface Sequel {
+  readonly id: string;
+  readonly tasks: readonly NumberedJob[];
+  readonly timers: readonly NumberedJob[];
+}
+
+/** What a turn has worked out. */
+export interface Outcome {
   readonly drafts: readonly Draft[];
+  /** Records that were taken from memory, and must be unchanged. */
+  readonly consulted: readonly Stored[];
   readonly notices: readonly Notice[];
-  /** Work for the writer, to be done at once. */
+  /** Work for the next turn. */
   readonly tasks: readonly Details[];
   /** Work that has failed, and is left to the job runner. */
   readonly failedTasks: readonly Details[];
-  readonly finishedJobIds: readonly string[];
   readonly now: Instant;
 }
 
-export interface Written {
-  readonly records: readonly Stored[];
-  /** The jobs that the writer is to run at once. */
+/** What one turn writes, all or nothing. */
+export interface Write extends Pick<Outcome, "consulted" | "notices"> {
+  readonly records: readonly Revision[];
   readonly jobs: readonly NumberedJob[];
+  readonly endedJobIds: readonly string[];
+  readonly sequel?: Sequel;
 }
 
-export function isEmpty({ drafts, notices, tasks, failedTasks, finishedJobIds }: Write): boolean {
-  return [drafts, notices, tasks, failedTasks, finishedJobIds].every(({ length }) => length === 0);
-}
-
-export function countJobs(writes: readonly Write[]): number {
-  let count = 0;
-  for (const { drafts, tasks, failedTasks } of writes) {
-    const timers = drafts.filter(({ wake = "never" }) => wake !== "never");
-    count += timers.length + tasks.length + failedTasks.length;
-  }
-  return count;
-}
-
-// JSON never holds a raw line break, so the states go one to a line and need no second escaping.
-const STATES = "string_to_array($3, E'\\n')";
-const INSERT = `INSERT INTO mojaloop_records (key, timer_id, state, alias, version)
-  SELECT unnest($1::text[]), unnest($2::bigint[]), unnest(${STATES})::json, unnest($4::text[]), 1`;
-// Unlike a join, this finds the rows by key however it was planned.
-const UPDATE = `UPDATE mojaloop_records SET (version, timer_id, state) = (
-    SELECT version + 1, ($2::bigint[])[i], (SELECT ${STATES})[i]::json
-    FROM array_position($1::text[], key) AS i)
-  WHERE key = ANY($1)`;
-
-/** The writes that share a transaction. */
-export class Batch {
-  readonly results: (Written | undefined)[] = [];
-  readonly #created: Stored[] = [];
-  readonly #changed: Stored[] = [];
-  readonly #notices: Notice[] = [];
-  readonly #jobs: NumberedJob[] = [];
-  readonly #endedJobs: string[] = [];
-
-  /** `versions` are those of the locked rows, and `ids` are as many as `countJobs` asks for. */
-  add(write: Write, versions: Map<string, number>, ids: string[]): void {
-    if (write.drafts.some(({ key, version }) => (versions.get(key) ?? 0) !== version)) {
-      this.results.push(undefined);
-      return;
+/** `finished` is the sequel that the turn has carried out. */
+export function planWrite(outcome: Outcome, finished: Sequel | undefined): Write {
+  const { drafts, consulted, notices, now } = outcome;
+  const endedJobIds = finished ? [finished.id] : [];
+  const tasks = outcome.tasks.map((task) => jobOf(task, now));
+  const newTimers: NumberedJob[] = [];
+  const records = drafts.map(({ key, alias, version, timerId, state, wake }): Revision => {
+    if (wake !== undefined && timerId) endedJobIds.push(timerId);
+    if (wake === "never") timerId = null;
+    else if (wake !== undefined) {
+      timerId = newJobId();
+      if (wake === "now") tasks.push(jobOf({ wake: key, timerId }, now, timerId));
+      else newTimers.push(jobOf({ wake: key, timerId }, wake, timerId));
     }
-    const addJob = (due: Instant | "now", task: Details, id = `${ids.pop()}`): NumberedJob => {
-      const [dueAt, leaseMs] = due === "now" ? [write.now, LEASE_MS] : [due];
-      const job = { id, owner: STANDARD, task, dueAt, leaseMs };
-      this.#jobs.push(job);
-      return job;
-    };
-    const jobs = write.tasks.map((task) => addJob("now", task));
-    for (const task of write.failedTasks) addJob("now", task);
-    const records = write.drafts.map(({ key, alias, version, timerId, state, wake }): Stored => {
-      if (wake !== undefined && timerId) this.#endedJobs.push(timerId);
-      if (wake === "never") timerId = null;
-      else if (wake !== undefined) {
-        timerId = `${ids.pop()}`;
-        const timer = addJob(wake, { wake: key, timerId }, timerId);
-        if (wake === "now") jobs.push(timer);
-      }
-      const record = { key, alias, version: version + 1, timerId, state };
-      (version === 0 ? this.#created : this.#changed).push(record);
-      versions.set(key, -1);
-      return record;
-    });
-    this.#notices.push(...write.notices);
-    this.#endedJobs.push(...write.finishedJobIds);
-    this.results.push({ records, jobs });
-  }
+    return { key, alias, version: nextVersion(version), baseVersion: version, timerId, state };
+  });
+  const inherited = finished?.timers.filter(({ id }) => !endedJobIds.includes(id)) ?? [];
+  const timers = [...inherited, ...newTimers];
 
-  statements(): Statement[] {
-    const columnsOf = (records: Stored[]): string[] => [
-      arrayLiteral(records.map(({ key }) => key)),
-      arrayLiteral(records.map(({ timerId }) => timerId ?? null)),
-      records.map(({ state }) => JSON.stringify(state)).join("\n"),
-    ];
-    const [created, changed] = [this.#created, this.#changed];
-    const statements = [
-      ...deliveryStatements(this.#notices),
-      ...replaceJobStatements(this.#endedJobs, this.#jobs),
-    ];
-    if (created.length > 0) {
-      const aliases = arrayLiteral(created.map(({ alias }) => alias ?? null));
-      const values = [...columnsOf(created), aliases];
-      statements.push({ name: "mojaloop insert", text: INSERT, values });
-    }
-    if (changed.length > 0)
-      statements.push({ name: "mojaloop update", text: UPDATE, values: columnsOf(changed) });
-    return statements;
-  }
+  const jobs = outcome.failedTasks.map((task) => leased(jobOf(task, now)));
+  const sequel = tasks.length > 0 ? { id: newJobId(), tasks, timers } : undefined;
+  if (sequel) jobs.push(leased(jobOf({ sequel }, now, sequel.id)));
+  else jobs.push(...timers);
+  return { records, consulted, notices, jobs, endedJobIds, sequel };
+}
+
+/** Hands a sequel that was not carried out over to the job runner, part by part. */
+export function planTakeover({ id, tasks, timers }: Sequel): Write {
+  const jobs = [...tasks, ...timers];
+  return { records: [], consulted: [], notices: [], jobs, endedJobIds: [id] };
+}
+
+export function isEmpty({ records, consulted, notices, jobs, endedJobIds }: Write): boolean {
+  return (
+    records.length + consulted.length + notices.length + jobs.length + endedJobIds.length === 0
+  );
+}
+
+function jobOf(task: Details, dueAt: Instant, id = newJobId()): NumberedJob {
+  return { id, owner: STANDARD, task, dueAt };
+}
+
+function leased(job: NumberedJob): NumberedJob {
+  return { leaseMs: LEASE_MS, ...job };
+}
+
+/** Steps at random, so that a record made anew after a reset or a restore differs from its namesake. */
+function nextVersion(version: number): number {
+  return 1 + ((version + Math.floor(Math.random() * MAX_VERSION_STEP)) % MAX_VERSION);
 }

@@ -18,7 +18,7 @@ export const TRANSFER = "transfer";
 const UNKNOWN: Fault = ["3208", "The transfer was not found"];
 
 /** The hub's word on a transfer, which is final for both DFSPs. */
-export interface Cleared {
+interface Cleared {
   readonly state: "RESERVED" | "COMMITTED" | "ABORTED";
   readonly id: string;
   readonly thread?: string;

@@ -62,12 +62,21 @@ export function writeHeaders({
   const type = `application/vnd.interoperability.${name}+json;version=`;
   const headers: Record<string, string> = {
     "content-type": type + (version ?? versionsOf(operation)[0]),
-    date: new Date().toUTCString(),
+    date: httpDate(),
     "fspiop-source": source,
   };
   if (destination) headers["fspiop-destination"] = destination;
   if (!operation.startsWith("PUT")) headers.accept = `${type}1`;
   return headers;
+}
+
+let latestDate = { second: 0, text: "" };
+
+function httpDate(): string {
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== latestDate.second)
+    latestDate = { second, text: new Date(second * 1000).toUTCString() };
+  return latestDate.text;
 }
 
 /** The headers that the hub passes on. */

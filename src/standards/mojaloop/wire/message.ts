@@ -93,13 +93,16 @@ export function statusOf(operation: Operation): number {
   return isRequest(operation) || operation === "PUT /consentRequests/:id" ? 202 : 200;
 }
 
-export function pathOf(sent: Message): string {
-  return routeOf(sent.operation).replace(/\/:(\w+)\??/g, (_, name: "id" | "type" | "subId") => {
-    const value = sent[name];
-    return value === undefined
-      ? ""
-      : `/${encodeURIComponent(value).replace(/%2B|%40/g, decodeURIComponent)}`;
-  });
+export function pathOf({ operation, type, id, subId }: Message): string {
+  return routeOf(operation)
+    .replace("/:type", segmentOf(type))
+    .replace("/:id", segmentOf(id))
+    .replace("/:subId?", segmentOf(subId));
+}
+
+function segmentOf(value: string | undefined): string {
+  if (value === undefined) return "";
+  return `/${encodeURIComponent(value).replaceAll("%2B", "+").replaceAll("%40", "@")}`;
 }
 
 export function threadOf({ thread, id }: Envelope): string {
