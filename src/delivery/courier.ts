@@ -1,5 +1,5 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
-import { gatherEffects } from "../engine/write/gather.ts";
 import type { Queryable } from "../store/database.ts";
 import {
   type AttemptResult,
@@ -8,7 +8,8 @@ import {
   hastenDeliveries,
   recordAttempts,
 } from "../store/deliveries.ts";
-import type { Answer, CallbackFormat, OutboundRequest, Sender } from "./sender.ts";
+import type { Answer } from "./answer.ts";
+import type { CallbackFormat, OutboundRequest, Sender } from "./sender.ts";
 
 // A receiver that hangs fills its own places and no more: the claim passes over it.
 const MAX_IN_FLIGHT = 1024;
@@ -16,6 +17,8 @@ const MAX_PER_ORIGIN = 256;
 const MAX_PER_ENDPOINT = 64;
 
 const POLL_MS = 250;
+// Under load, what arrives in this time shares a round. An idle courier starts at once.
+const ROUND_GAP_MS = 5;
 const LEASE_MARGIN_MS = 5000;
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 3_600_000;
@@ -49,22 +52,33 @@ export function retryDelayMs(attempt: number, random: number): number {
   return Math.round(delay * (0.8 + 0.2 * random));
 }
 
-/** Sends queued callbacks until each is acknowledged or has used up its attempts. */
+/** An attempt that has begun, and whose result the database does not have yet. */
+interface Attempt {
+  readonly delivery: Delivery;
+  readonly abort: AbortController;
+  readonly done: Promise<void>;
+  result?: AttemptResult;
+}
+
+/**
+ * Sends queued callbacks until each is acknowledged or has used up its attempts. It works in
+ * rounds: each records the attempts that have ended and claims new ones, in one transaction.
+ */
 export class Courier {
   readonly #db: Queryable;
   readonly #log: Logger;
   readonly #options: CourierOptions;
-  readonly #inFlight = new Map<Delivery, { done: Promise<void>; abort: AbortController }>();
-  readonly #record: (result: AttemptResult) => Promise<void>;
+  #attempts: Attempt[] = [];
+  /** Set while the courier takes on new deliveries. */
   #timer: NodeJS.Timeout | undefined;
-  #claiming: Promise<void> | undefined;
-  #shouldClaim = false;
+  #rounds: Promise<void> | undefined;
+  #needsRound = false;
 
+  /** `db` runs the queries that start together as one transaction, as `Pool.shared` does. */
   constructor(db: Queryable, log: Logger, options: CourierOptions) {
     this.#db = db;
     this.#log = log;
     this.#options = options;
-    this.#record = gatherEffects((results: AttemptResult[]) => recordAttempts(db, results));
   }
 
   async start(): Promise<void> {
@@ -74,22 +88,21 @@ export class Courier {
 
   /** Looks for due deliveries now, instead of at the next poll. */
   wake(): void {
-    if (!this.#timer) return;
-    this.#shouldClaim = true;
-    this.#claiming ??= this.#claimAll();
+    if (this.#timer) this.#askForRound();
   }
 
   /** Gives attempts under way `graceMs` to finish. The rest are retried after the next start. */
   async stop(graceMs: number): Promise<void> {
     clearInterval(this.#timer);
     this.#timer = undefined;
-    await this.#claiming;
-    const attempts = [...this.#inFlight.values()];
+    await this.#rounds;
+    const attempts = this.#attempts;
     const deadline = setTimeout(() => {
       for (const { abort } of attempts) abort.abort(SHUTDOWN);
     }, graceMs);
     await Promise.all(attempts.map(({ done }) => done));
     clearTimeout(deadline);
+    await this.#rounds;
   }
 
   /** Cuts off the attempts under way, and makes no other until `work` has finished. */
@@ -107,57 +120,77 @@ export class Courier {
     return this.#options.timeoutMs + LEASE_MARGIN_MS;
   }
 
-  async #claimAll(): Promise<void> {
-    while (this.#shouldClaim && this.#timer) {
-      this.#shouldClaim = false;
-      // While the database is away the heartbeat says so; the next poll tries again.
-      const deliveries = await this.#claim().catch(() => []);
-      for (const delivery of deliveries) {
-        const abort = new AbortController();
-        this.#inFlight.set(delivery, { abort, done: this.#deliver(delivery, abort) });
-      }
-      if (deliveries.length >= MAX_PER_ENDPOINT) this.#shouldClaim = true;
-    }
-    this.#claiming = undefined;
+  #askForRound(): void {
+    this.#needsRound = true;
+    this.#rounds ??= this.#runRounds();
   }
 
-  #claim(): Promise<Delivery[]> {
+  async #runRounds(): Promise<void> {
+    while (this.#needsRound) {
+      this.#needsRound = false;
+      const results = this.#attempts.flatMap(({ result }) => result ?? []);
+      this.#attempts = this.#attempts.filter(({ result }) => !result);
+      const [, deliveries] = await Promise.all([this.#record(results), this.#claim()]);
+      for (const delivery of deliveries) this.#begin(delivery);
+      if (deliveries.length >= MAX_PER_ENDPOINT) this.#needsRound = true;
+      else await sleep(ROUND_GAP_MS);
+    }
+    this.#rounds = undefined;
+  }
+
+  async #record(results: readonly AttemptResult[]): Promise<void> {
+    if (results.length === 0) return;
+    await recordAttempts(this.#db, results).catch((err: unknown) => {
+      const deliveries = results.map(({ id }) => id);
+      this.#log.warn({ err, deliveries }, "attempts were not recorded and will be repeated");
+    });
+  }
+
+  /** While the database is away the heartbeat says so, and the next poll tries again. */
+  async #claim(): Promise<Delivery[]> {
+    if (!this.#timer) return [];
     return claimDeliveries(this.#db, {
-      limit: MAX_IN_FLIGHT - this.#inFlight.size,
+      limit: MAX_IN_FLIGHT - this.#attempts.length,
       limitPerOrigin: MAX_PER_ENDPOINT,
       busyOrigins: this.#busy("origin", MAX_PER_ORIGIN),
       busyEndpoints: this.#busy("endpoint", MAX_PER_ENDPOINT),
       leaseMs: this.#leaseMs,
-    });
+    }).catch(() => []);
   }
 
   #busy(field: "origin" | "endpoint", limit: number): string[] {
     const counts = new Map<string, number>();
-    for (const delivery of this.#inFlight.keys()) {
+    for (const { delivery } of this.#attempts) {
       counts.set(delivery[field], (counts.get(delivery[field]) ?? 0) + 1);
     }
     return [...counts].filter(([, count]) => count >= limit).map(([name]) => name);
   }
 
-  async #deliver(delivery: Delivery, abort: AbortController): Promise<void> {
+  #begin(delivery: Delivery): void {
+    const abort = new AbortController();
+    const done = this.#deliver(delivery, abort).then((result) => {
+      attempt.result = result;
+      this.#askForRound();
+    });
+    const attempt: Attempt = { delivery, abort, done, result: undefined };
+    this.#attempts.push(attempt);
+  }
+
+  async #deliver(delivery: Delivery, abort: AbortController): Promise<AttemptResult> {
     const { id, attempt } = delivery;
     const started = performance.now();
     const answer = await this.#attempt(delivery, abort);
     const isAcknowledged = Math.floor((answer.responseStatus ?? 0) / 100) === 2;
     const isLast = attempt >= this.#options.maxAttempts && abort.signal.reason !== SHUTDOWN;
     const otherwise = isLast ? "failed" : "pending";
-    await this.#record({
+    return {
       id,
       attempt,
       status: isAcknowledged ? "delivered" : otherwise,
       retryInMs: retryDelayMs(attempt, Math.random()),
       durationMs: Math.round(performance.now() - started),
       ...answer,
-    }).catch((err: unknown) => {
-      this.#log.warn({ err, delivery: id }, "an attempt was not recorded and will be repeated");
-    });
-    this.#inFlight.delete(delivery);
-    this.wake();
+    };
   }
 
   async #attempt(delivery: Delivery, abort: AbortController): Promise<Partial<AttemptResult>> {

@@ -1,7 +1,7 @@
 import type { Dispatcher } from "undici";
 import type { Notice } from "../engine/events.ts";
-import { unlessAborted } from "../http/abort.ts";
 import { type AddressPolicy, ANY_ADDRESS } from "./address.ts";
+import { type Answer, AnswerReader } from "./answer.ts";
 
 const MAX_RESPONSE_BYTES = 64 * 1024;
 const DOWNLOAD_TIMEOUT_MS = 3000;
@@ -17,12 +17,6 @@ export interface OutboundRequest {
 /** In PEM. Without `ca`, the usual authorities are trusted. */
 export type TlsIdentity = Readonly<Partial<Record<"cert" | "key" | "ca", string>>>;
 
-export interface Answer {
-  readonly status: number;
-  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
-  readonly body: string;
-}
-
 /** Writes a notice in its standard's format. It runs for each attempt, so dates can be fresh. */
 export type CallbackFormat = (notice: Notice) => OutboundRequest | Promise<OutboundRequest>;
 
@@ -37,31 +31,35 @@ export class Sender {
 
   /** Returns the receiver's answer, or throws when there is none. */
   async send(address: string, request: OutboundRequest, signal: AbortSignal): Promise<Answer> {
-    const { statusCode, headers, body } = await this.#request(address, request, signal);
-    // The status is the answer. A body that is too long or never ends does not change it.
-    return { status: statusCode, headers, body: await body.text().catch(() => "") };
+    // Again here, whatever was checked before: a literal address is never looked up.
+    const fault = this.#policy.findFault(address);
+    if (fault) throw new Error(`the address ${fault}`);
+    const { origin, pathname, search } = new URL(address);
+    const agent = await this.#agentFor(request.tls);
+    signal.throwIfAborted();
+    const options = {
+      method: request.method,
+      body: request.body,
+      headers: { "user-agent": "Payglot", ...request.headers },
+      origin,
+      path: pathname + search,
+    };
+    return new Promise((resolve, reject) => {
+      agent.dispatch(options, new AnswerReader(signal, resolve, reject));
+    });
   }
 
   /** Reads a small JSON document, such as a client's keys. */
   async download(address: string): Promise<unknown> {
     const request = { method: "GET", headers: { accept: "application/json" } } as const;
     const signal = AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS);
-    const { statusCode, body } = await this.#request(address, request, signal);
-    const document = await body.json();
-    if (statusCode !== 200) throw new Error(`The answer was ${statusCode}`);
-    return document;
+    const { status, body } = await this.send(address, request, signal);
+    if (status !== 200) throw new Error(`The answer was ${status}`);
+    return JSON.parse(body);
   }
 
-  async #request(
-    address: string,
-    request: OutboundRequest,
-    signal: AbortSignal,
-  ): Promise<Dispatcher.ResponseData> {
-    // Again here, whatever was checked before: a literal address is never looked up.
-    const fault = this.#policy.findFault(address);
-    if (fault) throw new Error(`the address ${fault}`);
+  #agentFor(tls: TlsIdentity | undefined): Promise<Dispatcher> {
     const { lookup } = this.#policy;
-    const { tls } = request;
     // Loaded on first use: many sandboxes never send a callback, and start-up time counts.
     const agent =
       this.#agents.get(tls) ??
@@ -70,16 +68,7 @@ export class Sender {
           new Agent({ maxResponseSize: MAX_RESPONSE_BYTES, connect: { lookup, ...tls } }),
       );
     this.#agents.set(tls, agent);
-    const { origin, pathname, search } = new URL(address);
-    const response = (await agent).request({
-      method: request.method,
-      body: request.body,
-      headers: { "user-agent": "Payglot", ...request.headers },
-      origin,
-      path: pathname + search,
-      signal,
-    });
-    return unlessAborted(response, signal);
+    return agent;
   }
 
   async close(): Promise<void> {

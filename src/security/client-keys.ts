@@ -1,4 +1,5 @@
 import { createPublicKey, type JsonWebKey } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import type { JSONWebKeySet, JWTVerifyGetKey } from "jose";
 import type { Client } from "./clients.ts";
 
@@ -37,7 +38,7 @@ export class ClientKeys {
     string,
     { address: string; until: number; set: Promise<JSONWebKeySet> }
   >();
-  readonly #verifiers = new Map<string, { text: string; verifier: JWTVerifyGetKey }>();
+  readonly #verifiers = new Map<string, { set: JSONWebKeySet; verifier: JWTVerifyGetKey }>();
 
   constructor(download: (address: string) => Promise<unknown>) {
     this.#download = download;
@@ -59,11 +60,10 @@ export class ClientKeys {
   /** The key argument for `jose`'s verify functions. */
   async verifierFor(client: Client): Promise<JWTVerifyGetKey> {
     const set = await this.of(client);
-    const text = JSON.stringify(set);
     const known = this.#verifiers.get(client.id);
-    if (known?.text === text) return known.verifier;
+    if (known && isDeepStrictEqual(known.set, set)) return known.verifier;
     const verifier = (await import("jose")).createLocalJWKSet(set);
-    this.#verifiers.set(client.id, { text, verifier });
+    this.#verifiers.set(client.id, { set, verifier });
     return verifier;
   }
 

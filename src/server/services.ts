@@ -25,7 +25,7 @@ import { type InjectedFaults, NO_FAULTS } from "../standards/injected.ts";
 import type { Services } from "../standards/standard.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
-import { createStorage } from "../store/storage.ts";
+import { createStorage, type Queue } from "../store/storage.ts";
 import type { Telemetry } from "../telemetry/telemetry.ts";
 import type { TrafficLog } from "../traffic/log.ts";
 import { recordMessages } from "../traffic/recorder.ts";
@@ -65,7 +65,7 @@ export interface Runtime {
   readonly sender: Sender;
   readonly core: Core | undefined;
   readonly telemetry: Telemetry | undefined;
-  wake(): void;
+  wake(queue?: Queue): void;
 }
 
 export function createServices(

@@ -12,6 +12,7 @@ import { formatPing, PING } from "../security/oauth/ping.ts";
 import { standards } from "../standards/index.ts";
 import type { Services } from "../standards/standard.ts";
 import { prune } from "../store/pruning.ts";
+import type { Queue } from "../store/storage.ts";
 import { recordCallbacks } from "../traffic/recorder.ts";
 import { createCustomerApi } from "../web/api.ts";
 import type { WebServices } from "../web/context.ts";
@@ -72,7 +73,7 @@ export async function wire(
     [PING, (notice) => formatPing(notice, mode.vault)],
   ]);
   const watch = foundations.traffic && recordCallbacks(foundations.traffic);
-  const courier = new Courier(database.byKey, log, {
+  const courier = new Courier(database.byKey.shared(), log, {
     timeoutMs: config.callbackTimeoutSeconds * 1000,
     maxAttempts: config.callbackAttempts,
     senderFor: (standard) => senders.get(standard) ?? sender,
@@ -81,9 +82,9 @@ export async function wire(
     watch: telemetry?.watchCallbacks(watch) ?? watch,
   });
   const jobs = new JobRunner(database.byKey, mode.clock, log);
-  const wake = (): void => {
-    courier.wake();
-    jobs.wake();
+  const wake = (queue?: Queue): void => {
+    if (queue !== "jobs") courier.wake();
+    if (queue !== "callbacks") jobs.wake();
   };
   const services = createServices(foundations, mode, { sender, core, wake, telemetry });
   const { engine, prompts, oauth, rateLimiter } = services;

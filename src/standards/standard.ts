@@ -24,6 +24,7 @@ import type { Tokens } from "../security/tokens.ts";
 import type { Vault } from "../security/vault.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
+import type { Queue } from "../store/storage.ts";
 import type { MessageRecorder } from "../traffic/recorder.ts";
 import type { InjectedFaults } from "./injected.ts";
 
@@ -59,8 +60,8 @@ export interface Services {
   readonly origins: Origins;
   /** For the tables of the standard's own migrations, and for queuing notices and jobs with them. */
   readonly database: Database;
-  /** Sends queued notices and runs due jobs now, instead of at the next poll. */
-  wake(): void;
+  /** Sends queued notices and runs due jobs, or only one of these, without waiting for a poll. */
+  wake(queue?: Queue): void;
   /** How long a payment that awaits its client's confirmation holds the money. */
   readonly holdMs: number;
   health(): Promise<Health>;

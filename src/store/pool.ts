@@ -84,8 +84,8 @@ export class Pool implements Queryable {
   }
 
   /**
-   * For reads: those that start in one turn share a round trip, and fail together. The trips share
-   * a connection, which is held for as long as any is under way.
+   * Queries that start in one turn share a round trip, which is one transaction. The trips share a
+   * connection, which is held for as long as any is under way, so one that waits delays the rest.
    */
   shared(): Queryable {
     let current: SharedClient | undefined;

@@ -17,8 +17,10 @@ import { RecordLoader } from "./records.ts";
 import type { Table } from "./table.ts";
 import { entries, events, tables } from "./tables.ts";
 
-/** The engine's storage on PostgreSQL. `onQueued` is told when a commit has queued callbacks or jobs. */
-export function createStorage(database: Database, onQueued: () => void): Storage {
+export type Queue = "callbacks" | "jobs";
+
+/** The engine's storage on PostgreSQL. `onQueued` is told of each queue that a commit has added to. */
+export function createStorage(database: Database, onQueued: (queue: Queue) => void): Storage {
   let types: ColumnTypes | undefined;
   const writers = new Map<Table<unknown>, BulkWriter<unknown>>();
   function writerOf<T>(table: Table<T>): BulkWriter<T> {
@@ -55,7 +57,8 @@ export function createStorage(database: Database, onQueued: () => void): Storage
             for (const kind of LOCK_ORDER) {
               loader.noteCommit(kind, version, loaded.records[kind], changes.updated[kind]);
             }
-            if (changes.notices.length + changes.jobs.length > 0) onQueued();
+            if (changes.notices.length > 0) onQueued("callbacks");
+            if (changes.jobs.length > 0) onQueued("jobs");
           };
           return save(loaded, changes);
         },

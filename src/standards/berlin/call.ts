@@ -2,6 +2,7 @@ import type { X509Certificate } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import { v5 } from "uuid";
 import type { Details } from "../../engine/details.ts";
+import { RequestSlot } from "../../http/slot.ts";
 import type { Client } from "../../security/clients.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import type { Services } from "../standard.ts";
@@ -24,7 +25,7 @@ export interface Call {
 
 export type Links = Record<string, { readonly href: string }>;
 
-const calls = new WeakMap<FastifyRequest, Call>();
+const calls = new RequestSlot<Call>();
 
 export function rememberCall(call: Call): void {
   calls.set(call.request, call);

@@ -3,6 +3,7 @@ import type { Actor } from "../../engine/authority.ts";
 import { explained, type Finding, noteClient } from "../../http/explain.ts";
 import { credentials, header } from "../../http/headers.ts";
 import { Problem } from "../../http/problem.ts";
+import { RequestSlot } from "../../http/slot.ts";
 import { type Client, hasRole } from "../../security/clients.ts";
 import { matchesSecret } from "../../security/secrets.ts";
 import type { SignInAttempt } from "../../security/sign-in.ts";
@@ -25,8 +26,8 @@ export interface Call extends CustomHeaders {
   readonly namesUser: boolean;
 }
 
-const casings = new WeakMap<FastifyRequest, Casing>();
-const calls = new WeakMap<FastifyRequest, Call>();
+const casings = new RequestSlot<Casing>();
+const calls = new RequestSlot<Call>();
 
 export function callOf(request: FastifyRequest): Call {
   const call = calls.get(request);

@@ -1,6 +1,8 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Consent } from "../../engine/consents/consent.ts";
 import { explained } from "../../http/explain.ts";
+import { RequestSlot } from "../../http/slot.ts";
+import type { ServerKey } from "../../security/keys.ts";
 import type { Access } from "../../security/oauth/bearer.ts";
 import { isOverTls } from "../../security/peer.ts";
 import { faultIn, UaeError } from "./errors.ts";
@@ -8,7 +10,8 @@ import { checkAccept, checkHeaders, JWT, prefersJson } from "./headers.ts";
 import { sign } from "./messages.ts";
 import { type Base, type Platform, SCOPE, type Sender, STANDARD } from "./version.ts";
 
-const accesses = new WeakMap<FastifyRequest, Access>();
+const accesses = new RequestSlot<Access>();
+const signingKeys = new RequestSlot<ServerKey>();
 
 type Hook = (request: FastifyRequest) => Promise<void>;
 
@@ -24,8 +27,13 @@ export function admit(platform: Platform, scope = SCOPE): Hook {
 /** The same for an operation that does not answer with a message. */
 export function admitAnyAccept({ services, issuer }: Platform, scope = SCOPE): Hook {
   return async (request) => {
-    const access = await issuer.authenticate(request);
+    // The key for the answer is looked up now, where it shares the token's round trip.
+    const [access, keys] = await Promise.all([
+      issuer.authenticate(request),
+      services.keys.of(STANDARD),
+    ]);
     accesses.set(request, access);
+    signingKeys.set(request, keys.signing);
     const waitSeconds = services.rateLimiter.take(access.client);
     if (waitSeconds !== undefined) {
       const error = new UaeError(429, "GenericRecoverableError", "There are too many requests");
@@ -89,10 +97,8 @@ export async function answer(
   clientId = clientIdOf(reply.request),
 ): Promise<object | string> {
   if (prefersJson(reply.request)) return message;
-  const signed = await sign(base, {
-    aud: clientId && base.version.audience(clientId, reply.request.url),
-    message,
-  });
+  const aud = clientId && base.version.audience(clientId, reply.request.url);
+  const signed = await sign(base, { aud, message }, {}, signingKeys.get(reply.request));
   reply.type(JWT);
   return signed;
 }

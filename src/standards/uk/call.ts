@@ -2,6 +2,7 @@ import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { type Consent, hasLapsed } from "../../engine/consents/consent.ts";
 import { explained } from "../../http/explain.ts";
+import { RequestSlot } from "../../http/slot.ts";
 import type { Access } from "../../security/oauth/bearer.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import { isOverTls } from "../../security/peer.ts";
@@ -33,7 +34,7 @@ export const ANSWER_WITHIN_MS = 7 * DAY_MS;
 
 export const ConsentParams = Type.Object({ ConsentId: Type.String() });
 
-const accesses = new WeakMap<FastifyRequest, Access>();
+const accesses = new RequestSlot<Access>();
 
 /** A hook that admits a request, before its body is read, with a token of this grant and one of the scopes. */
 export function admit(

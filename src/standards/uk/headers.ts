@@ -2,6 +2,7 @@ import type { FastifyRequest } from "fastify";
 import { findFapiHeaderFault } from "../../http/fapi.ts";
 import { acceptsJson, allows, header, isUtf8, parseMediaType } from "../../http/headers.ts";
 import { parseJson } from "../../http/json-body.ts";
+import { RequestSlot } from "../../http/slot.ts";
 import { UkError } from "./errors.ts";
 
 export function checkHeaders(request: FastifyRequest): void {
@@ -13,7 +14,7 @@ export function checkHeaders(request: FastifyRequest): void {
   if (fault) throw new UkError(400, "Header.Invalid", `must be ${fault.expected}`, fault.name);
 }
 
-const bodies = new WeakMap<FastifyRequest, Buffer>();
+const bodies = new RequestSlot<Buffer>();
 
 export function readBody(bytes: Buffer, request: FastifyRequest): unknown {
   const media = parseMediaType(request.headers["content-type"] ?? "");

@@ -3,6 +3,7 @@ import { type App, parseBodies } from "../../../http/app.ts";
 import { header, isUtf8, parseMediaType } from "../../../http/headers.ts";
 import { parseJson } from "../../../http/json-body.ts";
 import { Problem } from "../../../http/problem.ts";
+import { RequestSlot } from "../../../http/slot.ts";
 import type { Role } from "../../../security/clients.ts";
 import { type Call, callOf, rememberCall } from "../call.ts";
 import { BerlinError } from "../errors.ts";
@@ -12,7 +13,7 @@ import { checkSignature } from "./signature.ts";
 
 export type Base = Pick<Call, "services" | "issuer" | "dialect">;
 
-const bodies = new WeakMap<FastifyRequest, Buffer>();
+const bodies = new RequestSlot<Buffer>();
 const NO_BYTES = Buffer.alloc(0);
 
 /**

@@ -5,7 +5,7 @@ import type { Amount } from "../../../engine/money.ts";
 import type { Payment, PaymentOrder } from "../../../engine/payments/payment.ts";
 import { wrongToken } from "../call.ts";
 import { type Charge, chargesFor } from "../charges.ts";
-import { detailsOf, engineIdOf, type Part } from "../consents/record.ts";
+import { detailsOf, type Part } from "../consents/record.ts";
 import { keyOfIban, type Payee } from "../parties.ts";
 import { CURRENCY, type Platform } from "../version.ts";
 
@@ -34,7 +34,7 @@ export function paymentDetailsOf({ details }: Payment): PaymentDetails {
 }
 
 export function checkConsentId(consent: Consent, named: string): void {
-  if (engineIdOf(named) !== consent.id)
+  if (named.toLowerCase() !== detailsOf(consent).consentId.toLowerCase())
     throw wrongToken("is not for the consent in Data.ConsentId");
 }
 
