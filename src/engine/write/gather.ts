@@ -11,17 +11,18 @@ interface Waiting<In, Out> {
 
 /**
  * Turns single calls into batches without a timer: a batch is whatever arrived while the one
- * before it ran. A call never joins a batch that has begun, so it sees every earlier commit.
+ * before it ran, or the first `sizeFor` of that. A call never joins a batch that has begun, so it sees every earlier commit.
  */
 export function gather<In, Out>(
   runBatch: (inputs: In[]) => Promise<PromiseSettledResult<Out>[]>,
+  sizeFor: (waiting: number) => number = (waiting) => waiting,
 ): (input: In) => Promise<Out> {
   const queue: Waiting<In, Out>[] = [];
   let running = false;
 
   async function drain(): Promise<void> {
     while (queue.length > 0) {
-      const batch = queue.splice(0, MAX_BATCH);
+      const batch = queue.splice(0, Math.min(sizeFor(queue.length), MAX_BATCH));
       try {
         const results = await runBatch(batch.map(({ input }) => input));
         // The next batch leaves first, so that the database works while these callers are answered.

@@ -4,6 +4,7 @@ import { gather } from "./gather.ts";
 import { mergeNeeds, type Needs, type Policy, Workspace } from "./workspace.ts";
 
 const MAX_CONFLICTS = 5;
+const UNSPLIT_BATCH = 32;
 
 /** Makes one change. It resolves only once the change is committed. */
 export type Write = <T>(needs: Needs, decide: (work: Workspace) => T) => Promise<T>;
@@ -14,6 +15,14 @@ interface Command {
 }
 
 type Results = PromiseSettledResult<unknown>[];
+
+/**
+ * Clients that are answered together ask again together, and then the server and the database take
+ * turns to be idle. In halves, one is answered while the other is written.
+ */
+function batchSize(waiting: number): number {
+  return Math.max(UNSPLIT_BATCH, Math.ceil(waiting / 2));
+}
 
 /** The one write path: every change to the engine's records passes through here. */
 export function createWriter(storage: Storage, clock: Clock, policy: Policy): Write {
@@ -43,7 +52,7 @@ export function createWriter(storage: Storage, clock: Clock, policy: Policy): Wr
     }
   }
 
-  const submit = gather((commands: Command[]) => run(commands));
+  const submit = gather((commands: Command[]) => run(commands), batchSize);
   return <T>(needs: Needs, decide: (work: Workspace) => T) =>
     submit({ needs, decide }) as Promise<T>;
 }

@@ -83,6 +83,8 @@ async function initialise(installation: Installation, password: string): Promise
       "--auth=scram-sha-256",
       "--encoding=UTF8",
       "--locale=C",
+      // In MB. A commit that starts a new log file waits while the whole file is written.
+      "--wal-segsize=4",
       "--no-instructions",
     ];
     const { code, stderr } = await runProgram(join(bin, "initdb"), args, { cwd: data, account });
