@@ -1,5 +1,6 @@
 import type { OutgoingHttpHeaders } from "node:http";
 import { maskHeaders, maskText } from "./mask.ts";
+import { Packed } from "./packed.ts";
 
 export const MAX_KEPT_BODY_BYTES = 64 * 1024;
 
@@ -8,6 +9,11 @@ const SEPARATOR = "\0";
 
 /** Names and values in turn, or by name. */
 type Headers = readonly string[] | Readonly<OutgoingHttpHeaders>;
+
+interface Content {
+  readonly headers: readonly string[];
+  readonly body: string;
+}
 
 /**
  * A request or an answer. Few are ever read, so secrets are masked at the first reading and not on
@@ -18,33 +24,30 @@ export class Message {
   readonly isCut: boolean;
   /** Roughly, in bytes. */
   readonly size: number;
-  /** Until the first reading, one text: the garbage collector copies that faster than a list. */
-  #headers: string | readonly string[];
-  #body: string;
+  #content: Packed | Content;
 
   constructor(headers: Headers, body: unknown) {
     const whole = typeof body === "string" || Buffer.isBuffer(body) ? body : "";
     this.isCut = whole.length > MAX_KEPT_BODY_BYTES;
     const kept = this.isCut ? Buffer.from(whole).subarray(0, MAX_KEPT_BODY_BYTES) : whole;
-    this.#headers = (Array.isArray(headers) ? headers : flatten(headers)).join(SEPARATOR);
-    this.#body = kept.toString();
-    this.size = this.#body.length + this.#headers.length;
+    const lines = (Array.isArray(headers) ? headers : flatten(headers)).join(SEPARATOR);
+    this.#content = new Packed(lines, kept);
+    this.size = this.#content.size;
   }
 
   /** Names and values in turn. */
   get headers(): readonly string[] {
-    this.#mask();
-    return this.#headers as readonly string[];
+    return this.#read().headers;
   }
 
   get body(): string {
-    this.#mask();
-    return this.#body;
+    return this.#read().body;
   }
 
   /** Looks in the body without the cost of masking it. */
   includes(text: string): boolean {
-    return this.#body.includes(text);
+    const content = this.#content;
+    return (content instanceof Packed ? content.second : content.body).includes(text);
   }
 
   /** Takes the name in lower case. */
@@ -54,10 +57,13 @@ export class Message {
     return index < 0 ? undefined : headers[index + 1];
   }
 
-  #mask(): void {
-    if (typeof this.#headers !== "string") return;
-    this.#headers = maskHeaders(this.#headers ? this.#headers.split(SEPARATOR) : []);
-    this.#body = maskText(this.#body);
+  #read(): Content {
+    if (this.#content instanceof Packed) {
+      const { first: lines, second: body } = this.#content;
+      const headers = maskHeaders(lines ? lines.split(SEPARATOR) : []);
+      this.#content = { headers, body: maskText(body) };
+    }
+    return this.#content;
   }
 }
 
