@@ -18,7 +18,7 @@ const MAX_PER_ENDPOINT = 64;
 
 const POLL_MS = 250;
 // Under load, what arrives in this time shares a round. An idle courier starts at once.
-const ROUND_GAP_MS = 5;
+const ROUND_GAP_MS = 10;
 const LEASE_MARGIN_MS = 5000;
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 3_600_000;

@@ -133,6 +133,9 @@ function describe(error: ErrorObject, whole: string): Problem {
   if (format === "currency" && typeof data === "string" && /^[A-Z]{3}$/.test(data)) {
     return new Problem("unknown_currency", `${data} is not an ISO 4217 currency`, field);
   }
+  if (keyword === "type" && !expectedFormat[format]) {
+    return new Problem("malformed", `must be ${[params.type].flat().join(" or ")}`, field);
+  }
   const expected = expectedFormat[format] ?? (keyword === "pattern" && parentSchema?.description);
   return new Problem("malformed", expected ? `must be ${expected}` : `${error.message}`, field);
 }

@@ -12,6 +12,10 @@ export async function findAccounts(
   read: Reader,
   identifiers: readonly Identifier[],
 ): Promise<readonly AccountRef[]> {
+  const [only] = identifiers;
+  if (only && identifiers.length === 1 && isUnique(only)) {
+    return (await read.find("directoryEntry", directoryKey(only)))?.accounts ?? [];
+  }
   const [first, ...others] = await Promise.all(
     identifiers.filter(isUnique).map((each) => read.find("directoryEntry", directoryKey(each))),
   );

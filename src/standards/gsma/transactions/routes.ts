@@ -64,7 +64,7 @@ export function transactionRoutes(app: App): void {
 }
 
 function create(type: TransactionType, body: TransactionBody): Perform {
-  const { originalTransactionReference: original, oneTimeCode: _, ...rest } = body;
+  const original = body.originalTransactionReference;
   const field = "originalTransactionReference";
   return async (call, submission) => {
     if ((body.type ?? type) !== type) {
@@ -72,6 +72,7 @@ function create(type: TransactionType, body: TransactionBody): Perform {
     }
     if (type === "reversal" && !original) throw new Problem("missing", "is required", field);
     if (original && (type === "reversal" || type === "adjustment")) {
+      const { originalTransactionReference: _, oneTimeCode: __, ...rest } = body;
       return reverse(original, field, { ...rest, type })(call, submission);
     }
     const { order, basis } = await toPaymentOrder(call, type, body);
