@@ -99,6 +99,12 @@ async function transfer(self: Self, transaction: Transaction): Promise<Change<Tr
     condition,
     expiration: formatInstant(deadline),
   });
-  const state = extend(transaction, { stage: "transferring", paymentId: held.paymentId, deadline });
+  const state = extend(transaction, {
+    stage: "transferring",
+    paymentId: held.paymentId,
+    deadline,
+    // The packet is half of the record, and is not needed again.
+    quote: { ...quote, ilpPacket: "" },
+  });
   return { state, wake: firstInquiry(deadline), send: [prepare] };
 }
