@@ -102,6 +102,14 @@ test.each([
   await expect.poll(balances).toEqual(after);
 });
 
+test("the authorization request leaves out fields that the standard does not have", async () => {
+  const { ask, payee } = await setScene(bank, pisp);
+  const extensionList = { extension: [{ key: "till", value: "4" }] };
+  const partyIdInfo = { ...payee.party.partyIdInfo, extensionList };
+  const terms = await ask({ payee: { partyIdInfo: { ...partyIdInfo, remarks: "a" }, till: 4 } });
+  expect(terms.payee).toEqual({ partyIdInfo });
+});
+
 test("pays a customer of the same DFSP", async () => {
   const payee = await addPayee(bank, {}, "payglot");
   expect(await (await setScene(bank, pisp)).pay({ payee: payee.party })).toMatchObject(COMPLETED);

@@ -14,6 +14,7 @@ import {
   awaiting,
   end,
   idOf,
+  passedOn,
   payeeFspOf,
   strikes,
   type Transaction,
@@ -100,7 +101,7 @@ async function askForAuthorization(
     payee,
     transactionType,
     amount: { currency },
-  } = transaction.request;
+  } = passedOn(transaction);
   // Section 6.1.
   const challenge = digestOf(quote);
   const envelope = about(self, transaction, "authorization", transaction.pisp);

@@ -24,6 +24,7 @@ import {
   currentAnswer,
   end,
   idOf,
+  passedOn,
   payeeFspOf,
   statusAnswer,
   TRANSACTION,
@@ -133,7 +134,7 @@ function askForQuote(
   account: Account,
   amount: bigint,
 ): Message {
-  const { transactionRequestId, payee, amountType, transactionType, note } = transaction.request;
+  const { transactionRequestId, payee, amountType, transactionType, note } = passedOn(transaction);
   return message(about(self, transaction, "quote", payeeFspOf(transaction)), "POST /quotes", {
     quoteId: idOf(transaction, "quote"),
     transactionId: idOf(transaction, "transaction"),

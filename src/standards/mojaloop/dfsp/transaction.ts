@@ -3,7 +3,7 @@ import { extend } from "../../../engine/extend.ts";
 import type { StepFault } from "../../injected.ts";
 import { byStem, type Self } from "../flow/participant.ts";
 import type { Change, Decide } from "../flow/steps.ts";
-import type { WireMoney } from "../wire/fields.ts";
+import { knownFields, type WireMoney } from "../wire/fields.ts";
 import {
   type Envelope,
   errorBody,
@@ -12,7 +12,7 @@ import {
   message,
   STANDARD,
 } from "../wire/message.ts";
-import type { BodyOf } from "../wire/operations.ts";
+import { type BodyOf, operations } from "../wire/operations.ts";
 import { accountsOfParty } from "./parties.ts";
 
 export const TRANSACTION = "transaction";
@@ -72,6 +72,11 @@ export function idOf({ stem }: Transaction, resource: Resource): string {
 
 export function payeeFspOf({ request }: Transaction): string {
   return request.payee.partyIdInfo.fspId ?? "";
+}
+
+/** The request as the payee's DFSP and the customer get to see it. */
+export function passedOn({ request }: Transaction): Transaction["request"] {
+  return knownFields(operations["POST /thirdpartyRequests/transactions"], request);
 }
 
 /** The envelope of a message about one of the transaction's resources. */

@@ -1,4 +1,4 @@
-import { type Static, type TString, Type } from "@sinclair/typebox";
+import { type Static, type TSchema, type TString, Type } from "@sinclair/typebox";
 import { formatAmount, type Money, parseAmount } from "../../../engine/money.ts";
 import { CurrencyCode, OneOf } from "../../../http/validation.ts";
 
@@ -8,6 +8,19 @@ export const Text = (maxLength: number): TString => Type.String({ minLength: 1, 
 
 const matching = (pattern: string, description: string): TString =>
   Type.String({ pattern, description });
+
+/** A valid value without the properties that its schema does not name, which are not passed on. */
+export function knownFields<S extends TSchema>(schema: S, value: Static<S>): Static<S> {
+  const { items, properties } = schema;
+  if (items) return (value as unknown[]).map((item) => knownFields(items, item));
+  if (!properties) return value;
+  const known: Record<string, unknown> = {};
+  for (const name in properties) {
+    const field = (value as typeof known)[name];
+    if (field !== undefined) known[name] = knownFields(properties[name], field);
+  }
+  return known;
+}
 
 export const CorrelationId = matching(
   "^[0-9a-f]{8}-[0-9a-f]{4}-[1-8][0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$",
