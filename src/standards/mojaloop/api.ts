@@ -1,8 +1,8 @@
 import { type TObject, Type } from "@sinclair/typebox";
-import type { FastifyRequest } from "fastify";
 import { type Api, type App, otherMethods, parseBodies } from "../../http/app.ts";
 import { explain } from "../../http/explain.ts";
 import { parseJson } from "../../http/json-body.ts";
+import { RequestSlot } from "../../http/slot.ts";
 import { publicJwk } from "../../security/keys.ts";
 import type { Services } from "../standard.ts";
 import { type Arrival, admit, readMessage } from "./inbound.ts";
@@ -12,8 +12,8 @@ import { CorrelationId, PartyIdType, Text } from "./wire/fields.ts";
 import { BASE, methodOf, routeOf, STANDARD, statusOf } from "./wire/message.ts";
 import { type Operation, operations } from "./wire/operations.ts";
 
-const texts = new WeakMap<FastifyRequest, string>();
-const arrivals = new WeakMap<FastifyRequest, Arrival>();
+const texts = new RequestSlot<string>();
+const arrivals = new RequestSlot<Arrival>();
 
 export function createApi(services: Services, board: Switchboard): Api {
   return {

@@ -6,8 +6,9 @@ import { findRedirectFault } from "../../../security/redirects.ts";
 import { hashSecret, matchesSecret, newSecret } from "../../../security/secrets.ts";
 import { byStem, type Handlers, keyOf, newStem, type Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
-import { MODIFIED, NOT_GRANTED, UNKNOWN_ID } from "../wire/errors.ts";
+import { NOT_GRANTED, UNKNOWN_ID } from "../wire/errors.ts";
 import { digestOf, type Fault, type Message, refusal, STANDARD } from "../wire/message.ts";
+import { answerResend } from "../wire/resend.ts";
 import {
   endLink,
   engineConsentId,
@@ -28,8 +29,8 @@ export const consentRequestHandlers: Handlers = {
   "POST /consentRequests": (self, request) =>
     self.steps.take<Link>(keyOf(self, LINK, request.id), (link) => {
       if (!link) return openLink(self, request);
-      const isSame = link.pisp === request.source && link.requestDigest === digestOf(request.body);
-      return { send: [isSame ? requestAnswer(self, link) : refusal(request, MODIFIED)] };
+      const first = { source: link.pisp, digest: link.requestDigest };
+      return answerResend(request, first, requestAnswer(self, link));
     }),
 
   async "GET /consentRequests/:id"(self, request) {

@@ -2,7 +2,7 @@ import { formatInstant } from "../../../engine/clock.ts";
 import { parseMoney } from "../../../engine/money.ts";
 import { priceOf } from "../../../engine/pricing.ts";
 import { type Handlers, keyOf, type Self } from "../flow/participant.ts";
-import { MODIFIED, UNKNOWN_PARTY } from "../wire/errors.ts";
+import { UNKNOWN_PARTY } from "../wire/errors.ts";
 import { amountOf, writeMoney } from "../wire/fields.ts";
 import { conditionOf, fitsPacket, newFulfilment, writePacket } from "../wire/ilp.ts";
 import {
@@ -15,6 +15,7 @@ import {
   STANDARD,
 } from "../wire/message.ts";
 import type { BodyOf } from "../wire/operations.ts";
+import { answerResend } from "../wire/resend.ts";
 import { ownAccountsOfParty } from "./parties.ts";
 
 export const QUOTE = "quote";
@@ -36,9 +37,8 @@ export const quoteHandlers: Handlers = {
   "POST /quotes": (self, request) =>
     self.steps.start<GivenQuote>(keyOf(self, QUOTE, request.id), async (known) => {
       if (known) {
-        const isSame =
-          known.payerFsp === request.source && known.requestDigest === digestOf(request.body);
-        return { send: [isSame ? answer(request, known) : refusal(request, MODIFIED)] };
+        const first = { source: known.payerFsp, digest: known.requestDigest };
+        return answerResend(request, first, answer(request, known));
       }
       const quote = await makeQuote(self, request);
       return "response" in quote

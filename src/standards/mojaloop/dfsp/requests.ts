@@ -14,9 +14,10 @@ import {
   type Self,
 } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
-import { faultFor, INVALID_CONSENT, MODIFIED, REQUEST_EXPIRED } from "../wire/errors.ts";
+import { faultFor, INVALID_CONSENT, REQUEST_EXPIRED } from "../wire/errors.ts";
 import { writeMoney } from "../wire/fields.ts";
 import { digestOf, type Fault, type Message, message, refusal, STANDARD } from "../wire/message.ts";
+import { answerResend } from "../wire/resend.ts";
 import { engineConsentId, linksOn } from "./link.ts";
 import { partyName } from "./parties.ts";
 import {
@@ -43,9 +44,8 @@ export const requestHandlers: Handlers = {
     ]);
     return self.steps.start<Transaction>(key, async (known = stored) => {
       if (known) {
-        const isSame =
-          known.pisp === received.source && digestOf(known.request) === digestOf(received.body);
-        return { send: [isSame ? currentAnswer(self, known) : refusal(received, MODIFIED)] };
+        const first = { source: known.pisp, digest: digestOf(known.request) };
+        return answerResend(received, first, currentAnswer(self, known));
       }
       const transaction: Transaction = {
         stage: "quoting",

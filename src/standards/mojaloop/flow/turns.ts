@@ -67,7 +67,7 @@ export class Turns {
       const write = planWrite(await this.#passOn(steps), finishing);
       if (!(await this.#records.write(write))) continue;
       for (const report of steps.whenWritten) report();
-      if (write.notices.length > 0) this.#services.wake();
+      if (write.notices.length > 0) this.#services.wake("callbacks");
       if (write.sequel) this.#goOn(write.sequel, [...write.records, ...remembered]);
       return result;
     }

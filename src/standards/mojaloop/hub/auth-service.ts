@@ -5,11 +5,11 @@ import {
   INVALID_CONSENT,
   INVALID_CREDENTIAL,
   INVALID_SIGNATURE,
-  MODIFIED,
   UNKNOWN_ID,
 } from "../wire/errors.ts";
 import type { FidoAttestation, Scopes } from "../wire/fields.ts";
 import { back, digestOf, type Fault, type Message, message, refusal } from "../wire/message.ts";
+import { answerResend } from "../wire/resend.ts";
 
 interface Registered {
   readonly dfspId: string;
@@ -34,12 +34,10 @@ export const authService: Role = {
       self.steps.take<Registered>(keyOf(self, "consent", request.id), async (known) => {
         const { source: dfspId, body } = request;
         const requestDigest = digestOf(body);
-        if (known)
-          return {
-            send: [
-              isResent(known, request) ? consentAnswer(request, known) : refusal(request, MODIFIED),
-            ],
-          };
+        if (known) {
+          const first = { source: known.dfspId, digest: known.requestDigest };
+          return answerResend(request, first, consentAnswer(request, known));
+        }
         const credential = body.credential
           ? await checkRegistration(body, body.credential, {})
           : "credential is missing";
@@ -68,14 +66,10 @@ export const authService: Role = {
 
     "POST /thirdpartyRequests/verifications": (self, request) =>
       self.steps.start<Verification>(keyOf(self, "verification", request.id), async (known) => {
-        if (known)
-          return {
-            send: [
-              isResent(known, request)
-                ? verificationAnswer(request, known)
-                : refusal(request, MODIFIED),
-            ],
-          };
+        if (known) {
+          const first = { source: known.dfspId, digest: known.requestDigest };
+          return answerResend(request, first, verificationAnswer(request, known));
+        }
         const state = {
           dfspId: request.source,
           requestDigest: digestOf(request.body),
@@ -94,10 +88,6 @@ export const authService: Role = {
     },
   },
 };
-
-function isResent({ dfspId, requestDigest }: Verification, { source, body }: Message): boolean {
-  return dfspId === source && requestDigest === digestOf(body);
-}
 
 async function findFault(
   self: Self,
