@@ -19,8 +19,9 @@ export function railsRoutes(app: App, engine: Engine, standards: readonly Standa
     "/admin/rails/payments",
     { schema: { summary: "List the payments that wait for the rails", querystring: OffsetQuery } },
     async ({ query }) => {
-      const { items } = await engine.read.payments({ statuses: ["sent"] }, pageAt(query));
-      return items.filter((each) => !hasOwnRails(standards, each)).map(renderPayment);
+      const exceptStandards = standards.filter((it) => it.reportsOutcomes).map(({ name }) => name);
+      const filter = { statuses: ["sent"], exceptStandards } as const;
+      return (await engine.read.payments(filter, pageAt(query))).items.map(renderPayment);
     },
   );
 

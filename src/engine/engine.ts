@@ -7,19 +7,13 @@ import {
 } from "./accounts/open.ts";
 import { type AccountEdit, requestEdit, requestOpening } from "./accounts/servicing.ts";
 import type { Approval } from "./approvals/approval.ts";
-import {
-  castVote,
-  expireApproval,
-  type Vote,
-  type VoteFault,
-  withdrawApproval,
-} from "./approvals/votes.ts";
+import { castVote, type Vote, type VoteFault, withdrawApproval } from "./approvals/votes.ts";
 import type { Actor } from "./authority.ts";
 import type { Bill, NewBill } from "./bills.ts";
 import type { Clock } from "./clock.ts";
 import { type Amendment, requestAmendment } from "./consents/amendment.ts";
 import type { Consent, ConsentProposal } from "./consents/consent.ts";
-import { ballotId, expireConsent, requestConsent, revokeConsent } from "./consents/lifecycle.ts";
+import { ballotId, requestConsent, revokeConsent } from "./consents/lifecycle.ts";
 import {
   type Answer,
   type AnswerFault,
@@ -31,14 +25,13 @@ import type { Core } from "./core/core.ts";
 import { CoreDriver } from "./core/driver.ts";
 import { mirrorReader } from "./core/mirror.ts";
 import type { Details } from "./details.ts";
+import { DueWork } from "./due-work.ts";
 import {
   addInstructions,
   instruct,
   type OwnInstructions,
   releaseInstructions,
 } from "./instructions/planning.ts";
-import { prepareStep, type Step } from "./instructions/running.ts";
-import { runDuePayment } from "./payments/execution.ts";
 import { type Grounds, groundsOf } from "./payments/grounds.ts";
 import {
   cancelPayment,
@@ -64,7 +57,7 @@ import {
   requestKey,
   type Submitted,
 } from "./requests.ts";
-import type { Overdue, Reader, Storage } from "./storage.ts";
+import type { Reader, Storage } from "./storage.ts";
 import { needsOf } from "./write/needs.ts";
 import {
   mergeNeeds,
@@ -74,11 +67,6 @@ import {
   type Workspace,
 } from "./write/workspace.ts";
 import { createWriter, type Write } from "./write/writer.ts";
-
-const SWEEP_BATCH = 500;
-const INSTRUCTIONS_PER_STEP = 500;
-
-const runDue = { approval: expireApproval, payment: runDuePayment, consent: expireConsent };
 
 /** The request as stored and, when it is new, its subject as it then stood. */
 export interface Result<Subject> extends Submitted {
@@ -98,6 +86,7 @@ export class Engine {
   readonly clock: Clock;
   readonly timeZone: string;
   readonly #write: Write;
+  readonly #due: DueWork;
   readonly #core: Core | undefined;
   readonly #driver: CoreDriver | undefined;
 
@@ -107,6 +96,7 @@ export class Engine {
     this.timeZone = policy.timeZone;
     this.#write = createWriter(storage, clock, policy);
     this.read = core ? mirrorReader(storage.read, this.#write, core) : storage.read;
+    this.#due = new DueWork(this.read, this.#write, clock);
     this.#core = core;
     this.#driver = core && new CoreDriver(core, storage.read, this.#write);
   }
@@ -171,7 +161,7 @@ export class Engine {
       { account: [answer.accountId], approval: [ballotId(id, answer.revocationRound)] },
     ]);
     const result = await this.#write(needs, (work) => answerConsent(work, id, answer));
-    return typeof result === "string" ? result : this.#begin(result);
+    return typeof result === "string" ? result : this.#due.begin(result);
   }
 
   async instruct(submission: Submission, given: OwnInstructions): Promise<Result<Consent>> {
@@ -181,7 +171,7 @@ export class Engine {
       { consent: [given.id] },
       (work, asking) => instruct(work, asking, given),
     );
-    return { ...result, subject: result.subject && (await this.#begin(result.subject)) };
+    return { ...result, subject: result.subject && (await this.#due.begin(result.subject)) };
   }
 
   /** Refused as `consent_exists` when the consent has some already. */
@@ -202,7 +192,7 @@ export class Engine {
     const result = await this.#submit("consent", submission, needs, (work, asking) =>
       releaseInstructions(work, asking, id),
     );
-    return { ...result, subject: result.subject && (await this.#begin(result.subject)) };
+    return { ...result, subject: result.subject && (await this.#due.begin(result.subject)) };
   }
 
   /** Changes the standard's own data on a consent, and none of its terms. */
@@ -293,7 +283,7 @@ export class Engine {
     if (isPaying) await this.#awaitCore(result.subjectId);
     const isGranted = typeof result !== "string" && result.terms.action === "grant";
     const consent = isGranted && (await this.read.find("consent", result.subjectId));
-    if (consent) await this.#begin(consent);
+    if (consent) await this.#due.begin(consent);
     return result;
   }
 
@@ -331,39 +321,8 @@ export class Engine {
   }
 
   /** Runs every scheduled payment and instruction that is due, and closes whatever has run out of time. */
-  async sweep(): Promise<void> {
-    for (;;) {
-      const overdue = await this.read.overdue(this.clock.now(), SWEEP_BATCH);
-      const plans = overdue.filter(({ kind }) => kind === "plan").length;
-      const share = Math.ceil(INSTRUCTIONS_PER_STEP / plans);
-      const steps = await Promise.all(overdue.map((each) => this.#prepare(each, share)));
-      // Submitted together, so that they are decided in the order in which they fell due.
-      await Promise.all(steps.map((step) => step && this.#write(step.needs, step.decide)));
-      if (overdue.length < SWEEP_BATCH && plans === 0) return;
-    }
-  }
-
-  async #prepare({ kind, id }: Overdue, instructions: number): Promise<Step | undefined> {
-    if (kind === "plan") return prepareStep(this.read, id, this.clock.now(), instructions);
-    return { needs: await needsOf(this.read, kind, id), decide: (work) => runDue[kind](work, id) };
-  }
-
-  /**
-   * Runs the first of a consent's instructions that are due, and returns it as it then is. The rest
-   * falls to the sweep, and so does this step if it fails: what allowed it is committed already.
-   */
-  async #begin(consent: Consent): Promise<Consent> {
-    if (consent.runAt === undefined) return consent;
-    try {
-      const step = await this.#prepare(
-        { kind: "plan", id: consent.id, since: consent.runAt },
-        INSTRUCTIONS_PER_STEP,
-      );
-      if (step) await this.#write(step.needs, step.decide);
-      return (await this.read.find("consent", consent.id)) ?? consent;
-    } catch {
-      return consent;
-    }
+  sweep(): Promise<void> {
+    return this.#due.sweep();
   }
 
   /**

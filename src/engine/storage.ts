@@ -33,6 +33,7 @@ export interface PaymentFilter {
   readonly paysBill?: true;
   readonly categories?: readonly string[];
   readonly statuses?: readonly PaymentStatus[];
+  readonly exceptStandards?: readonly string[];
   readonly clientId?: string;
 }
 

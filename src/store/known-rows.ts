@@ -68,6 +68,11 @@ export class KnownRows<T extends object> {
     return this.#load(tx, keys.toSorted(), "lock");
   }
 
+  /** The record as it was last read, which may be out of date: a hint, and never an answer. */
+  recall(key: string): T | undefined {
+    return this.#find(key)?.record;
+  }
+
   /** Notes what a committed transaction has made of a row that it had locked. */
   update(key: string, version: string, record: T): void {
     const size = this.#find(key)?.size;

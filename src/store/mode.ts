@@ -4,7 +4,7 @@ import { StartupError } from "./startup-error.ts";
 export type Mode = "sandbox" | "live";
 
 /** Undefined for a database that no server has opened yet. */
-export async function storedMode(db: Queryable): Promise<Mode | undefined> {
+async function storedMode(db: Queryable): Promise<Mode | undefined> {
   const tables = await db.query("SELECT WHERE to_regclass('installation') IS NOT NULL");
   if (tables.length === 0) return undefined;
   const [row] = await db.query<{ mode: Mode }>("SELECT mode FROM installation");

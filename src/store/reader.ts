@@ -69,6 +69,7 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
         ["(bill_id IS NOT NULL AND original_id IS NULL) = ?", filter.paysBill],
         ["category = ANY(?)", filter.categories],
         ["status = ANY(?)", filter.statuses],
+        ["standard <> ALL(?)", filter.exceptStandards],
         ["client_id = ?", filter.clientId],
       ]),
     consents: (filter, paging) =>

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes } from "node:crypto";
 
-export const MASK = "••••";
+const MASK = "••••";
 
 const SECRET_HEADER =
   /authori[sz]ation$|cookie|api-?key|secret|password|credential|bearer|token|otp/i;

@@ -3,6 +3,7 @@ import {
   CONSENT_TRANSITIONS,
   type Consent,
   consentStatusAt,
+  isRevocable,
 } from "../../engine/consents/consent.ts";
 import { browseConsents, browsePayments } from "../../store/listings.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
@@ -68,9 +69,7 @@ async function showConsent(visit: Visit, id: string): Promise<View> {
   const more = next && html`<p><a href="/console/payments?q=${id}">All its payments</a></p>`;
   return {
     title: kindOf(visit, consent),
-    tools:
-      CONSENT_TRANSITIONS[status].includes("revoked") &&
-      visit.form(button("Revoke", "do", "revoke", "danger")),
+    tools: isRevocable({ status }) && visit.form(button("Revoke", "do", "revoke", "danger")),
     body: live(visit, [
       facts([
         ["Status", badge(status)],

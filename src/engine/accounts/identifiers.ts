@@ -18,7 +18,7 @@ export const UNIQUE_IDENTIFIER_TYPES = [
 ] as const;
 
 /** These describe an account, and many accounts may share one. */
-export const SHARED_IDENTIFIER_TYPES = [
+const SHARED_IDENTIFIER_TYPES = [
   "accountcategory",
   "accountrank",
   "bankaccounttitle",

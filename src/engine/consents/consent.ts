@@ -176,3 +176,7 @@ function refusalFor(breach: Breach): Refusal {
       return `consent_${breach.period ? "period_" : ""}${breach.rule}_exceeded`;
   }
 }
+
+export function isRevocable({ status }: Pick<Consent, "status">): boolean {
+  return CONSENT_TRANSITIONS[status].includes("revoked");
+}

@@ -19,6 +19,7 @@ import {
   type ConsentProposal,
   type ConsentStatus,
   consentStatusAt,
+  isRevocable,
   termsOf,
 } from "./consent.ts";
 
@@ -97,7 +98,7 @@ export function grantConsent(
 export function revokeConsent(work: Workspace, id: string): boolean {
   expireConsent(work, id);
   const consent = work.get("consent", id);
-  if (!CONSENT_TRANSITIONS[consent.status].includes("revoked")) return false;
+  if (!isRevocable(consent)) return false;
   moveConsent(work, consent, "revoked");
   closePendingGrant(work, consent, "withdrawn", "withdrawn");
   return true;

@@ -24,7 +24,7 @@ export type PaymentStatus =
   | "expired";
 
 /** The statuses in which a payment's money is set aside in the ledger. */
-export const HOLDING_STATUSES = ["reserving", "held", "sent", "posting"] as const;
+const HOLDING_STATUSES = ["reserving", "held", "sent", "posting"] as const;
 
 const TAKEN = [...HOLDING_STATUSES, "completed"] as const;
 

@@ -6,7 +6,6 @@ import { Problem } from "../../http/problem.ts";
 import { type Client, hasRole, isStrict } from "../clients.ts";
 import { peerCertificate, thumbprintOf } from "../peer.ts";
 import { consentIdOf, type IssuerContext } from "./context.ts";
-import { ANY_ACCESS_TOKEN } from "./records.ts";
 
 /** What an access token allows at this moment. */
 export interface Access {
@@ -76,13 +75,19 @@ export async function authenticateBearer(
       "missing",
       request.headers.authorization ? "Another scheme" : "No Authorization header",
     );
-  const key = { issuer: profile.name, kind: ANY_ACCESS_TOKEN, id };
-  const token = (await records.find(key)) as StoredToken | undefined;
-  if (!token)
+  const found = await records.findToken(profile.name, id, ({ clientId = "", grantId }) =>
+    Promise.all([
+      clients.findEnabled(clientId),
+      grantId ? engine.read.find("consent", consentIdOf(grantId)) : undefined,
+    ]),
+  );
+  if (!found)
     throw refuse(
       "unknown",
       `A token that the ${profile.name} issuer did not issue, or has revoked`,
     );
+  const token = found[0] as StoredToken;
+  const [client, consent] = found[1];
   noteClient(request, token.clientId);
   if (token.grantId) noteRecords(request, consentIdOf(token.grantId));
   if (token.exp * 1000 <= Date.now()) {
@@ -90,10 +95,6 @@ export async function authenticateBearer(
     throw refuse("expired", arrived, token.clientId);
   }
 
-  const [client, consent] = await Promise.all([
-    clients.findEnabled(token.clientId),
-    token.grantId ? engine.read.find("consent", consentIdOf(token.grantId)) : undefined,
-  ]);
   if (!client) throw refuse("unknown", `A token of ${token.clientId}, which is disabled`);
   if (token["x5t#S256"] || isStrict(client)) {
     const certificate = peerCertificate(request.raw);

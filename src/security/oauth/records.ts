@@ -1,6 +1,7 @@
 import { extend } from "../../engine/extend.ts";
 import { gatherLookups } from "../../engine/write/gather.ts";
 import type { Database, Queryable } from "../../store/database.ts";
+import { KnownRows } from "../../store/known-rows.ts";
 import { hashSecret } from "../secrets.ts";
 
 export interface Payload {
@@ -21,10 +22,20 @@ interface Stored {
   readonly isConsumed: boolean;
 }
 
+type KnownToken = Omit<Stored, "isConsumed">;
+
 /** Tokens, codes and requests of every issuer. Their ids are secrets, so only hashes are stored. */
 export class OAuthRecords {
   readonly #db: Queryable;
   readonly #lookUp: (hash: string) => Promise<Stored | undefined>;
+  readonly #tokens = new KnownRows<KnownToken>({
+    table: "oauth_records",
+    key: "hash",
+    keyType: "text",
+    columns: "hash, payload",
+    decode: ({ hash, payload }) => ({ hash, payload }) as KnownToken,
+  });
+  readonly #lookUpToken: (hash: string) => Promise<KnownToken | undefined>;
 
   constructor(db: Database) {
     this.#db = db;
@@ -37,6 +48,28 @@ export class OAuthRecords {
         ),
       ({ hash }) => hash,
     );
+    this.#lookUpToken = gatherLookups(
+      (hashes) => this.#tokens.read(db.lookUps, hashes),
+      ({ hash }) => hash,
+    );
+  }
+
+  /**
+   * An access token, and what `follow` reads for it. For a token that was seen before, both are
+   * asked for at once, since its client and grant are known.
+   */
+  async findToken<T>(
+    issuer: string,
+    id: string,
+    follow: (token: Payload) => Promise<T>,
+  ): Promise<[token: Payload, followed: T] | undefined> {
+    const hash = hashOf({ issuer, kind: ANY_ACCESS_TOKEN, id });
+    const seen = this.#tokens.recall(hash);
+    const [token, ahead] = await Promise.all([
+      this.#lookUpToken(hash),
+      seen && follow(seen.payload),
+    ]);
+    return token && [token.payload, token === seen ? (ahead as T) : await follow(token.payload)];
   }
 
   async find(key: RecordKey): Promise<Payload | undefined> {

@@ -1,9 +1,5 @@
 import { type TUnsafe, Type } from "@sinclair/typebox";
-import {
-  CONSENT_TRANSITIONS,
-  type Consent,
-  consentStatusAt,
-} from "../../../engine/consents/consent.ts";
+import { type Consent, consentStatusAt, isRevocable } from "../../../engine/consents/consent.ts";
 import { Problem } from "../../../http/problem.ts";
 import { OneOf } from "../../../http/validation.ts";
 import { Closed, Optional, Subscription } from "../fields.ts";
@@ -32,7 +28,7 @@ export async function applyChange(sender: Sender, consent: Consent, change: Chan
   const status = consentStatusAt(consent, sender.now);
   const revokes = Data !== undefined && status !== "revoked";
   const hasEnded = new Problem("conflict", "has ended, and cannot be revoked", "ConsentId");
-  if (revokes && !CONSENT_TRANSITIONS[status].includes("revoked")) throw hasEnded;
+  if (revokes && !isRevocable({ status })) throw hasEnded;
 
   const subscribe = webhook && (await changeSubscription(sender, webhook));
   // Before the revocation, so that its event already says who asked for it.
