@@ -1,12 +1,10 @@
+import { bind, type Condition } from "./conditions.ts";
 import type { Queryable, Row } from "./database.ts";
 
 export const PAGE_SIZE = 25;
 /** A filter that no index serves reads this many rows at a time, for at most this long. */
 export const WINDOW_ROWS = 20_000;
 const SEARCH_MS = 750;
-
-/** SQL in which `?` stands for the value. It applies only when there is a value. */
-export type Condition = readonly [sql: string, value: unknown];
 
 export interface Listing {
   readonly table: string;
@@ -91,10 +89,4 @@ function windowOf(listing: Listing, columns: string, values: unknown[]): string 
 
 function orderOf({ order, isAscending }: Listing, prefix = ""): string {
   return order.map((column) => `${prefix}${column} ${isAscending ? "ASC" : "DESC"}`).join(", ");
-}
-
-function bind(conditions: readonly Condition[], values: unknown[]): string[] {
-  return conditions
-    .filter(([, value]) => value !== undefined)
-    .map(([sql, value]) => sql.replaceAll("?", `$${values.push(value)}`));
 }

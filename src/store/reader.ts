@@ -3,15 +3,13 @@ import { isId } from "../engine/ids.ts";
 import type { Overdue, Page, Paging, Reader } from "../engine/storage.ts";
 import { gatherLookups } from "../engine/write/gather.ts";
 import { type Kind, LOCK_ORDER, type Records } from "../engine/write/workspace.ts";
+import { bind, type Condition } from "./conditions.ts";
 import type { Database, Queryable } from "./database.ts";
 import { hasTextIds, RecordLoader } from "./records.ts";
 import type { Table } from "./table.ts";
 import { events, tables } from "./tables.ts";
 
 const MAX_LISTED = 1000;
-
-/** SQL in which `?` stands for the value. It applies only when there is a value. */
-type Condition = readonly [sql: string, value: unknown];
 
 export function createReader(db: Database, loader = new RecordLoader()): Reader {
   const select = async <T>(table: Table<T>, rest: string, ...values: unknown[]): Promise<T[]> =>
@@ -141,9 +139,8 @@ async function page<T>(
     ["created_at >= 'epoch'::timestamptz + ?::bigint * interval '1 ms'", from],
     ["created_at <= 'epoch'::timestamptz + ?::bigint * interval '1 ms'", to],
   ];
-  const given = conditions.filter(([, value]) => value !== undefined);
-  const where = ["true", ...given.map(([sql], index) => sql.replaceAll("?", `$${index + 1}`))];
-  const values = given.map(([, value]) => value);
+  const values: unknown[] = [];
+  const where = ["true", ...bind(conditions, values)];
   const source = `FROM ${table.name} WHERE ${where.join(" AND ")}`;
   // One statement, so that the count and the page describe the same moment.
   const rows = await db.query(

@@ -47,9 +47,21 @@ export class RecordLoader {
     const before = new Map(locked.map((record) => [record.id, record]));
     for (const record of updated) {
       const old = before.get(record.id);
-      if (old && tables[kind].readsBack(old, record)) known.update(record.id, version, record);
+      if (old && readsBack(old, record)) known.update(record.id, version, record);
     }
   }
+}
+
+/**
+ * Whether a change is sure to read back as it was made. JSON other than the engine's own tallies
+ * might not: it loses whatever JSON cannot hold, and may have grown to any size.
+ */
+function readsBack<T extends object>(before: T, after: T): boolean {
+  for (const field in after) {
+    const value = after[field];
+    if (typeof value === "object" && value !== before[field] && field !== "usage") return false;
+  }
+  return true;
 }
 
 async function select<K extends Kind>(

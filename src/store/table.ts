@@ -47,7 +47,6 @@ export class Table<T> {
   readonly fields: readonly Field[];
   /** Records start as copies of this, which gives them all one shape that V8 reads quickly. */
   readonly #blank: Row;
-  readonly #plainFields: readonly string[];
 
   constructor(name: string, encodings: Record<keyof NoInfer<T>, Encoding>) {
     this.name = name;
@@ -58,7 +57,6 @@ export class Table<T> {
       codec: codecs[encoding],
     }));
     this.columns = this.fields.map(({ column }) => column).join(", ");
-    this.#plainFields = this.fields.flatMap((it) => (it.encoding === "plain" ? it.field : []));
     this.#blank = { ...Object.fromEntries(this.fields.map(({ field }) => [field, undefined])) };
   }
 
@@ -104,17 +102,6 @@ export class Table<T> {
       if (value !== null) record[field] = codec.decode(value);
     }
     return record as T;
-  }
-
-  /**
-   * Whether a change is sure to read back as it was made. Free-form JSON might not: it loses
-   * whatever JSON cannot hold, and may have grown to any size.
-   */
-  readsBack(before: T, after: T): boolean {
-    return this.#plainFields.every((field) => {
-      const value = (after as Row)[field];
-      return typeof value !== "object" || value === (before as Row)[field];
-    });
   }
 }
 

@@ -102,8 +102,14 @@ export function spendingLimits({ limits }: Account): Limits<AccountPeriod> {
   };
 }
 
+// Every fee and every payment to another bank asks, and there are only so many currencies.
+const systemAccountIds = new Map<string, string>();
+
 export function systemAccountId(kind: SystemAccountKind, currency: string): string {
-  return v5(`${kind} ${currency}`, SYSTEM_ACCOUNT_NAMESPACE);
+  const name = `${kind} ${currency}`;
+  const id = systemAccountIds.get(name) ?? v5(name, SYSTEM_ACCOUNT_NAMESPACE);
+  systemAccountIds.set(name, id);
+  return id;
 }
 
 /** An empty system account; a customer's account starts from the same fields. */

@@ -2,8 +2,8 @@ import { constants, KeyObject, sign, verify, type webcrypto } from "node:crypto"
 import type { CompactJWSHeaderParameters, JWTVerifyGetKey } from "jose";
 import type { Details } from "../../engine/details.ts";
 
-// Every request and answer is a compact JWS (RFC 7515, 7.1) with this one algorithm. On WebCrypto,
-// which is all that `jose` uses, each would cost about as much again as the rest of a payment.
+// Every request and answer is a compact JWS (RFC 7515, 7.1) with this one algorithm. WebCrypto,
+// which is all that `jose` uses, would add over 0.1 ms of the main thread's time to each payment.
 export const ALGORITHM = "PS256";
 
 // RFC 7518, 3.5.

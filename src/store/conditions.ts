@@ -1,0 +1,9 @@
+/** SQL in which `?` stands for the value. It applies only when there is a value. */
+export type Condition = readonly [sql: string, value: unknown];
+
+/** The SQL of the conditions that apply. Their values are added to `values`. */
+export function bind(conditions: readonly Condition[], values: unknown[]): string[] {
+  return conditions
+    .filter(([, value]) => value !== undefined)
+    .map(([sql, value]) => sql.replaceAll("?", `$${values.push(value)}`));
+}
