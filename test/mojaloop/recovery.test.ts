@@ -185,6 +185,7 @@ test("what a killed process has acknowledged, another finishes", async () => {
     ).toBe(200);
   await doomed.stop("SIGKILL");
   hastenJobs();
+  await bank.sql("UPDATE payglot.deliveries SET due_at = now() WHERE status = 'pending'");
   const states = () =>
     all.map(({ transactionRequestId: id }) => [
       ...new Set(pisp.outcomes(id).map(({ body }) => body.transactionState)),
