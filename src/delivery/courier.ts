@@ -17,7 +17,8 @@ const MAX_PER_ORIGIN = 256;
 const MAX_PER_ENDPOINT = 64;
 
 const POLL_MS = 250;
-// Under load, what arrives in this time shares a round. An idle courier starts at once.
+// After a round that records and claims this many, what arrives during the gap shares the next one.
+const BUSY_ROUND = 4;
 const ROUND_GAP_MS = 10;
 const LEASE_MARGIN_MS = 5000;
 const FIRST_RETRY_MS = 1000;
@@ -133,7 +134,7 @@ export class Courier {
       const [, deliveries] = await Promise.all([this.#record(results), this.#claim()]);
       for (const delivery of deliveries) this.#begin(delivery);
       if (deliveries.length >= MAX_PER_ENDPOINT) this.#needsRound = true;
-      else await sleep(ROUND_GAP_MS);
+      else if (results.length + deliveries.length >= BUSY_ROUND) await sleep(ROUND_GAP_MS);
     }
     this.#rounds = undefined;
   }

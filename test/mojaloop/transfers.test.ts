@@ -284,6 +284,8 @@ describe("section 5", async () => {
   test("an unanswered request expires once, and a late signature moves nothing", async () => {
     const { challenge, authorizationRequestId, transactionRequestId: id } = await scene.ask();
     await bank.advance("PT6M");
+    // Or the inquiry below could take the expiry's callback for its own answer.
+    await expect.poll(() => pisp.outcomes(id)).toHaveLength(1);
     const late = { responseType: "ACCEPTED", signedPayload: scene.key.sign(challenge) };
     await pisp.send("PUT", `/thirdpartyRequests/authorizations/${authorizationRequestId}`, late);
     expect(await client.status("payglot", id)).toMatchObject({
