@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { type TUnsafe, Type } from "@sinclair/typebox";
+import { isObject } from "../engine/details.ts";
 import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED, OneOf } from "../http/validation.ts";
@@ -120,7 +121,7 @@ export async function registerClient(
 function merge(old: ClientSettings, change: ClientSettings): ClientSettings {
   const merged: Record<string, unknown> = { ...old };
   for (const [name, value] of Object.entries(change)) {
-    const isGroup = typeof value === "object" && value !== null && !Array.isArray(value);
+    const isGroup = isObject(value);
     merged[name] = isGroup ? { ...(old[name] as object), ...value } : (value ?? undefined);
   }
   return merged;

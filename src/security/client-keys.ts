@@ -4,7 +4,7 @@ import type { JSONWebKeySet, JWTVerifyGetKey } from "jose";
 import type { Client } from "./clients.ts";
 
 const MAX_KEYS = 20;
-const MIN_RSA_BITS = 2048;
+export const MIN_RSA_BITS = 2048;
 const FRESH_MS = 60_000;
 const RETRY_MS = 5000;
 const NO_KEYS: JSONWebKeySet = { keys: [] };

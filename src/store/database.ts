@@ -1,7 +1,8 @@
 import { Pool, type Queryable } from "./pool.ts";
 import { StartupError } from "./startup-error.ts";
 
-export type { Queryable, Row, Statement } from "./pool.ts";
+export type { Queryable, Statement } from "./pool.ts";
+export type { Row } from "./round-trip.ts";
 
 const OLDEST_POSTGRES = 15;
 const POOL_SIZE = 10;

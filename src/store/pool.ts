@@ -1,10 +1,8 @@
 import pg from "pg";
 import { StorageError } from "../engine/storage.ts";
-import { type Result, roundTrip, type Sent } from "./round-trip.ts";
+import { type Result, type Row, roundTrip, type Sent } from "./round-trip.ts";
 
 const CONNECT_TIMEOUT_MS = 5000;
-
-export type Row = Record<string, unknown>;
 
 export interface Queryable {
   /** Giving a name prepares the statement once per connection. */

@@ -1,7 +1,7 @@
 import pg from "pg";
 import { arrayLiteral } from "./array-literal.ts";
 
-type Row = Record<string, unknown>;
+export type Row = Record<string, unknown>;
 
 export interface Sent {
   readonly text: string;

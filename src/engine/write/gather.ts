@@ -11,7 +11,8 @@ interface Waiting<In, Out> {
 
 /**
  * Turns single calls into batches without a timer: a batch is whatever arrived while the one
- * before it ran, or the first `sizeFor` of that. A call never joins a batch that has begun, so it sees every earlier commit.
+ * before it ran, or the first `sizeFor` of that. A call never joins a batch that has begun, so it
+ * sees every earlier commit.
  */
 export function gather<In, Out>(
   runBatch: (inputs: In[]) => Promise<PromiseSettledResult<Out>[]>,

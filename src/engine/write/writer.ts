@@ -1,9 +1,9 @@
 import type { Clock } from "../clock.ts";
-import { type Storage, StorageError } from "../storage.ts";
+import type { Storage } from "../storage.ts";
 import { gather } from "./gather.ts";
+import { commitBatch } from "./retry.ts";
 import { mergeNeeds, type Needs, type Policy, Workspace } from "./workspace.ts";
 
-const MAX_CONFLICTS = 5;
 const UNSPLIT_BATCH = 32;
 
 /** Makes one change. It resolves only once the change is committed. */
@@ -26,7 +26,7 @@ function batchSize(waiting: number): number {
 
 /** The one write path: every change to the engine's records passes through here. */
 export function createWriter(storage: Storage, clock: Clock, policy: Policy): Write {
-  async function commit(commands: Command[]): Promise<Results> {
+  async function commit(commands: readonly Command[]): Promise<Results> {
     let results: Results = [];
     await storage.transact(mergeNeeds(commands.map(({ needs }) => needs)), (loaded) => {
       const work = new Workspace(loaded, clock.now(), policy);
@@ -36,23 +36,7 @@ export function createWriter(storage: Storage, clock: Clock, policy: Policy): Wr
     return results;
   }
 
-  async function run(commands: Command[], conflicts = 0): Promise<Results> {
-    try {
-      return await commit(commands);
-    } catch (reason) {
-      // Any other error comes from a record that could not be encoded, and so before the commit.
-      const fault = reason instanceof StorageError ? reason.fault : "rejected";
-      if (fault === "conflict" && conflicts < MAX_CONFLICTS) return run(commands, conflicts + 1);
-      if (fault === "unavailable" || commands.length === 1) {
-        return commands.map(() => ({ status: "rejected", reason }));
-      }
-      // The batch was rolled back. Halving it finds the command at fault and spares the rest.
-      const half = commands.length >> 1;
-      return [...(await run(commands.slice(0, half))), ...(await run(commands.slice(half)))];
-    }
-  }
-
-  const submit = gather((commands: Command[]) => run(commands), batchSize);
+  const submit = gather((commands: Command[]) => commitBatch(commands, commit), batchSize);
   return <T>(needs: Needs, decide: (work: Workspace) => T) =>
     submit({ needs, decide }) as Promise<T>;
 }

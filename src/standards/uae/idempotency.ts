@@ -1,5 +1,6 @@
 import { hash } from "node:crypto";
 import type { FastifyRequest } from "fastify";
+import { isObject } from "../../engine/details.ts";
 import type { Result, Submission } from "../../engine/engine.ts";
 import { type Request, requestKey } from "../../engine/requests.ts";
 import { noteResult } from "../../http/explain.ts";
@@ -48,7 +49,7 @@ export function unknownKey({ version: { statusFor } }: Base): UaeError {
 /** The same for the same content, in whatever order its properties were written. */
 function fingerprintOf(content: unknown): string {
   const sorted = (_key: string, value: unknown): unknown =>
-    typeof value === "object" && value !== null && !Array.isArray(value)
+    isObject(value)
       ? Object.fromEntries(Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)))
       : value;
   return hash("sha256", JSON.stringify(content, sorted), "base64url");

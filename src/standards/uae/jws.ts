@@ -1,6 +1,7 @@
 import { constants, KeyObject, sign, verify, type webcrypto } from "node:crypto";
 import type { CompactJWSHeaderParameters, JWTVerifyGetKey } from "jose";
-import type { Details } from "../../engine/details.ts";
+import { type Details, isObject } from "../../engine/details.ts";
+import { MIN_RSA_BITS } from "../../security/client-keys.ts";
 
 // Every request and answer is a compact JWS (RFC 7515, 7.1) with this one algorithm. WebCrypto,
 // which is all that `jose` uses, would add over 0.1 ms of the main thread's time to each payment.
@@ -8,7 +9,6 @@ export const ALGORITHM = "PS256";
 
 // RFC 7518, 3.5.
 const PSS = { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
-const MIN_RSA_BITS = 2048;
 const COMPACT = /^([\w-]+={0,2})\.([\w-]*={0,2})\.([\w-]*={0,2})$/;
 
 export type JwsFault = "malformed" | "header" | "signature";
@@ -60,10 +60,6 @@ export function readObject(bytes: Buffer): Details | undefined {
   } catch {
     return undefined;
   }
-}
-
-export function isObject(value: unknown): value is Details {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 /** RFC 7515, 4.1.11. To say that the payload is encoded as usual (RFC 7797) needs none. */

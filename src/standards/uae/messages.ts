@@ -1,19 +1,12 @@
 import type { KeyObject } from "node:crypto";
 import type { JSONWebKeySet, JWTHeaderParameters, JWTPayload } from "jose";
-import type { Details } from "../../engine/details.ts";
+import { type Details, isObject } from "../../engine/details.ts";
 import { explained, type Finding } from "../../http/explain.ts";
 import { parseJson } from "../../http/json-body.ts";
 import type { ServerKey } from "../../security/keys.ts";
 import { checkClaims, type Expected } from "./claims.ts";
 import { type ErrorCode, faultIn, UaeError } from "./errors.ts";
-import {
-  ALGORITHM,
-  isObject,
-  type JwsFault,
-  readObject,
-  signCompact,
-  verifyCompact,
-} from "./jws.ts";
+import { ALGORITHM, type JwsFault, readObject, signCompact, verifyCompact } from "./jws.ts";
 import { type Platform, type Sender, STANDARD } from "./version.ts";
 
 export const KEY_ALGORITHM = "RSA-OAEP-256";

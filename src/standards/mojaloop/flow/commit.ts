@@ -1,9 +1,6 @@
-import { StorageError } from "../../../engine/storage.ts";
 import type { Pool, Queryable, Statement } from "../../../store/pool.ts";
 import { Batch } from "./batch.ts";
 import type { Stored, Write } from "./write.ts";
-
-const MAX_CONFLICTS = 5;
 
 /**
  * Stores the writes in one transaction, and says of each whether it was up to date and so went in.
@@ -12,7 +9,7 @@ const MAX_CONFLICTS = 5;
 export async function commit(
   pool: Pool,
   writes: readonly Write[],
-  conflicts = 0,
+  conflicts: number,
 ): Promise<PromiseSettledResult<boolean>[]> {
   let results: PromiseSettledResult<boolean>[] = [];
   const statementsAt = (versions: Map<string, number>): Statement[] => {
@@ -20,21 +17,9 @@ export async function commit(
     results = writes.map((write) => ({ status: "fulfilled", value: batch.add(write) }));
     return batch.statements();
   };
-  try {
-    if (conflicts === 0) await pool.write(statementsAt(new Map()));
-    else await pool.readThenWrite((tx) => lockVersions(tx, writes), statementsAt);
-    return results;
-  } catch (reason) {
-    const fault = reason instanceof StorageError ? reason.fault : "rejected";
-    if (fault === "conflict" && conflicts < MAX_CONFLICTS)
-      return commit(pool, writes, conflicts + 1);
-    if (fault === "unavailable" || writes.length === 1)
-      return writes.map(() => ({ status: "rejected", reason }));
-    // Nothing was stored. Halving the batch finds the write at fault and spares the rest.
-    const half = writes.length >> 1;
-    const first = await commit(pool, writes.slice(0, half));
-    return [...first, ...(await commit(pool, writes.slice(half)))];
-  }
+  if (conflicts === 0) await pool.write(statementsAt(new Map()));
+  else await pool.readThenWrite((tx) => lockVersions(tx, writes), statementsAt);
+  return results;
 }
 
 async function lockVersions(tx: Queryable, writes: readonly Write[]): Promise<Map<string, number>> {

@@ -1,4 +1,5 @@
 import { gather, gatherLookups } from "../../../engine/write/gather.ts";
+import { commitBatch } from "../../../engine/write/retry.ts";
 import type { Database } from "../../../store/database.ts";
 import { commit } from "./commit.ts";
 import { isEmpty, type Stored, type Write } from "./write.ts";
@@ -28,7 +29,9 @@ export class Records {
     };
     this.#byKey = lookUp("key");
     this.#byAlias = lookUp("alias");
-    this.#commit = gather((writes: Write[]) => commit(database.byKey, writes));
+    this.#commit = gather((writes: Write[]) =>
+      commitBatch(writes, (batch, conflicts) => commit(database.byKey, batch, conflicts)),
+    );
   }
 
   load(place: Place): Promise<Stored | undefined> {
