@@ -1,8 +1,8 @@
 import type { FastifyReply } from "fastify";
 import {
-  CONSENT_TRANSITIONS,
   type Consent,
   consentStatusAt,
+  isRevocable,
   wasGranted,
 } from "../../engine/consents/consent.ts";
 import { PATHS } from "../context.ts";
@@ -17,7 +17,9 @@ export async function listConsents(visit: Visit, customerId: string): Promise<Fa
   const accounts = await read.accountsSignedBy(customerId);
   const consents = (await read.consentsOf(accounts.map(({ id }) => id)))
     .filter(wasGranted)
-    .sort((one, other) => Number(isRevocable(visit, other)) - Number(isRevocable(visit, one)));
+    .sort(
+      (one, other) => Number(isRevocableNow(visit, other)) - Number(isRevocableNow(visit, one)),
+    );
   const rows = await Promise.all(consents.map((consent) => row(visit, consent)));
   const body =
     rows.length > 0 ? html`<ul class="rows">${rows}</ul>` : html`<p>${text.noConsents}</p>`;
@@ -47,7 +49,7 @@ export async function showConsent(
     <div class="actions"><button class="danger">${text.revoke}</button></div>`;
   const isWithdrawn = consent.status === "revoked";
   const body = html`${isWithdrawn && html`<p class="notice" role="status">${text.withdrawn}</p>`}
-    ${summary}${isRevocable(visit, consent) && visit.form(visit.path, revoke)}`;
+    ${summary}${isRevocableNow(visit, consent) && visit.form(visit.path, revoke)}`;
   return visit.show({ title: text.purpose[purpose], body, section: "consents" });
 }
 
@@ -61,7 +63,7 @@ export async function revokeConsent(
   const consent = await requireConsent(visit, customerId, id);
   const { noteWithdrawal } = visit.services.standardOf(consent);
   // Before the revocation, so that its event already says who asked for it.
-  if (noteWithdrawal && isRevocable(visit, consent))
+  if (noteWithdrawal && isRevocableNow(visit, consent))
     await engine.annotateConsent(consent.id, noteWithdrawal);
   await engine.revokeConsent(consent.id);
   return visit.redirect(visit.path);
@@ -91,8 +93,6 @@ function badge({ language, services }: Visit, consent: Consent): Html {
   return html`<span class="badge ${status}">${language.text.consentStatus[status]}</span>`;
 }
 
-function isRevocable({ services }: Visit, consent: Consent): boolean {
-  return CONSENT_TRANSITIONS[consentStatusAt(consent, services.engine.clock.now())].includes(
-    "revoked",
-  );
+function isRevocableNow({ services }: Visit, consent: Consent): boolean {
+  return isRevocable({ status: consentStatusAt(consent, services.engine.clock.now()) });
 }
