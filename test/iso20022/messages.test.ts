@@ -73,3 +73,13 @@ test.skipIf(!hasSpecs)("the test files and both versions of pain.002 fit their s
   expectValidXml(file, "pain.001.001.09");
   expectValidXml(pain001(IBAN, transfers, { version: "03" }), "pain.001.001.03");
 });
+
+test.skipIf(!hasSpecs).each([
+  ["a missing element", file.replace("<PmtMtd>TRF</PmtMtd>", ""), /Expected is.*PmtMtd/],
+  ["a code that is not listed", file.replace("TRF", "XXX"), /enumeration/],
+  ["a text that breaks its pattern", file.replace(IBAN, "no iban"), /pattern/],
+  ["another version", pain001(IBAN, transfers, { version: "03" }), /No matching global/],
+  ["an unclosed element", file.replace("</Document>", ""), /Premature end/],
+])("the schema check rejects a document with %s", (_name, content, message) => {
+  expect(() => expectValidXml(content, "pain.001.001.09")).toThrow(message);
+});

@@ -1,4 +1,5 @@
-import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { XmlDocument, XmlLibError, XsdValidator } from "libxml2-wasm";
 import { expect } from "vitest";
 import { specPath } from "./specs.ts";
 
@@ -35,9 +36,33 @@ ${lines.join("\n")}
 `;
 }
 
-/** Validates with xmllint against a published schema, named without its ending. */
+const validators = new Map<string, XsdValidator>();
+/** A validator points into its schema's document, which is freed once nothing refers to it. */
+const schemaDocuments: XmlDocument[] = [];
+
+function validatorFor(schema: string) {
+  const known = validators.get(schema);
+  if (known) return known;
+  const document = XmlDocument.fromBuffer(readFileSync(specPath(`iso20022/${schema}.xsd`)));
+  schemaDocuments.push(document);
+  const validator = XsdValidator.fromDoc(document);
+  validators.set(schema, validator);
+  return validator;
+}
+
+/** Validates with libxml2 against a published schema, named without its ending. */
 export function expectValidXml(xml: string, schema: string) {
-  const args = ["--noout", "--nonet", "--schema", specPath(`iso20022/${schema}.xsd`), "-"];
-  const { status, stderr, error } = spawnSync("xmllint", args, { input: xml, encoding: "utf8" });
-  expect(status, error?.message ?? stderr).toBe(0);
+  const validator = validatorFor(schema);
+  let document: XmlDocument | undefined;
+  let fault: string | undefined;
+  try {
+    document = XmlDocument.fromString(xml);
+    validator.validate(document);
+  } catch (error) {
+    if (!(error instanceof XmlLibError)) throw error;
+    fault = error.message;
+  } finally {
+    document?.dispose();
+  }
+  expect(fault, `not a valid ${schema}: ${fault}`).toBeUndefined();
 }
