@@ -25,7 +25,7 @@ module.exports = {
       "standards-are-independent",
       "No standard imports another, or the list of all of them.",
       { path: "^src/standards/([^/]+)/" },
-      { path: "^src/standards/([^/]+/|index\\.ts$)", pathNot: "^src/standards/$1/" },
+      { path: "^src/standards/([^/]+/|index\\.ts$)", pathNot: "^src/standards/($1|kit)/" },
     ),
     forbid(
       "standards-use-the-engine",
@@ -37,7 +37,7 @@ module.exports = {
       "shared-parts-name-no-standard",
       "What every standard builds on imports none of them.",
       { path: "^src/(security|delivery|http|store|prompts|web)/" },
-      { path: "^src/standards/", pathNot: "^src/standards/standard\\.ts$" },
+      { path: "^src/standards/", pathNot: "^src/standards/kit/standard\\.ts$" },
     ),
     forbid(
       "live-mode-loads-no-sandbox",

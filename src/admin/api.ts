@@ -1,7 +1,7 @@
 import { type Api, type App, parseBodies } from "../http/app.ts";
 import { parseJson } from "../http/json-body.ts";
 import { type ProblemKind, toProblem } from "../http/problem.ts";
-import type { Services, Standard } from "../standards/standard.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import { prune } from "../store/pruning.ts";
 import { accountRoutes } from "./accounts.ts";
 import { billRoutes } from "./bills.ts";
@@ -16,6 +16,7 @@ import { operatorAccessRoutes } from "./operators.ts";
 import { railsRoutes } from "./rails.ts";
 import { railsMessageRoutes } from "./rails-messages.ts";
 import { recordRoutes } from "./records.ts";
+import type { AdminServices } from "./services.ts";
 
 const statusFor = {
   missing: 400,
@@ -46,7 +47,7 @@ export interface AdminOptions {
 }
 
 /** Health and the operator's routes. It also answers for every path that no standard owns. */
-export function createAdminApi(services: Services, options: AdminOptions): Api {
+export function createAdminApi(services: AdminServices, options: AdminOptions): Api {
   return {
     owns: () => true,
     precede: options.precede,
@@ -70,7 +71,7 @@ export function createAdminApi(services: Services, options: AdminOptions): Api {
   };
 }
 
-function operatorRoutes(app: App, services: Services, options: AdminOptions): void {
+function operatorRoutes(app: App, services: AdminServices, options: AdminOptions): void {
   const { engine, database } = services;
   // Whatever the stated type: `curl -d` calls JSON a form.
   parseBodies(app, parseJson);

@@ -12,9 +12,10 @@ import {
   ROLES,
 } from "../security/clients.ts";
 import { newSecret } from "../security/secrets.ts";
-import type { Services, Standard } from "../standards/standard.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import { type ClientChecking, checkClientSettings } from "./client-checks.ts";
 import { CustomerId, Name } from "./fields.ts";
+import type { AdminServices } from "./services.ts";
 
 export type ClientInput = Partial<ClientCredentials> & ClientSettings;
 
@@ -61,7 +62,11 @@ export function clientSchema(
   return Type.Unsafe<ClientInput>({ type: "object", properties, required, ...CLOSED });
 }
 
-export function clientRoutes(app: App, services: Services, standards: readonly Standard[]): void {
+export function clientRoutes(
+  app: App,
+  services: AdminServices,
+  standards: readonly Standard[],
+): void {
   const body = clientSchema(standards);
 
   app.post(
@@ -99,7 +104,7 @@ export function newClientId(): string {
 
 /** Returns the client with its secrets, which are never shown again; undefined if its id is taken. */
 export async function registerClient(
-  services: Pick<Services, "clients"> & ClientChecking,
+  services: Pick<AdminServices, "clients"> & ClientChecking,
   input: ClientInput,
   prefix: string,
 ): Promise<ClientCredentials | undefined> {

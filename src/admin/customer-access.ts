@@ -1,14 +1,14 @@
 import { Type } from "@sinclair/typebox";
 import type { App } from "../http/app.ts";
 import { CLOSED } from "../http/validation.ts";
-import type { Services } from "../standards/standard.ts";
 import { Name, requireCustomer } from "./fields.ts";
+import type { AdminServices } from "./services.ts";
 
 const params = Type.Object({ id: Name });
 const NewPassword = Type.Object({ password: Name }, CLOSED);
 
 /** The two factors of the built-in sign-in. */
-export function customerAccessRoutes(app: App, { engine, signIn, origins }: Services): void {
+export function customerAccessRoutes(app: App, { engine, signIn, origins }: AdminServices): void {
   app.put(
     "/admin/customers/:id/password",
     { schema: { summary: "Set a customer's password", params, body: NewPassword } },

@@ -8,9 +8,9 @@ import { Problem } from "../http/problem.ts";
 import { AmountText, CLOSED, CurrencyCode, OneOf } from "../http/validation.ts";
 import { hashPassword } from "../security/secrets.ts";
 import { DEFAULT_TOKEN_SECONDS } from "../security/tokens.ts";
-import type { Services } from "../standards/standard.ts";
 import { AccountChange, renderAccount, toLimits } from "./accounts.ts";
 import { CustomerId, checkIdentifier, Identifiers, Name, requireCustomer } from "./fields.ts";
+import type { AdminServices } from "./services.ts";
 
 const MAX_SIGNATORIES = 20;
 const MAX_TOKEN_SECONDS = 90 * 86_400;
@@ -60,7 +60,7 @@ const TokenInput = Type.Object(
 
 const params = Type.Object({ id: Name });
 
-export function customerRoutes(app: App, { engine, clients, tokens }: Services): void {
+export function customerRoutes(app: App, { engine, clients, tokens }: AdminServices): void {
   app.post(
     "/admin/customers",
     { schema: { summary: "Add a customer with accounts", body: CustomerInput } },

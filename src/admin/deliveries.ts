@@ -2,9 +2,9 @@ import { Type } from "@sinclair/typebox";
 import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED, OneOf } from "../http/validation.ts";
-import type { Services } from "../standards/standard.ts";
 import { DELIVERY_STATUSES, listDeliveries, resendDelivery } from "../store/deliveries.ts";
 import { serialId } from "./fields.ts";
+import type { AdminServices } from "./services.ts";
 
 const DeliveryId = serialId("a delivery");
 const params = Type.Object({ id: DeliveryId });
@@ -19,7 +19,7 @@ const querystring = Type.Partial(
   CLOSED,
 );
 
-export function deliveryRoutes(app: App, { database, wake }: Services): void {
+export function deliveryRoutes(app: App, { database, wake }: AdminServices): void {
   app.get(
     "/admin/deliveries",
     { schema: { summary: "List callbacks and their attempts", querystring } },

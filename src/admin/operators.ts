@@ -4,9 +4,9 @@ import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
 import { ADMIN } from "../security/operators.ts";
-import type { Services } from "../standards/standard.ts";
 import { listActions } from "../store/operator-actions.ts";
 import { serialId } from "./fields.ts";
+import type { AdminServices } from "./services.ts";
 
 const OperatorName = Type.String({
   pattern: "^[A-Za-z0-9][A-Za-z0-9@._-]{0,63}$",
@@ -25,7 +25,7 @@ const AuditQuery = Type.Partial(
 );
 
 /** A token for each person or system, so that the audit trail can say who acted. */
-export function operatorAccessRoutes(app: App, { operators, database }: Services): void {
+export function operatorAccessRoutes(app: App, { operators, database }: AdminServices): void {
   async function requireAdmin(request: FastifyRequest): Promise<void> {
     if ((await operators.authenticate(request)) === ADMIN) return;
     throw new Problem("unauthenticated", "must be the admin token itself", "Authorization");

@@ -15,7 +15,7 @@ import { Problem } from "../http/problem.ts";
 import { type ReportedStatus, readPacs002 } from "../iso20022/pacs002.ts";
 import { type TransferParty, writePacs008 } from "../iso20022/pacs008.ts";
 import { SETTLEMENT_CODES } from "../iso20022/reasons.ts";
-import type { Standard } from "../standards/standard.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import { Name } from "./fields.ts";
 import { hasOwnRails, outcomeOf, requireRailsPayment } from "./rails.ts";
 

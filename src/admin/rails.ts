@@ -7,7 +7,7 @@ import { type Payment, SETTLEMENTS } from "../engine/payments/payment.ts";
 import type { App } from "../http/app.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED, OneOf } from "../http/validation.ts";
-import type { Standard } from "../standards/standard.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import { Name, OffsetQuery, pageAt } from "./fields.ts";
 
 const params = Type.Object({ id: Name });

@@ -3,10 +3,11 @@ import { isId } from "../engine/ids.ts";
 import { addressOf } from "../http/entrance.ts";
 import { Problem } from "../http/problem.ts";
 import { hashSecret } from "../security/secrets.ts";
-import type { Services, Standard } from "../standards/standard.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import type { TrafficLog } from "../traffic/log.ts";
 import { type Content, type Html, html } from "../web/html.ts";
 import type { Passes } from "./passes.ts";
+import type { ConsoleServices } from "./services.ts";
 
 const MAX_PARAMETER = 200;
 
@@ -28,7 +29,7 @@ export interface Page {
 }
 
 export interface ConsoleParts {
-  readonly services: Services;
+  readonly services: ConsoleServices;
   readonly standards: readonly Standard[];
   readonly adminToken: string;
   readonly passes: Passes;
@@ -45,7 +46,7 @@ export class Declined extends Error {}
 /** One request of an operator who is signed in. */
 export class Visit {
   readonly parts: ConsoleParts;
-  readonly services: Services;
+  readonly services: ConsoleServices;
   readonly request: FastifyRequest;
   readonly url: URL;
   readonly #formToken: string;

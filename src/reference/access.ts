@@ -1,4 +1,4 @@
-import type { Services } from "../standards/standard.ts";
+import type { ReferenceServices } from "./services.ts";
 
 /** How callers of an API identify themselves, as OpenAPI security schemes. Any one of them does. */
 export type Schemes = Readonly<
@@ -26,7 +26,7 @@ const OWN: Readonly<Record<string, Schemes>> = {
   mojaloop: { certificate: CERTIFICATE },
 };
 
-export function schemesOf({ oauth }: Services, name: string): Schemes {
+export function schemesOf({ oauth }: ReferenceServices, name: string): Schemes {
   const issuer = oauth.issuers.get(name);
   const openId = issuer && {
     type: "openIdConnect",

@@ -2,12 +2,12 @@ import type { RouteOptions } from "fastify";
 import { sendFailure } from "../console/frame.ts";
 import type { Api } from "../http/app.ts";
 import { toProblem } from "../http/problem.ts";
-import type { Services } from "../standards/standard.ts";
+import type { ReferenceServices } from "./services.ts";
 
 export type Route = RouteOptions & { readonly prefix: string };
 
 export interface Sources {
-  readonly services: Services;
+  readonly services: ReferenceServices;
   readonly standardApis: ReadonlyMap<string, Api>;
   readonly routes: readonly Route[];
 }
@@ -16,7 +16,10 @@ export interface Sources {
  * The API reference, which is open to all. It learns of the routes that are registered after it,
  * and does nothing with them until the first visit.
  */
-export function createReference(services: Services, standardApis: Sources["standardApis"]): Api {
+export function createReference(
+  services: ReferenceServices,
+  standardApis: Sources["standardApis"],
+): Api {
   const routes: Route[] = [];
   return {
     owns: (path) => path === "/docs" || path.startsWith("/docs/"),

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
-import type { Services } from "../standards/standard.ts";
 import { schemesOf } from "./access.ts";
 import type { Book, Operation } from "./books.ts";
 import { HEADERS } from "./headers.ts";
+import type { ReferenceServices } from "./services.ts";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 
@@ -10,7 +10,10 @@ export const SCOPE_NOTE =
   "Generated from the schemas that this server checks requests against. Answers follow the standard, and are not described here.";
 
 /** An OpenAPI 3.1 document, whose schemas are JSON Schema as the routes' are. */
-export function toOpenApi(services: Services, { name, title, operations, schemas }: Book): object {
+export function toOpenApi(
+  services: ReferenceServices,
+  { name, title, operations, schemas }: Book,
+): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const operation of operations) {
     const { path, method } = operation;

@@ -4,7 +4,6 @@ import { sendPage } from "../console/frame.ts";
 import { facts, section } from "../console/widgets.ts";
 import { Problem } from "../http/problem.ts";
 import { ROUTES } from "../security/oauth/context.ts";
-import type { Services } from "../standards/standard.ts";
 import { type Content, type Html, html } from "../web/html.ts";
 import { schemesOf } from "./access.ts";
 import type { Sources } from "./api.ts";
@@ -12,6 +11,7 @@ import { type Book, booksOf, type Operation } from "./books.ts";
 import { HEADERS } from "./headers.ts";
 import { SCOPE_NOTE, toOpenApi } from "./openapi.ts";
 import { showField, showFields, typeOf } from "./schema.ts";
+import type { ReferenceServices } from "./services.ts";
 
 // Anyone may ask, so each page and download is made once.
 const made = new WeakMap<Sources["routes"], { books: Book[]; texts: Map<string, Html | string> }>();
@@ -43,7 +43,11 @@ export function sendReference(reply: FastifyReply, sources: Sources, asked = "")
   });
 }
 
-function render(services: Services, book: Book, format: string | undefined): Html | string {
+function render(
+  services: ReferenceServices,
+  book: Book,
+  format: string | undefined,
+): Html | string {
   if (!format) return showBook(services, book);
   const document = toOpenApi(services, book);
   return format === "json" ? JSON.stringify(document, null, 2) : stringify(document);
@@ -62,7 +66,7 @@ function downloads({ name }: Book): Html {
   return html`<div class="buttons"><a class="button second" href="/docs/${name}.json">OpenAPI JSON</a><a class="button second" href="/docs/${name}.yaml">OpenAPI YAML</a></div>`;
 }
 
-function showBook(services: Services, { name, operations, schemas }: Book): Html {
+function showBook(services: ReferenceServices, { name, operations, schemas }: Book): Html {
   const issuer = services.oauth.issuers.get(name);
   const schemes = Object.values(schemesOf(services, name));
   const discovery = `${issuer?.path}/.well-known/openid-configuration`;

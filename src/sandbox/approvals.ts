@@ -11,8 +11,8 @@ import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
 import type { Prompt } from "../prompts/prompt.ts";
 import { listWaiting, seatIdOf } from "../prompts/waiting.ts";
-import type { Services } from "../standards/standard.ts";
 import { answerAs, decisionFields } from "./authorize.ts";
+import type { SandboxServices } from "./services.ts";
 
 const querystring = Type.Object({ customer: Type.Optional(Name) }, CLOSED);
 const params = Type.Object({ id: Name });
@@ -26,7 +26,7 @@ const messageFor = {
 } satisfies Record<VoteFault, string>;
 
 /** Lets a script play the customers who are asked on a device of their own. */
-export function approvalRoutes(app: App, services: Services): void {
+export function approvalRoutes(app: App, services: SandboxServices): void {
   const { engine, prompts } = services;
 
   app.get(

@@ -8,7 +8,7 @@ import { CLOSED, OneOf } from "../http/validation.ts";
 import { PROMPT_PATH, type Prompt } from "../prompts/prompt.ts";
 import { reviewPrompt } from "../prompts/review.ts";
 import type { Visit } from "../security/oauth/issuer.ts";
-import type { Services } from "../standards/standard.ts";
+import type { SandboxServices } from "./services.ts";
 
 export const decisionFields = {
   decision: OneOf(["approve", "reject"]),
@@ -22,7 +22,7 @@ const body = Type.Object(
 );
 
 /** Plays a customer through a redirect. The address is only read: nothing is fetched from it. */
-export function authorizeRoute(app: App, services: Services): void {
+export function authorizeRoute(app: App, services: SandboxServices): void {
   app.post(
     "/sandbox/authorize",
     { schema: { summary: "Play a customer through a redirect", body } },
@@ -44,7 +44,7 @@ export function authorizeRoute(app: App, services: Services): void {
 }
 
 export async function answerAs(
-  { engine, prompts }: Services,
+  { engine, prompts }: SandboxServices,
   prompt: Prompt,
   customerId: string,
   { decision, account }: Static<TObject<typeof decisionFields>>,
@@ -59,7 +59,7 @@ export async function answerAs(
   return prompts.answer(prompt, { customerId, decision, accountId });
 }
 
-async function open({ oauth, prompts, origins }: Services, address: string): Promise<Visit> {
+async function open({ oauth, prompts, origins }: SandboxServices, address: string): Promise<Visit> {
   const { pathname = "", search } = URL.canParse(address, origins.url)
     ? new URL(address, origins.url)
     : {};
@@ -71,7 +71,7 @@ async function open({ oauth, prompts, origins }: Services, address: string): Pro
   return prompt.outcome ? { refusal: "the request has been answered" } : { prompt };
 }
 
-async function leave({ oauth }: Services, prompt: Prompt): Promise<Visit> {
+async function leave({ oauth }: SandboxServices, prompt: Prompt): Promise<Visit> {
   const { redirect } = prompt;
   if (!redirect) return { refusal: "the request has no address to return to" };
   return oauth.issuerAt(redirect)?.resume(prompt) ?? { redirect };

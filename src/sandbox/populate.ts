@@ -1,10 +1,10 @@
 import { Problem } from "../http/problem.ts";
-import type { Services } from "../standards/standard.ts";
 import { StartupError } from "../store/startup-error.ts";
 import { settingsFor } from "./client-identity.ts";
 import type { SandboxCredentials } from "./credentials.ts";
 import { DEMO_MERCHANT, demoData } from "./demo-data.ts";
 import { applySeed, type PasswordHashes, type Seed } from "./seed.ts";
+import type { SandboxServices } from "./services.ts";
 
 export interface Population {
   readonly credentials: SandboxCredentials;
@@ -14,7 +14,10 @@ export interface Population {
 }
 
 /** Loads the user's seed, the demo data and the sandbox's own clients. Returns whether the demo is in. */
-export async function populate(services: Services, population: Population): Promise<boolean> {
+export async function populate(
+  services: SandboxServices,
+  population: Population,
+): Promise<boolean> {
   const { credentials, seed, wantsDemo, passwordHashes } = population;
   if (seed) {
     await applySeed(services, seed.data, passwordHashes).catch((error: unknown) => {
@@ -41,7 +44,7 @@ export async function populate(services: Services, population: Population): Prom
 }
 
 /** The user's own data wins: if it has taken one of the demo's identifiers, the demo stays out. */
-async function applyDemo(services: Services, hashes?: PasswordHashes): Promise<boolean> {
+async function applyDemo(services: SandboxServices, hashes?: PasswordHashes): Promise<boolean> {
   try {
     await applySeed(services, demoData, hashes);
     return true;

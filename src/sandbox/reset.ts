@@ -1,8 +1,8 @@
-import type { Services } from "../standards/standard.ts";
 import { type Kept, wipe } from "../store/wipe.ts";
 import type { SandboxClock } from "./clock.ts";
 import { type Population, populate } from "./populate.ts";
 import type { PasswordHashes } from "./seed.ts";
+import type { SandboxServices } from "./services.ts";
 
 /** Credentials, and what describes the database itself. A table that is not named is emptied. */
 const KEPT: Kept = {
@@ -20,7 +20,7 @@ const KEPT: Kept = {
 
 /** Brings the data back to what a first start makes. */
 export async function resetData(
-  services: Services,
+  services: SandboxServices,
   clock: SandboxClock,
   population: Population,
 ): Promise<void> {
@@ -31,7 +31,7 @@ export async function resetData(
 }
 
 /** Hashing a password is slow by design, and would be most of a reset. */
-async function readPasswordHashes({ database }: Services): Promise<PasswordHashes> {
+async function readPasswordHashes({ database }: SandboxServices): Promise<PasswordHashes> {
   const rows = await database.query<{ id: string; hash: string }>(
     "SELECT id, password_hash AS hash FROM customers WHERE password_hash IS NOT NULL",
   );

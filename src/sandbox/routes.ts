@@ -1,7 +1,7 @@
 import { clientSchema } from "../admin/clients.ts";
 import type { App } from "../http/app.ts";
 import type { Certified } from "../security/certificates.ts";
-import type { Services, Standard } from "../standards/standard.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import { approvalRoutes } from "./approvals.ts";
 import { authorizeRoute } from "./authorize.ts";
 import { addSandboxClient } from "./clients.ts";
@@ -9,6 +9,7 @@ import type { SandboxClock } from "./clock.ts";
 import { faultRoutes } from "./faults/routes.ts";
 import type { FaultStore } from "./faults/store.ts";
 import { inboxRoutes } from "./inbox.ts";
+import type { SandboxServices } from "./services.ts";
 import { type Agenda, clockRoutes } from "./time-travel.ts";
 import { takeTurns } from "./turns.ts";
 
@@ -22,7 +23,7 @@ export interface SandboxParts {
 }
 
 /** Lets a script play the customers, the calendar and the certificate authority. */
-export function sandboxRoutes(app: App, services: Services, parts: SandboxParts): void {
+export function sandboxRoutes(app: App, services: SandboxServices, parts: SandboxParts): void {
   approvalRoutes(app, services);
   authorizeRoute(app, services);
   faultRoutes(app, services, parts.faults);

@@ -2,10 +2,11 @@ import { type TUnsafe, Type } from "@sinclair/typebox";
 import { BillInput, toNewBill } from "../admin/bills.ts";
 import { type ClientInput, clientSchema, registerClient } from "../admin/clients.ts";
 import { CustomerInput, describeConflict, toNewCustomer } from "../admin/customers.ts";
+import type { AdminServices } from "../admin/services.ts";
 import type { Engine } from "../engine/engine.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
-import type { Services, Standard } from "../standards/standard.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 
 const GROUP_SIZE = 500;
 
@@ -31,7 +32,7 @@ export function seedSchema(standards: readonly Standard[]): TUnsafe<Seed> {
 
 /** Adds what is not there yet and changes nothing that is, so it can run at every start. */
 export async function applySeed(
-  services: Services,
+  services: AdminServices,
   seed: Seed,
   hashes?: PasswordHashes,
 ): Promise<void> {

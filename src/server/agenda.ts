@@ -1,7 +1,7 @@
 import type { Agenda } from "../sandbox/time-travel.ts";
-import type { Services } from "../standards/standard.ts";
 import { firstJobDue } from "../store/jobs.ts";
 import type { JobRunner } from "./job-runner.ts";
+import type { Services } from "./services.ts";
 
 /** The work that falls due when the sandbox's clock is moved. */
 export function createAgenda({ engine, database }: Services, jobs: JobRunner): Agenda {

@@ -1,6 +1,6 @@
 import { setTimeout } from "node:timers/promises";
 import type { Engine } from "../engine/engine.ts";
-import type { Health } from "../standards/standard.ts";
+import type { Health } from "../standards/kit/host.ts";
 import type { Queryable } from "../store/database.ts";
 import { deliveryLagMs } from "../store/deliveries.ts";
 

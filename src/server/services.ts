@@ -1,4 +1,6 @@
 import type { Logger } from "pino";
+import type { AdminServices } from "../admin/services.ts";
+import type { ConsoleServices } from "../console/services.ts";
 import { type AddressPolicy, ANY_ADDRESS } from "../delivery/address.ts";
 import type { Sender } from "../delivery/sender.ts";
 import type { Clock } from "../engine/clock.ts";
@@ -9,6 +11,7 @@ import type { Announcer } from "../engine/events.ts";
 import type { NewPayment } from "../engine/payments/payment.ts";
 import type { Tariff } from "../engine/pricing.ts";
 import { Prompts } from "../prompts/prompts.ts";
+import type { ReferenceServices } from "../reference/services.ts";
 import { ClientKeys } from "../security/client-keys.ts";
 import { ClientRegistry } from "../security/clients.ts";
 import { KeyStore } from "../security/keys.ts";
@@ -21,8 +24,8 @@ import { SignIn } from "../security/sign-in.ts";
 import { Tokens } from "../security/tokens.ts";
 import type { Vault } from "../security/vault.ts";
 import { standards } from "../standards/index.ts";
-import { type InjectedFaults, NO_FAULTS } from "../standards/injected.ts";
-import type { Services } from "../standards/standard.ts";
+import type { Host } from "../standards/kit/host.ts";
+import { type InjectedFaults, NO_FAULTS } from "../standards/kit/injected.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
 import { createStorage, type Queue } from "../store/storage.ts";
@@ -32,6 +35,9 @@ import { recordMessages } from "../traffic/recorder.ts";
 import { renderRefusal } from "../web/pages/message.ts";
 import { createHealthCheck } from "./health.ts";
 import type { Config } from "./settings.ts";
+
+/** Each folder declares what it needs, and is given these. */
+export type Services = Host & AdminServices & ConsoleServices & ReferenceServices;
 
 /** What exists before the services do. */
 export interface Foundations {

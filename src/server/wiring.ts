@@ -10,7 +10,6 @@ import { PROMPT_JOBS } from "../prompts/prompts.ts";
 import { createReference } from "../reference/api.ts";
 import { formatPing, PING } from "../security/oauth/ping.ts";
 import { standards } from "../standards/index.ts";
-import type { Services } from "../standards/standard.ts";
 import { prune } from "../store/pruning.ts";
 import type { Queue } from "../store/storage.ts";
 import { recordCallbacks } from "../traffic/recorder.ts";
@@ -22,6 +21,7 @@ import { connectCore } from "./core.ts";
 import { addGate, type GateParts } from "./gate.ts";
 import { JobRunner } from "./job-runner.ts";
 import { repeat } from "./repeat.ts";
+import type { Services } from "./services.ts";
 import { createServices, type Foundations, type Rules } from "./services.ts";
 import { metricsRoute, startInstruments } from "./telemetry.ts";
 

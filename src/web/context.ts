@@ -5,7 +5,7 @@ import type { ClientRegistry } from "../security/clients.ts";
 import type { Origins } from "../security/oauth/profile.ts";
 import type { OneTimeCodes } from "../security/one-time-codes.ts";
 import type { SignIn } from "../security/sign-in.ts";
-import type { Standard } from "../standards/standard.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import type { Sessions } from "./sessions.ts";
 
 export interface DemoSignIns {

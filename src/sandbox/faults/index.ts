@@ -1,7 +1,7 @@
 import type { Mishap } from "../../delivery/courier.ts";
 import type { OutboundRequest } from "../../delivery/sender.ts";
 import type { Reader } from "../../engine/storage.ts";
-import type { FaultSubject, InjectedFaults } from "../../standards/injected.ts";
+import type { FaultSubject, InjectedFaults } from "../../standards/kit/injected.ts";
 import type { Database } from "../../store/database.ts";
 import type { Delivery } from "../../store/deliveries.ts";
 import { createReader } from "../../store/reader.ts";

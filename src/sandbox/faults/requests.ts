@@ -5,7 +5,7 @@ import type { Api, App } from "../../http/app.ts";
 import { explain } from "../../http/explain.ts";
 import { Problem } from "../../http/problem.ts";
 import { TokenRefusal } from "../../security/oauth/bearer.ts";
-import type { Services } from "../../standards/standard.ts";
+import type { SandboxServices } from "../services.ts";
 import { DEFAULT_DELAY_MS, FAULT_KINDS, type Fault, matchesRoute } from "./fault.ts";
 import { mentionsAccount, wordsOf } from "./mentions.ts";
 import { findToken, isFrom } from "./sender.ts";
@@ -23,7 +23,7 @@ interface Target {
 /** Lets faults strike the requests of every standard, which answers them in its own format. */
 export function strikeRequests(
   app: App,
-  services: Services,
+  services: SandboxServices,
   store: FaultStore,
   standardApis: ReadonlyMap<string, Api>,
 ): void {
@@ -58,7 +58,7 @@ export function strikeRequests(
   });
 }
 
-async function matches(services: Services, fault: Fault, target: Target): Promise<boolean> {
+async function matches(services: SandboxServices, fault: Fault, target: Target): Promise<boolean> {
   const { request, path, isOAuth } = target;
   const { route, standard = target.standard, clientId } = fault;
   if (standard !== target.standard) return false;
@@ -74,7 +74,7 @@ async function matches(services: Services, fault: Fault, target: Target): Promis
 
 /** Returns the error to answer with, if the request is to go no further. */
 async function takeEffect(
-  services: Services,
+  services: SandboxServices,
   { kind, delayMs = DEFAULT_DELAY_MS }: Fault,
   request: FastifyRequest,
   reply: FastifyReply,

@@ -7,7 +7,7 @@ import type { Reader } from "../../engine/storage.ts";
 import type { App } from "../../http/app.ts";
 import { Problem } from "../../http/problem.ts";
 import { standards } from "../../standards/index.ts";
-import type { Services } from "../../standards/standard.ts";
+import type { SandboxServices } from "../services.ts";
 import { FAULT_KINDS, type Fault, type FaultKind, NewFault } from "./fault.ts";
 import type { FaultStore } from "./store.ts";
 
@@ -17,7 +17,7 @@ const params = Type.Object({ id: Name });
 const TIMED: readonly FaultKind[] = ["delay", "late_callback", "rate_limited", "unavailable"];
 const ROUTED: readonly FaultKind[] = [...FAULT_KINDS.request, ...FAULT_KINDS.callback];
 
-export function faultRoutes(app: App, services: Services, store: FaultStore): void {
+export function faultRoutes(app: App, services: SandboxServices, store: FaultStore): void {
   app.get(PATH, { schema: { summary: "List the faults" } }, async () =>
     (await store.list()).map(renderFault),
   );
@@ -44,7 +44,7 @@ export function faultRoutes(app: App, services: Services, store: FaultStore): vo
 
 /** A scope that can never match is refused: the test that relied on it would pass untested. */
 async function addFault(
-  { engine, clients }: Services,
+  { engine, clients }: SandboxServices,
   store: FaultStore,
   input: NewFault,
 ): Promise<Fault> {

@@ -4,7 +4,7 @@ import { consentIdOf } from "../../security/oauth/context.ts";
 import { ANY_ACCESS_TOKEN } from "../../security/oauth/records.ts";
 import { certificateOf } from "../../security/peer.ts";
 import { matchesSecret } from "../../security/secrets.ts";
-import type { Services } from "../../standards/standard.ts";
+import type { SandboxServices } from "../services.ts";
 
 /** A request's bearer token, whoever issued it. */
 export interface Token {
@@ -14,7 +14,7 @@ export interface Token {
 }
 
 export async function findToken(
-  { tokens, oauth }: Services,
+  { tokens, oauth }: SandboxServices,
   request: FastifyRequest,
 ): Promise<Token | undefined> {
   const id = credentials(request, "bearer");
@@ -36,7 +36,7 @@ export async function findToken(
 
 /** Whether the request bears any mark of the client. This chooses a victim, and admits nobody. */
 export async function isFrom(
-  services: Services,
+  services: SandboxServices,
   request: FastifyRequest,
   clientId: string,
 ): Promise<boolean> {

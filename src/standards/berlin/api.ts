@@ -4,7 +4,7 @@ import { type Api, type App, otherMethods } from "../../http/app.ts";
 import { header } from "../../http/headers.ts";
 import { isUuid } from "../../http/validation.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { admitTo, type Base } from "./access/admission.ts";
 import { basketRoutes } from "./baskets/routes.ts";
 import { type Body, DIALECTS, type Dialect, dialectAt } from "./dialects.ts";
@@ -13,7 +13,7 @@ import { fundsRoutes } from "./funds.ts";
 import { SERVICES } from "./payments/products.ts";
 import { paymentRoutes } from "./payments/routes.ts";
 
-export function createApi(services: Services, issuer: Issuer): Api {
+export function createApi(services: Host, issuer: Issuer): Api {
   return {
     owns: (path) => dialectAt(path) !== undefined,
     register(app) {

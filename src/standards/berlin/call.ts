@@ -5,14 +5,14 @@ import type { Details } from "../../engine/details.ts";
 import { RequestSlot } from "../../http/slot.ts";
 import type { Client } from "../../security/clients.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import type { Dialect } from "./dialects.ts";
 
 const ID_NAMESPACE = "c7a3f4de-52b1-4f0e-9d36-1b8e6a0f7c25";
 
 /** An admitted request. */
 export interface Call {
-  readonly services: Services;
+  readonly services: Host;
   readonly issuer: Issuer;
   readonly dialect: Dialect;
   readonly request: FastifyRequest;

@@ -1,4 +1,4 @@
-import type { Standard } from "../standard.ts";
+import type { Standard } from "../kit/standard.ts";
 import { createApi } from "./api.ts";
 import { migrations } from "./migrations.ts";
 import { announce, formatCallback } from "./notifications/notices.ts";

@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { type Api, type App, parseBodies } from "../../http/app.ts";
 import { header } from "../../http/headers.ts";
 import { isUuid } from "../../http/validation.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { openingRoute } from "./accounts/opening.ts";
 import { accountRoutes } from "./accounts/routes.ts";
 import { servicingRoutes } from "./accounts/servicing.ts";
@@ -37,7 +37,7 @@ const RESOURCES = [
   requestRoutes,
 ];
 
-export function createApi(services: Services): Api {
+export function createApi(services: Host): Api {
   return {
     owns: ownsPath,
     register(app) {
@@ -59,7 +59,7 @@ export function createApi(services: Services): Api {
   };
 }
 
-function registerBase(base: App, services: Services): void {
+function registerBase(base: App, services: Host): void {
   parseBodies(base, readBody);
   base.addHook("onRoute", (route) => {
     route.schema = { querystring: NoQuery, ...route.schema };

@@ -7,7 +7,7 @@ import { RequestSlot } from "../../http/slot.ts";
 import { type Client, hasRole } from "../../security/clients.ts";
 import { matchesSecret } from "../../security/secrets.ts";
 import type { SignInAttempt } from "../../security/sign-in.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { businessRule, GsmaError, notAllowed } from "./errors.ts";
 import { type CustomHeaders, checkStandardHeaders, readCustomHeaders } from "./headers.ts";
 import { defaultCasing } from "./paths.ts";
@@ -15,7 +15,7 @@ import { type Casing, type Settings, settingsOf } from "./settings.ts";
 
 /** One authenticated request. */
 export interface Call extends CustomHeaders {
-  readonly services: Services;
+  readonly services: Host;
   readonly settings: Settings;
   readonly casing: Casing;
   /** The client, or the end user of its `X-User-Bearer`. */
@@ -41,7 +41,7 @@ export function casingOf(request: FastifyRequest): Casing {
 }
 
 export async function beginCall(
-  services: Services,
+  services: Host,
   request: FastifyRequest,
   reply: FastifyReply,
 ): Promise<void> {
@@ -115,17 +115,14 @@ function describeCredentials(client: Client | undefined, request: FastifyRequest
   };
 }
 
-export function limitRate({ rateLimiter }: Services, client: Client, reply: FastifyReply): void {
+export function limitRate({ rateLimiter }: Host, client: Client, reply: FastifyReply): void {
   const waitSeconds = rateLimiter.take(client);
   if (waitSeconds === undefined) return;
   reply.header("retry-after", waitSeconds);
   throw new GsmaError(businessRule("RateLimitError", "The client has made too many requests"));
 }
 
-async function authenticate(
-  { clients, tokens }: Services,
-  request: FastifyRequest,
-): Promise<Client> {
+async function authenticate({ clients, tokens }: Host, request: FastifyRequest): Promise<Client> {
   const basic = credentials(request, "basic");
   if (basic) return confirmClient(await clients.authenticateBasic(basic), request);
   const token = credentials(request, "bearer");
@@ -138,7 +135,7 @@ async function authenticate(
 }
 
 async function identifyActor(
-  { tokens }: Services,
+  { tokens }: Host,
   { id: clientId, settings }: Client,
   userToken: string | undefined,
 ): Promise<Actor> {

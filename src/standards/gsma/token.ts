@@ -4,19 +4,19 @@ import { type App, parseBodies } from "../../http/app.ts";
 import { credentials } from "../../http/headers.ts";
 import type { Client } from "../../security/clients.ts";
 import { DEFAULT_TOKEN_SECONDS } from "../../security/tokens.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { confirmClient, limitRate } from "./call.ts";
 import { currentHttpDate } from "./headers.ts";
 import { TOKEN_PATH } from "./paths.ts";
 
 /** The client credentials grant (RFC 6749, 4.4), at the path where GSMA's SDKs look for it. */
-export function tokenRoute(app: App, services: Services): void {
+export function tokenRoute(app: App, services: Host): void {
   parseBodies(app, (bytes) => new URLSearchParams(bytes.toString()).get("grant_type"));
   app.post(TOKEN_PATH, (request, reply) => grant(services, request, reply));
 }
 
 async function grant(
-  services: Services,
+  services: Host,
   request: FastifyRequest,
   reply: FastifyReply,
 ): Promise<object> {
@@ -39,7 +39,7 @@ async function grant(
 
 /** OAuth clients percent-encode the id and secret (RFC 6749, 2.3.1). GSMA's SDKs do not. */
 async function authenticate(
-  { clients }: Services,
+  { clients }: Host,
   request: FastifyRequest,
 ): Promise<Client | undefined> {
   const basic = credentials(request, "basic");

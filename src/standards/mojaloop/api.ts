@@ -4,7 +4,7 @@ import { explain } from "../../http/explain.ts";
 import { parseJson } from "../../http/json-body.ts";
 import { RequestSlot } from "../../http/slot.ts";
 import { publicJwk } from "../../security/keys.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { type Arrival, admit, readMessage } from "./inbound.ts";
 import type { Switchboard } from "./switchboard.ts";
 import { FspiopError, toFspiopError } from "./wire/errors.ts";
@@ -15,7 +15,7 @@ import { type Operation, operations } from "./wire/operations.ts";
 const texts = new RequestSlot<string>();
 const arrivals = new RequestSlot<Arrival>();
 
-export function createApi(services: Services, board: Switchboard): Api {
+export function createApi(services: Host, board: Switchboard): Api {
   return {
     owns: (path) => path === BASE || path.startsWith(`${BASE}/`),
     register(app) {
@@ -33,7 +33,7 @@ export function createApi(services: Services, board: Switchboard): Api {
   };
 }
 
-function registerRoutes(app: App, services: Services, board: Switchboard): void {
+function registerRoutes(app: App, services: Host, board: Switchboard): void {
   parseBodies(app, (bytes, request) => {
     texts.set(request, bytes.toString());
     return parseJson(bytes);

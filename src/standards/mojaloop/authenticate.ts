@@ -2,7 +2,7 @@ import type { IncomingMessage } from "node:http";
 import { explained } from "../../http/explain.ts";
 import { type Client, isStrict } from "../../security/clients.ts";
 import { certificateOf, peerCertificate } from "../../security/peer.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import type { Scheme } from "./settings.ts";
 import { FspiopError } from "./wire/errors.ts";
 import { findSignatureFault, HUB_SIGNATURE, SIGNATURE, type Signable } from "./wire/jws.ts";
@@ -14,7 +14,7 @@ export interface Evidence extends Signable {
 }
 
 /** At the sandbox's hub, the source is a client and proves that itself. */
-export async function authenticateClient(services: Services, evidence: Evidence): Promise<Client> {
+export async function authenticateClient(services: Host, evidence: Evidence): Promise<Client> {
   const client = await services.clients.findEnabled(evidence.source);
   if (!client) throw new FspiopError(401, ["3000", "FSPIOP-Source is not a registered client"]);
   const isSigned = await isSignedBy(services, client, SIGNATURE, evidence);
@@ -35,7 +35,7 @@ export async function authenticateClient(services: Services, evidence: Evidence)
  * its source. The source's own signature is checked as well where its keys are registered.
  */
 export async function authenticateSwitch(
-  services: Services,
+  services: Host,
   { hubId }: Scheme,
   evidence: Evidence,
 ): Promise<Client | undefined> {
@@ -56,7 +56,7 @@ export async function authenticateSwitch(
 
 /** False without a signature or a key to check it with. A wrong signature is refused from anyone. */
 async function isSignedBy(
-  { clientKeys }: Services,
+  { clientKeys }: Host,
   client: Client,
   header: string,
   evidence: Evidence,

@@ -3,7 +3,7 @@ import { isId } from "../../engine/ids.ts";
 import { noteClient } from "../../http/explain.ts";
 import { Problem } from "../../http/problem.ts";
 import type { Client } from "../../security/clients.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { authenticateClient, authenticateSwitch } from "./authenticate.ts";
 import { isForDfspsOnly } from "./hub/index.ts";
 import { callbackUrlOf, settingsOf } from "./settings.ts";
@@ -27,7 +27,7 @@ const MAX_FSP_ID = 64;
 
 /** Checks the headers and who sent them. */
 export async function admit(
-  services: Services,
+  services: Host,
   board: Switchboard,
   operation: Operation,
   request: FastifyRequest,

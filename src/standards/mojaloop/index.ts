@@ -1,4 +1,4 @@
-import type { Standard } from "../standard.ts";
+import type { Standard } from "../kit/standard.ts";
 import { createApi } from "./api.ts";
 import { concludePrompt } from "./dfsp/consent-requests.ts";
 import { announceRevocation } from "./dfsp/consents.ts";

@@ -1,7 +1,7 @@
 import type { OutboundRequest, TlsIdentity } from "../../delivery/sender.ts";
 import type { Notice } from "../../engine/events.ts";
 import { isStrict } from "../../security/clients.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { findClient } from "./flow/participant.ts";
 import type { Steps } from "./flow/steps.ts";
 import type { Posting } from "./flow/turns.ts";
@@ -30,11 +30,11 @@ interface Posted {
 
 /** The messages that leave this server: for a client of its hub, or for an external switch. */
 export class Outbound {
-  readonly #services: Services;
+  readonly #services: Host;
   readonly #scheme: Scheme;
   readonly #tls: TlsIdentity | undefined;
 
-  constructor(services: Services, scheme: Scheme) {
+  constructor(services: Host, scheme: Scheme) {
     this.#services = services;
     this.#scheme = scheme;
     this.#tls = scheme.hasHub ? undefined : readTlsIdentity(services);

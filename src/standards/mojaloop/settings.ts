@@ -8,7 +8,8 @@ import type { TlsIdentity } from "../../delivery/sender.ts";
 import { CLOSED, OneOf } from "../../http/validation.ts";
 import type { Client, ClientSettings } from "../../security/clients.ts";
 import { StartupError } from "../../store/startup-error.ts";
-import type { ServerSetting, Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
+import type { ServerSetting } from "../kit/standard.ts";
 
 /** The sandbox hub's second DFSP, and its auth service. */
 export const OTHER_DFSP = "demobank";
@@ -57,7 +58,7 @@ export interface Scheme {
   readonly hasHub: boolean;
 }
 
-export function schemeOf({ setting, mode }: Services): Scheme {
+export function schemeOf({ setting, mode }: Host): Scheme {
   const hubUrl = setting("mojaloopHubUrl");
   const [dfspId, hubId] = [`${setting("mojaloopDfspId")}`, `${setting("mojaloopHubId")}`];
   const hasHub = mode === "sandbox" && hubUrl === undefined;
@@ -70,7 +71,7 @@ export function schemeOf({ setting, mode }: Services): Scheme {
   return { dfspId, hubId, hubUrl, authService: setting("mojaloopAuthService"), hasHub };
 }
 
-export function readTlsIdentity({ setting }: Services): TlsIdentity | undefined {
+export function readTlsIdentity({ setting }: Host): TlsIdentity | undefined {
   const paths = ["mojaloopCert", "mojaloopKey", "mojaloopCa"].map((name) => setting(name));
   if (!paths.some(Boolean)) return undefined;
   try {

@@ -1,7 +1,7 @@
 import type { Details } from "../../engine/details.ts";
 import type { Finding } from "../../http/explain.ts";
 import type { Client } from "../../security/clients.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { followRevocation } from "./dfsp/consents.ts";
 import { dfsp } from "./dfsp/index.ts";
 import type { Role, Self } from "./flow/participant.ts";
@@ -31,11 +31,11 @@ type Handler = (self: Self, received: Message) => Promise<void>;
 export class Switchboard implements Network {
   readonly scheme: Scheme;
   readonly outbound: Outbound;
-  readonly #services: Services;
+  readonly #services: Host;
   readonly #turns: Turns;
   readonly #roles: Map<string, Role>;
 
-  constructor(services: Services) {
+  constructor(services: Host) {
     const scheme = schemeOf(services);
     this.scheme = scheme;
     this.outbound = new Outbound(services, scheme);

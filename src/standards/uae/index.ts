@@ -1,4 +1,4 @@
-import type { Standard } from "../standard.ts";
+import type { Standard } from "../kit/standard.ts";
 import { createApi } from "./api.ts";
 import { describeConsent } from "./consents/facts.ts";
 import { groupsMigration } from "./consents/groups.ts";

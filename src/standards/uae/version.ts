@@ -6,7 +6,7 @@ import type { Payment } from "../../engine/payments/payment.ts";
 import type { App } from "../../http/app.ts";
 import type { Client } from "../../security/clients.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import type { Change } from "./consents/change.ts";
 import type { Plan } from "./consents/plan.ts";
 import type { UaeError } from "./errors.ts";
@@ -20,7 +20,7 @@ export const CURRENCY = "AED";
 
 /** What the flow is built on. */
 export interface Platform {
-  readonly services: Services;
+  readonly services: Host;
   readonly issuer: Issuer;
 }
 

@@ -1,7 +1,7 @@
 import { type Api, type App, otherMethods, parseBodies } from "../../http/app.ts";
 import { setInteractionId } from "../../http/fapi.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import type { Base } from "./call.ts";
 import { renderError, toUkError, UkError } from "./errors.ts";
 import { pollingRoute } from "./events/polling.ts";
@@ -20,7 +20,7 @@ const RESOURCES = [
   pollingRoute,
 ];
 
-export function createApi(services: Services, issuer: Issuer): Api {
+export function createApi(services: Host, issuer: Issuer): Api {
   return {
     owns: (path) => path === ROOT || path.startsWith(`${ROOT}/`),
     register(app) {

@@ -6,14 +6,14 @@ import { RequestSlot } from "../../http/slot.ts";
 import type { Access } from "../../security/oauth/bearer.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import { isOverTls } from "../../security/peer.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { UkError } from "./errors.ts";
 import { checkHeaders } from "./headers.ts";
 import { isUsableIn, STANDARD, type Version } from "./versions.ts";
 
 /** What a version's routes are built on. */
 export interface Base {
-  readonly services: Services;
+  readonly services: Host;
   readonly issuer: Issuer;
   readonly version: Version;
 }
@@ -65,7 +65,7 @@ export function accessOf(request: FastifyRequest): Access {
 
 /** The client's own consent, unless it has deleted it. Another client's is as good as unknown. */
 export async function findConsent(
-  { engine }: Services,
+  { engine }: Host,
   clientId: string,
   id: string,
 ): Promise<Consent | undefined> {
@@ -101,7 +101,7 @@ export function consentOfToken(request: FastifyRequest, id: string, path: string
 }
 
 /** The mark comes first, so that the client is not told of a revocation that it asked for. */
-export async function deleteConsent({ engine }: Services, { id }: Consent): Promise<void> {
+export async function deleteConsent({ engine }: Host, { id }: Consent): Promise<void> {
   await engine.annotateConsent(id, (details) => ({ ...details, isDeleted: true }));
   await engine.revokeConsent(id);
 }

@@ -1,4 +1,4 @@
-import type { Standard } from "../standard.ts";
+import type { Standard } from "../kit/standard.ts";
 import { createApi } from "./api.ts";
 import { announce } from "./events/announce.ts";
 import { formatCallback, runJob } from "./events/notify.ts";

@@ -7,7 +7,7 @@ import {
   OAuthRefusal,
   type Profile,
 } from "../../security/oauth/profile.ts";
-import type { Services } from "../standard.ts";
+import type { Host } from "../kit/host.ts";
 import { FUNDS_SCOPE, findConsent, PAYMENTS_SCOPE } from "./call.ts";
 import { STANDARD } from "./versions.ts";
 
@@ -17,7 +17,7 @@ type ClaimRequests = Partial<
   Record<string, Partial<Record<string, { value?: unknown } | null>> | null>
 >;
 
-export function createProfile(services: Services): Profile {
+export function createProfile(services: Host): Profile {
   return {
     name: STANDARD,
     path: "/oauth/uk",
@@ -31,7 +31,7 @@ export function createProfile(services: Services): Profile {
 }
 
 async function authorize(
-  services: Services,
+  services: Host,
   { client, parameters, scopes }: AuthorizationRequest,
 ): Promise<Authorization> {
   const consent = await findConsent(services, client.id, intentOf(parameters));
@@ -67,7 +67,7 @@ function intentOf(parameters: Details): string {
 }
 
 /** Read/Write Data API Profile, Identifying the PSU: by user id, e-mail address or phone number. */
-async function identifyCustomer({ engine }: Services, hint: Details): Promise<string | undefined> {
+async function identifyCustomer({ engine }: Host, hint: Details): Promise<string | undefined> {
   const { sub, email, phone_number: phone } = hint;
   if (typeof sub === "string") return sub;
   const identifier: Identifier =

@@ -4,14 +4,14 @@ import { explained, noteClient } from "../../../http/explain.ts";
 import { header } from "../../../http/headers.ts";
 import { type Client, hasRole, isStrict, type Role } from "../../../security/clients.ts";
 import { peerCertificate, subjectOf } from "../../../security/peer.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import { BerlinError } from "../errors.ts";
 
 const licences = new WeakMap<X509Certificate, readonly Role[] | undefined>();
 
 /** Finds the client by its certificate or, in the sandbox, by its API key, and checks its role. */
 export async function identify(
-  { clients, mode }: Services,
+  { clients, mode }: Host,
   request: FastifyRequest,
   role: Role,
 ): Promise<{ client: Client; certificate?: X509Certificate }> {

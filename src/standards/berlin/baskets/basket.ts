@@ -5,7 +5,7 @@ import type { Notice } from "../../../engine/events.ts";
 import { isId } from "../../../engine/ids.ts";
 import type { Queryable } from "../../../store/database.ts";
 import { Table } from "../../../store/table.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import type { Wishes } from "../access/wishes.ts";
 import { noticeFor, topicsOf } from "../notifications/notices.ts";
 import { statusOf } from "../payments/status.ts";
@@ -66,7 +66,7 @@ export function basketStatus(
 
 /** The basket's status, for a client to be told as one of its authorisations ends. */
 export async function basketNotices(
-  { database, engine }: Services,
+  { database, engine }: Host,
   { kind, subjectId, clientId, wishes }: Authorisation,
   next: ScaStatus,
 ): Promise<Notice[]> {

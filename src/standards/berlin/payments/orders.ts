@@ -6,7 +6,7 @@ import type { InstructionOrder } from "../../../engine/instructions/instruction.
 import { parseAmount } from "../../../engine/money.ts";
 import { type Price, priceOf } from "../../../engine/pricing.ts";
 import { Problem } from "../../../http/problem.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import { BerlinError } from "../errors.ts";
 import { STANDARD } from "../settings.ts";
 import { identifierOf } from "./accounts.ts";
@@ -28,7 +28,7 @@ export interface Priced {
 
 /** Checks each transfer against its product, finds its creditor, and prices it. */
 export async function priceTransfers(
-  services: Services,
+  services: Host,
   { transfers, standingOrder }: Initiation,
   product: Product,
   debtor: Account,
@@ -49,7 +49,7 @@ export async function priceTransfers(
 }
 
 async function priceTransfer(
-  { engine, tariff }: Services,
+  { engine, tariff }: Host,
   wanted: Wanted,
   product: Product,
   debtor: Account,

@@ -6,7 +6,7 @@ import {
   OAuthRefusal,
   type Profile,
 } from "../../../security/oauth/profile.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import { findBasket } from "../baskets/basket.ts";
 import { BerlinError } from "../errors.ts";
 import { isPaymentOf } from "../payments/record.ts";
@@ -26,7 +26,7 @@ export function scopeOf({ kind, subjectId }: Pick<Authorisation, "kind" | "subje
   return `${SCOPES[kind]}:${subjectId}`;
 }
 
-export function createProfile(services: Services): Profile {
+export function createProfile(services: Host): Profile {
   return {
     name: STANDARD,
     path: "/oauth/berlin",
@@ -46,7 +46,7 @@ export function createProfile(services: Services): Profile {
 
 /** The request continues the newest authorisation that waits for a browser, or starts one. */
 async function authorize(
-  services: Services,
+  services: Host,
   { client, scopes }: AuthorizationRequest,
 ): Promise<Authorization> {
   const [scope = "", second] = scopes.filter((each) => NAMES.includes(`${each.split(":")[0]}`));
@@ -90,7 +90,7 @@ async function authorize(
 }
 
 async function subjectOf(
-  { engine, database }: Services,
+  { engine, database }: Host,
   client: Client,
   scope: string,
 ): Promise<Subject | undefined> {

@@ -4,7 +4,7 @@ import type { Job } from "../../../engine/events.ts";
 import { standingOf } from "../../../engine/instructions/instruction.ts";
 import type { Conclusion, Prompt } from "../../../prompts/prompt.ts";
 import { castVerdict, judgeAnswer } from "../../../prompts/review.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import { type Authorisation, hasEnded, type ScaStatus } from "./authorisation.ts";
 import { findAuthorisation, listAuthorisations, moveAuthorisation } from "./store.ts";
 
@@ -13,7 +13,7 @@ const AWAITING_ANSWER: readonly ScaStatus[] = ["scaMethodSelected", "started", "
 
 /** Gives the engine the approval of a customer who has been authenticated here. It may be repeated. */
 export async function approve(
-  services: Services,
+  services: Host,
   authorisation: Authorisation,
   status: "finalised" | "exempted",
   lastStep: string,
@@ -28,7 +28,7 @@ export async function approve(
 
 /** Records what the customer did on the bank's own pages. It may be repeated. */
 export async function conclude(
-  services: Services,
+  services: Host,
   id: string,
   conclusion: Conclusion,
 ): Promise<Authorisation | undefined> {
@@ -51,7 +51,7 @@ export async function conclude(
 
 /** Returns where the browser goes: after anything but an approval, to the Nok address if there is one. */
 export async function concludePrompt(
-  services: Services,
+  services: Host,
   { details }: Prompt,
   conclusion: Conclusion,
 ): Promise<string | undefined> {
@@ -65,10 +65,7 @@ export async function concludePrompt(
 }
 
 /** The authorisation as it stands now: its time may be up, or its payment answered another way. */
-export async function settle(
-  services: Services,
-  authorisation: Authorisation,
-): Promise<Authorisation> {
+export async function settle(services: Host, authorisation: Authorisation): Promise<Authorisation> {
   if (hasEnded(authorisation)) return authorisation;
   const { read, clock } = services.engine;
   const { status, customerId = "", consentIds, deadline } = authorisation;
@@ -84,14 +81,14 @@ export async function settle(
   return isOver ? moveAuthorisation(services, authorisation, "failed") : authorisation;
 }
 
-export async function runDeadline(services: Services, { task }: Job): Promise<void> {
+export async function runDeadline(services: Host, { task }: Job): Promise<void> {
   const authorisation = await findAuthorisation(services.database, `${task.id}`);
   if (authorisation) await settle(services, authorisation);
 }
 
 /** Whether the engine has this customer's approval, and it has had or may yet have its effect. */
 async function isCounted(
-  { engine: { read } }: Services,
+  { engine: { read } }: Host,
   { consentIds, revocationRound }: Authorisation,
   customerId: string,
 ): Promise<boolean> {

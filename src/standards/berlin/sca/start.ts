@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { NewPrompt } from "../../../prompts/prompt.ts";
 import type { Client } from "../../../security/clients.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import type { Wishes } from "../access/wishes.ts";
 import { BerlinError } from "../errors.ts";
 import { type Approach, STANDARD, settingsOf } from "../settings.ts";
@@ -27,7 +27,7 @@ export interface Opening {
 
 /** Makes an authorisation and takes it as far as the headers allow, or finds the one with that id. */
 export async function openAuthorisation(
-  services: Services,
+  services: Host,
   client: Client,
   subject: Subject,
   { id, approach, wishes, isPrepared = false }: Opening,
@@ -77,7 +77,7 @@ export function needsPsuId({ status, approach }: Authorisation): boolean {
 
 /** In the decoupled approach this also puts the question to the customer. */
 export function identifyPsu(
-  services: Services,
+  services: Host,
   authorisation: Authorisation,
   customerId: string,
 ): Promise<Authorisation> {

@@ -4,7 +4,7 @@ import type { Queryable } from "../../../store/database.ts";
 import { enqueueDeliveries } from "../../../store/deliveries.ts";
 import { enqueueJobs } from "../../../store/jobs.ts";
 import { Table } from "../../../store/table.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import { basketNotices } from "../baskets/basket.ts";
 import { noticeFor } from "../notifications/notices.ts";
 import { STANDARD } from "../settings.ts";
@@ -57,7 +57,7 @@ export async function listAuthorisations(
 
 /** Returns the one that has this id already, if there is one. */
 export function insertAuthorisation(
-  { database }: Services,
+  { database }: Host,
   wanted: Authorisation,
   alongside?: Alongside,
 ): Promise<Authorisation> {
@@ -72,7 +72,7 @@ export function insertAuthorisation(
 
 /** The only way that a status changes. If another request changed it first, that result is returned. */
 export async function moveAuthorisation(
-  services: Services,
+  services: Host,
   seen: Authorisation,
   status: ScaStatus,
   change: Partial<Authorisation> = {},

@@ -1,6 +1,6 @@
 import { directoryKey, isIdentifierType, isUnique } from "../../../engine/accounts/identifiers.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
-import type { TransferFacts } from "../../standard.ts";
+import type { TransferFacts } from "../../kit/standard.ts";
 import { paymentDetails } from "./render.ts";
 
 /** A party is a list of identifiers, of which the rails take one account and one bank. */

@@ -1,6 +1,6 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
 import { extend } from "../../../engine/extend.ts";
-import type { StepFault } from "../../injected.ts";
+import type { StepFault } from "../../kit/injected.ts";
 import { byStem, type Self } from "../flow/participant.ts";
 import type { Change, Decide } from "../flow/steps.ts";
 import { knownFields, type WireMoney } from "../wire/fields.ts";

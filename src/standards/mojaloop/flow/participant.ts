@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Client } from "../../../security/clients.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import type { Scheme } from "../settings.ts";
 import type { Message } from "../wire/message.ts";
 import type { Operation } from "../wire/operations.ts";
@@ -10,7 +10,7 @@ import type { Decide, Steps } from "./steps.ts";
 /** A participant that this server plays, during one turn. */
 export interface Self {
   readonly id: string;
-  readonly services: Services;
+  readonly services: Host;
   readonly scheme: Scheme;
   readonly steps: Steps;
 }

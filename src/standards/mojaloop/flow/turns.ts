@@ -2,7 +2,7 @@ import type { Details } from "../../../engine/details.ts";
 import type { Notice } from "../../../engine/events.ts";
 import { StorageError } from "../../../engine/storage.ts";
 import type { Client } from "../../../security/clients.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import type { Message } from "../wire/message.ts";
 import { Records } from "./records.ts";
 import { Steps } from "./steps.ts";
@@ -38,11 +38,11 @@ interface Start {
  * out again. Money moves only at the start of a turn, for a reason that an earlier one has stored.
  */
 export class Turns {
-  readonly #services: Services;
+  readonly #services: Host;
   readonly #network: Network;
   readonly #records: Records;
 
-  constructor(services: Services, network: Network) {
+  constructor(services: Host, network: Network) {
     this.#services = services;
     this.#network = network;
     this.#records = new Records(services.database);

@@ -1,7 +1,7 @@
 import type { JWK } from "jose";
 import { Problem } from "../../../http/problem.ts";
 import type { Client } from "../../../security/clients.ts";
-import type { Services } from "../../standard.ts";
+import type { Host } from "../../kit/host.ts";
 import type { Sender } from "../version.ts";
 import type { Webhook } from "./record.ts";
 
@@ -30,7 +30,7 @@ export async function changeSubscription(
 
 /** The client's encryption key or, if it has none, its RSA signing key. */
 export async function encryptionKeyOf(
-  { clientKeys }: Services,
+  { clientKeys }: Host,
   client: Client,
 ): Promise<JWK | undefined> {
   const keys = (await clientKeys.of(client)).keys.filter(({ kty }) => kty === "RSA");

@@ -1,6 +1,6 @@
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
-import type { TransferFacts } from "../../standard.ts";
+import type { TransferFacts } from "../../kit/standard.ts";
 import { detailsOf } from "./product.ts";
 
 type Identified = { readonly EndToEndIdentification?: string } | undefined;

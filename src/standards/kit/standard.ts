@@ -1,0 +1,71 @@
+import type { TObject, TProperties } from "@sinclair/typebox";
+import type { AddressPolicy } from "../../delivery/address.ts";
+import type { CallbackFormat } from "../../delivery/sender.ts";
+import type { Consent } from "../../engine/consents/consent.ts";
+import type { Details } from "../../engine/details.ts";
+import type { Announcer, Job } from "../../engine/events.ts";
+import type { Payment } from "../../engine/payments/payment.ts";
+import type { Api } from "../../http/app.ts";
+import type { DescribeConsent } from "../../prompts/facts.ts";
+import type { ClientSettings } from "../../security/clients.ts";
+import type { Host } from "./host.ts";
+
+/** A flag, a variable and a key of the settings file. */
+export interface ServerSetting {
+  readonly help: string;
+  /** What stands for the value in the help text. */
+  readonly placeholder: string;
+  readonly expected: string;
+  readonly fallback?: string;
+  /** Returns undefined for text that is not a value. Paths are relative to `base`. */
+  parse(text: string, base: string): string | undefined;
+}
+
+/** What the client said about a payment that the payment rails should carry. */
+export interface TransferFacts {
+  readonly endToEndId?: string;
+  /** The BIC of the creditor's bank, or another name for it. */
+  readonly creditorBank?: string;
+  /** Where the payment's own `creditorKey` is not one identifier's `directoryKey`. */
+  readonly creditorKey?: string;
+}
+
+/** One way of speaking to the engine. */
+export interface Standard {
+  /** Stored with everything that the standard makes, so it never changes. */
+  readonly name: string;
+  readonly migrations: readonly string[];
+  /** The settings that a client may have under the standard's name. */
+  readonly clientSettings: TObject;
+  /** Further fields of a client, beside that group. Their names begin with the standard's. */
+  readonly clientFields?: TProperties;
+  /** What a schema cannot say about either: the fault, if any, under each field's name. */
+  findClientFaults?(
+    settings: ClientSettings,
+    addresses: AddressPolicy,
+  ): Readonly<Record<string, string | undefined>>;
+  /** Their names begin with the standard's. */
+  readonly serverSettings?: Readonly<Record<string, ServerSetting>>;
+  /** The standard is its own payment rails: each payment stays `sent` until it reports the outcome. */
+  readonly reportsOutcomes?: boolean;
+  /** What `sandbox.json` says under the standard's name. */
+  describeSandbox?(services: Host): object;
+  readonly announce?: Announcer;
+  /** Where the client chooses a consent's id: the engine's id for it. */
+  readonly engineIdOf?: (consentId: string) => string;
+  readonly describeConsent?: DescribeConsent;
+  /** A consent's details once its customer has asked, on the bank's pages, to withdraw it. */
+  readonly noteWithdrawal?: (details: Details) => Details;
+  describeTransfer?(payment: Payment, consent: Consent | undefined): TransferFacts;
+  start(services: Host): StartedStandard;
+}
+
+export interface StartedStandard {
+  readonly api: Api;
+  /** Writes the notices that bear the standard's name. */
+  readonly formatCallback?: CallbackFormat;
+  /** Whether the operator, and no client, chose where they all go. That may be a private address. */
+  readonly callsOnlyProvider?: boolean;
+  /** Does the jobs that bear the standard's name. */
+  runJob?(job: Job): Promise<void>;
+}
