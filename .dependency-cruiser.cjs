@@ -1,13 +1,75 @@
-/** Imports point inward. `npm run lint` holds src to these rules. */
+// `npm run lint` holds src to these rules. They cover type imports too.
+
+/** A folder imports only from the rows below its own. */
+const ROWS = [
+  ["cli", "testing"],
+  ["server"],
+  ["sandbox", "live"],
+  ["reference", "console", "admin"],
+  ["standards"],
+  ["standards/kit"],
+  ["web", "traffic", "telemetry"],
+  ["rails", "security"],
+  ["core", "delivery", "iso20022", "prompts"],
+  ["store", "http"],
+  ["engine"],
+];
+
+/** The only imports within a row. Each points rightward in it, so folders form no circle. */
+const WITHIN_ROWS = [
+  // The reference is shown in the console's frame.
+  ["reference", "console"],
+];
+
+/**
+ * `client` is in no row and imports no other folder, so that a mistake in the server cannot agree
+ * with itself. These folders play a third party with it.
+ */
+const CLIENT_USERS = ["sandbox/demos"];
+
+const STANDARDS_LIST = "^src/standards/index\\.ts$";
+const FOLDERS = [...ROWS.flat(), "client"];
+
+const filesOf = (folder) =>
+  folder === "standards" ? "^src/standards/(?!kit/)" : `^src/${folder}/`;
+const allow = (from, to) => ({ from: { path: from.map(filesOf) }, to: { path: to.map(filesOf) } });
+
+function allowWithinRow([from, to]) {
+  const row = ROWS.find((each) => each.includes(from)) ?? [];
+  if (row.indexOf(to) <= row.indexOf(from)) {
+    throw new Error(`${to} must come after ${from} in the same row`);
+  }
+  return allow([from], [to]);
+}
+
 const forbid = (name, comment, from, to) => ({ name, comment, severity: "error", from, to });
 
 module.exports = {
+  allowedSeverity: "error",
+  allowed: [
+    ...ROWS.slice(0, -1).map((row, index) => allow(row, ROWS.slice(index + 1).flat())),
+    ...WITHIN_ROWS.map(allowWithinRow),
+    allow(CLIENT_USERS, ["client"]),
+    // Within a folder. Each standard counts as one, so none imports another.
+    ...FOLDERS.filter((each) => each !== "standards").map((each) => allow([each], [each])),
+    { from: { path: "^src/standards/([^/]+)/" }, to: { path: "^src/standards/$1/" } },
+    { from: { path: STANDARDS_LIST }, to: { path: "^src/standards/[^/]+/index\\.ts$" } },
+    // Packages and Node's own modules.
+    { from: { path: FOLDERS.map(filesOf) }, to: { path: "(^|/)node_modules/" } },
+    { from: { path: FOLDERS.map(filesOf) }, to: { dependencyTypes: ["core"] } },
+  ],
   forbidden: [
     forbid(
-      "engine-stands-alone",
-      "The engine imports no other part of Payglot.",
-      { path: "^src/engine/" },
-      { path: "^src/", pathNot: "^src/engine/" },
+      "every-folder-has-a-row",
+      "The allow-list sees only imports, and would miss a file that has none.",
+      { orphan: true, path: "^src/", pathNot: FOLDERS.map(filesOf) },
+      {},
+    ),
+    forbid(
+      "only-the-wiring-lists-standards",
+      "Whatever else needs the list is given it.",
+      { pathNot: "^src/server/" },
+      { path: STANDARDS_LIST },
     ),
     forbid(
       "engine-does-no-io",
@@ -22,34 +84,16 @@ module.exports = {
       },
     ),
     forbid(
-      "standards-are-independent",
-      "No standard imports another, or the list of all of them.",
-      { path: "^src/standards/([^/]+)/" },
-      { path: "^src/standards/([^/]+/|index\\.ts$)", pathNot: "^src/standards/($1|kit)/" },
-    ),
-    forbid(
       "standards-use-the-engine",
-      "A standard reaches records through the engine, and knows nothing of what hosts it.",
+      "A standard reaches records through the engine.",
       { path: "^src/standards/" },
-      { path: "^src/(store/tables|(admin|sandbox|server|cli)/)" },
-    ),
-    forbid(
-      "shared-parts-name-no-standard",
-      "What every standard builds on imports none of them.",
-      { path: "^src/(security|delivery|http|store|prompts|web)/" },
-      { path: "^src/standards/", pathNot: "^src/standards/kit/standard\\.ts$" },
+      { path: "^src/store/tables" },
     ),
     forbid(
       "live-mode-loads-no-sandbox",
       "Nothing that live mode is built from reaches the sandbox's code.",
       { path: "^src/cli/serve-live\\.ts$" },
       { path: "^src/sandbox/", reachable: true },
-    ),
-    forbid(
-      "clients-stand-alone",
-      "The third-party clients share no code with the server, so a mistake cannot agree with itself.",
-      { path: "^src/client/" },
-      { path: "^src/", pathNot: "^src/client/" },
     ),
     forbid(
       "no-runtime-cycles",

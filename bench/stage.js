@@ -4,7 +4,7 @@ import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { adminOf } from "../dist/cli/demo/stage.js";
+import { adminOf } from "../dist/sandbox/demos/stage.js";
 import { Cleanup } from "../dist/server/cleanup.js";
 import { openDatabase } from "../dist/store/database.js";
 import { findRunningEmbedded } from "../dist/store/embedded/index.js";

@@ -1,7 +1,6 @@
 import { type Api, type App, parseBodies } from "../http/app.ts";
 import { parseJson } from "../http/json-body.ts";
 import { type ProblemKind, toProblem } from "../http/problem.ts";
-import type { Standard } from "../standards/kit/standard.ts";
 import { prune } from "../store/pruning.ts";
 import { accountRoutes } from "./accounts.ts";
 import { billRoutes } from "./bills.ts";
@@ -37,7 +36,6 @@ const statusFor = {
 } satisfies Record<ProblemKind, number>;
 
 export interface AdminOptions {
-  readonly standards: readonly Standard[];
   readonly retentionDays: number;
   readonly precede: Api["precede"];
   /** Further routes beside the health checks. */
@@ -72,7 +70,7 @@ export function createAdminApi(services: AdminServices, options: AdminOptions): 
 }
 
 function operatorRoutes(app: App, services: AdminServices, options: AdminOptions): void {
-  const { engine, database } = services;
+  const { engine, database, standards } = services;
   // Whatever the stated type: `curl -d` calls JSON a form.
   parseBodies(app, parseJson);
   services.operators.guard(app);
@@ -84,17 +82,17 @@ function operatorRoutes(app: App, services: AdminServices, options: AdminOptions
   customerRoutes(app, services);
   accountRoutes(app, engine);
   billRoutes(app, engine);
-  clientRoutes(app, services, options.standards);
+  clientRoutes(app, services);
   consentRoutes(app, engine);
   recordRoutes(app, engine, database);
   deliveryRoutes(app, services);
-  railsRoutes(app, engine, options.standards);
-  railsMessageRoutes(app, engine, options.standards);
+  railsRoutes(app, engine, standards);
+  railsMessageRoutes(app, engine, standards);
   coreRoutes(app, engine.read);
   keyRoutes(
     app,
     services.keys,
-    options.standards.map(({ name }) => name),
+    standards.map(({ name }) => name),
   );
   options.extend(app);
 }

@@ -4,16 +4,17 @@ import { Problem } from "../http/problem.ts";
 import { findKeySetFault } from "../security/client-keys.ts";
 import type { ClientSettings } from "../security/clients.ts";
 import { findRedirectFault } from "../security/redirects.ts";
-import { standards } from "../standards/index.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 
 export interface ClientChecking {
   readonly engine: { readonly read: Reader };
   readonly addresses: AddressPolicy;
+  readonly standards: readonly Standard[];
 }
 
 /** What a schema cannot say about a client. `prefix` goes before the name of any field at fault. */
 export async function checkClientSettings(
-  { engine: { read }, addresses }: ClientChecking,
+  { engine: { read }, addresses, standards }: ClientChecking,
   settings: ClientSettings,
   prefix: string,
 ): Promise<void> {

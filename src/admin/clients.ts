@@ -19,6 +19,9 @@ import type { AdminServices } from "./services.ts";
 
 export type ClientInput = Partial<ClientCredentials> & ClientSettings;
 
+/** What it takes to register a client. */
+export type Registrar = Pick<AdminServices, "clients"> & ClientChecking;
+
 const ClientId = Type.String({
   pattern: CLIENT_ID_PATTERN,
   description: "up to 64 letters, digits, dots, dashes and underscores",
@@ -62,12 +65,8 @@ export function clientSchema(
   return Type.Unsafe<ClientInput>({ type: "object", properties, required, ...CLOSED });
 }
 
-export function clientRoutes(
-  app: App,
-  services: AdminServices,
-  standards: readonly Standard[],
-): void {
-  const body = clientSchema(standards);
+export function clientRoutes(app: App, services: AdminServices): void {
+  const body = clientSchema(services.standards);
 
   app.post(
     "/admin/clients",
@@ -104,7 +103,7 @@ export function newClientId(): string {
 
 /** Returns the client with its secrets, which are never shown again; undefined if its id is taken. */
 export async function registerClient(
-  services: Pick<AdminServices, "clients"> & ClientChecking,
+  services: Registrar,
   input: ClientInput,
   prefix: string,
 ): Promise<ClientCredentials | undefined> {

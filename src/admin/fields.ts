@@ -4,7 +4,6 @@ import { findAccounts, inCurrency } from "../engine/accounts/directory.ts";
 import {
   type AccountRef,
   findIdentifierFault,
-  IDENTIFIER_TYPES,
   type Identifier,
 } from "../engine/accounts/identifiers.ts";
 import { type Amount, parseAmount } from "../engine/money.ts";
@@ -12,21 +11,11 @@ import type { Paging, Reader } from "../engine/storage.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
 
-export const Name = Type.String({ minLength: 1, maxLength: 256 });
+export { CustomerId, Identifiers, Name } from "../core/fields.ts";
 
 export function serialId(of: string): TString {
   return Type.String({ pattern: "^[0-9]{1,18}$", description: `the id of ${of}` });
 }
-
-export const CustomerId = Type.String({
-  pattern: "^[^\\s/]{1,128}$",
-  description: "1 to 128 characters without spaces or slashes",
-});
-
-export const Identifiers = Type.Object(
-  Object.fromEntries(IDENTIFIER_TYPES.map((type) => [type, Type.Optional(Name)])),
-  { ...CLOSED, minProperties: 1 },
-);
 
 export const OffsetQuery = Type.Object(
   { offset: Type.Optional(Type.Integer({ minimum: 0, maximum: 1e9 })) },

@@ -7,11 +7,13 @@ import type { Operators } from "../security/operators.ts";
 import type { SignIn } from "../security/sign-in.ts";
 import type { Tokens } from "../security/tokens.ts";
 import type { Health } from "../standards/kit/host.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import type { Database } from "../store/database.ts";
 import type { Queue } from "../store/storage.ts";
 
 /** What the admin API is built on. */
 export interface AdminServices {
+  readonly standards: readonly Standard[];
   readonly engine: Engine;
   readonly database: Database;
   readonly clients: ClientRegistry;

@@ -1,17 +1,14 @@
 import { mkdir, readdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { type ClientInput, clientSchema, newClientId } from "../admin/clients.ts";
-import { ANY_ADDRESS } from "../delivery/address.ts";
+import { type ClientInput, newClientId } from "../admin/clients.ts";
 import { Problem } from "../http/problem.ts";
 import { validate } from "../http/validation.ts";
 import { addSandboxClient, type SandboxClient } from "../sandbox/clients.ts";
 import { readAuthority } from "../sandbox/credentials.ts";
-import { ClientRegistry } from "../security/clients.ts";
 import { Cleanup } from "../server/cleanup.ts";
 import { type Given, resolveConfig } from "../server/config.ts";
-import { standards } from "../standards/index.ts";
+import { clientInputSchema, createRegistrar } from "../server/registrar.ts";
 import { writePrivateFile } from "../store/private-file.ts";
-import { createReader } from "../store/reader.ts";
 import { StartupError } from "../store/startup-error.ts";
 import { openData } from "./database.ts";
 
@@ -37,12 +34,7 @@ export async function addClient(flags: ClientFlags): Promise<void> {
     if ((await readdir(folder)).includes("client.json")) {
       throw new StartupError(`${folder} holds a client already: choose another --id or --out`);
     }
-    const services = {
-      clients: new ClientRegistry(database),
-      addresses: ANY_ADDRESS,
-      engine: { read: createReader(database) },
-    };
-    const client = await addSandboxClient(services, authority, input);
+    const client = await addSandboxClient(createRegistrar(database), authority, input);
     await writeFiles(folder, client, authority.cert);
     console.log(
       `Registered ${client.clientId}. Its secrets, keys and certificate are in ${folder}`,
@@ -62,7 +54,7 @@ function toInput({
   relaxed,
 }: ClientFlags): ClientInput {
   const given = { clientId: id, name, roles: role, redirectUris: redirectUri, strict: !relaxed };
-  return validate(clientSchema(standards), JSON.parse(JSON.stringify(given)));
+  return validate(clientInputSchema, JSON.parse(JSON.stringify(given)));
 }
 
 async function writeFiles(folder: string, client: SandboxClient, caCert: string): Promise<void> {

@@ -57,7 +57,7 @@ program
   .command("demo")
   .argument("[standard]", "the standard to show; all of them when left out")
   .description("play a standard's flow against a temporary server")
-  .action(async (standard) => (await import("./demo/index.ts")).demo(standard));
+  .action(async (standard) => (await import("./demo.ts")).demo(standard));
 
 // A reader that has gone away, as with `| head`, must not stop the server half-way.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

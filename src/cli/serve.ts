@@ -2,8 +2,8 @@ import { setFlagsFromString } from "node:v8";
 import type { Running } from "../server/cleanup.ts";
 import { type Given, resolveConfig } from "../server/config.ts";
 import type { Config } from "../server/settings.ts";
+import { stopRequested } from "../server/signals.ts";
 import { isWorker, work } from "../server/workers.ts";
-import { stopRequested } from "./signals.ts";
 
 interface Mode {
   /** Serves in this process. */

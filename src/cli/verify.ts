@@ -1,8 +1,8 @@
 import { Cleanup } from "../server/cleanup.ts";
 import { type Given, resolveConfig } from "../server/config.ts";
+import { stopRequested } from "../server/signals.ts";
 import { verifyLedger } from "../store/verify.ts";
 import { openData } from "./database.ts";
-import { stopRequested } from "./signals.ts";
 
 export async function verify(flags: Given): Promise<void> {
   const config = await resolveConfig(flags, process.env);

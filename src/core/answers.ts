@@ -1,8 +1,8 @@
 import { Type } from "@sinclair/typebox";
-import { CustomerId, Identifiers, Name } from "../admin/fields.ts";
 import { ACCOUNT_STATES } from "../engine/accounts/account.ts";
 import { CORE_REFUSALS } from "../engine/core/core.ts";
 import { CurrencyCode, OneOf } from "../http/validation.ts";
+import { CustomerId, Identifiers, Name } from "./fields.ts";
 
 // What is believed of the core's answers. docs/core-openapi.yaml is the whole contract.
 

@@ -1,4 +1,4 @@
-import { type ClientInput, newClientId, registerClient } from "../admin/clients.ts";
+import { type ClientInput, newClientId, type Registrar, registerClient } from "../admin/clients.ts";
 import { Problem } from "../http/problem.ts";
 import type { Certified } from "../security/certificates.ts";
 import type { ClientCredentials } from "../security/clients.ts";
@@ -8,7 +8,7 @@ export type SandboxClient = ClientCredentials & ClientIdentity;
 
 /** Registers a client with a new key and certificate. Its secrets are never shown again. */
 export async function addSandboxClient(
-  services: Parameters<typeof registerClient>[0],
+  services: Registrar,
   authority: Certified,
   { clientId = newClientId(), ...input }: ClientInput,
 ): Promise<SandboxClient> {

@@ -1,7 +1,6 @@
 import { clientSchema } from "../admin/clients.ts";
 import type { App } from "../http/app.ts";
 import type { Certified } from "../security/certificates.ts";
-import type { Standard } from "../standards/kit/standard.ts";
 import { approvalRoutes } from "./approvals.ts";
 import { authorizeRoute } from "./authorize.ts";
 import { addSandboxClient } from "./clients.ts";
@@ -17,7 +16,6 @@ export interface SandboxParts {
   readonly clock: SandboxClock;
   readonly agenda: Agenda;
   readonly authority: Certified;
-  readonly standards: readonly Standard[];
   readonly faults: FaultStore;
   reset(): Promise<void>;
 }
@@ -37,7 +35,7 @@ export function sandboxRoutes(app: App, services: SandboxServices, parts: Sandbo
     reply.code(204);
   });
 
-  const body = clientSchema(parts.standards);
+  const body = clientSchema(services.standards);
   app.post(
     "/sandbox/clients",
     { schema: { summary: "Register a client with a new key and certificate", body } },

@@ -1,40 +1,14 @@
-import type { JSONWebKeySet } from "jose";
 import { gatherLookups } from "../engine/write/gather.ts";
+import type { ClientSettings, Role } from "../store/client-settings.ts";
 import type { Database } from "../store/database.ts";
 import { KnownRows } from "../store/known-rows.ts";
 import type { Mode } from "../store/mode.ts";
 import { hashSecret, matchesSecret } from "./secrets.ts";
 
+export { type ClientSettings, ROLES, type Role } from "../store/client-settings.ts";
+
 export const CLIENT_ID_PATTERN = "^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$";
 const CLIENT_ID = new RegExp(CLIENT_ID_PATTERN);
-
-/** What a client is licensed to do: to start payments, or to ask whether funds are there. */
-export const ROLES = ["payments", "funds-confirmation"] as const;
-export type Role = (typeof ROLES)[number];
-
-export interface ClientSettings {
-  readonly name?: string;
-  readonly disabled?: boolean;
-  /** May act on any account without its owner's approval. */
-  readonly trustedChannel?: boolean;
-  /** The customer whose accounts are this client's own. */
-  readonly customerId?: string;
-  readonly requireApiKey?: boolean;
-  readonly requestsPerMinute?: number;
-  /** Without it, the client has every role. */
-  readonly roles?: readonly Role[];
-  /** Holds the client to every rule, including those that the sandbox otherwise relaxes. */
-  readonly strict?: boolean;
-  readonly redirectUris?: readonly string[];
-  readonly jwks?: JSONWebKeySet;
-  readonly jwksUri?: string;
-  /** The subject of the client's certificates: see `subjectOf`. */
-  readonly certificateSubject?: string;
-  /** Where the client is told that a customer has answered on another device. */
-  readonly backchannelNotificationUrl?: string;
-  /** Each standard keeps its settings under its own name. */
-  readonly [standard: string]: unknown;
-}
 
 /** A registered third party. */
 export interface Client {

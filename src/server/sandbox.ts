@@ -106,7 +106,7 @@ async function assemble(
   cleanup: Cleanup,
 ): Promise<Wired> {
   const clock = new SandboxClock(foundations.database, foundations.config.timeZone);
-  const faults = new Faults(foundations.database);
+  const faults = new Faults(foundations.database, standards);
   const catchUp = async (): Promise<void> => {
     await Promise.all([clock.refresh(), faults.store.refresh()]);
   };
@@ -130,7 +130,6 @@ async function assemble(
         ...own,
         agenda: createAgenda(parts.services, parts.jobs),
         authority: population.credentials.authority,
-        standards,
         reset: () => resetSandbox({ ...parts, ...own, population, traffic: foundations.traffic }),
       });
     },

@@ -110,6 +110,7 @@ export function createServices(
     explainLater: (flowId, outcome) => traffic?.explainLater(flowId, outcome),
     ...shared,
     mode,
+    standards,
     oauth: new AuthorizationServer({ ...shared, log, renderError: renderRefusal }),
     tokens: new Tokens(database),
     signIn: new SignIn(database, vault, oneTimeCode),

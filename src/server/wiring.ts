@@ -137,7 +137,6 @@ export async function wire(
     ...mode.pages?.(services),
   });
   const admin = createAdminApi(services, {
-    standards,
     retentionDays: config.retentionDays,
     precede(app) {
       addGate(app, config, { observe: telemetry?.observeRequest, admit: mode.admit });

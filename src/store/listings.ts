@@ -1,8 +1,8 @@
 import type { Account } from "../engine/accounts/account.ts";
 import type { Consent } from "../engine/consents/consent.ts";
 import type { Payment } from "../engine/payments/payment.ts";
-import type { ClientSettings } from "../security/clients.ts";
 import { browse, containing, type Listing, type Slice } from "./browse.ts";
+import type { ClientSettings } from "./client-settings.ts";
 import type { Condition } from "./conditions.ts";
 import type { Queryable } from "./database.ts";
 import type { DeliveryStatus } from "./deliveries.ts";

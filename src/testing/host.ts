@@ -3,11 +3,11 @@ import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { stopRequested } from "../cli/signals.ts";
 import { Cleanup } from "../server/cleanup.ts";
 import { resolveConfig } from "../server/config.ts";
 import { startSandbox } from "../server/sandbox.ts";
 import { keyOf, type SettingName, settings } from "../server/settings.ts";
+import { stopRequested } from "../server/signals.ts";
 import type { Report } from "./launch.ts";
 import type { SandboxOptions } from "./types.ts";
 

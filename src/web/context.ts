@@ -1,11 +1,12 @@
 import type { Consent } from "../engine/consents/consent.ts";
+import type { Details } from "../engine/details.ts";
 import type { Engine } from "../engine/engine.ts";
+import type { DescribeConsent } from "../prompts/facts.ts";
 import type { Prompts } from "../prompts/prompts.ts";
 import type { ClientRegistry } from "../security/clients.ts";
 import type { Origins } from "../security/oauth/profile.ts";
 import type { OneTimeCodes } from "../security/one-time-codes.ts";
 import type { SignIn } from "../security/sign-in.ts";
-import type { Standard } from "../standards/kit/standard.ts";
 import type { Sessions } from "./sessions.ts";
 
 export interface DemoSignIns {
@@ -21,6 +22,13 @@ export interface IdentityProvider {
   customerFrom(attempt: string, returned: URL): Promise<string | undefined>;
 }
 
+/** What the pages ask of the standard that made a consent. */
+export interface ConsentStandard {
+  readonly describeConsent?: DescribeConsent;
+  /** The consent's details once its customer has asked to withdraw it. */
+  readonly noteWithdrawal?: (details: Details) => Details;
+}
+
 /** What the customer pages are built on. */
 export interface WebServices {
   readonly engine: Engine;
@@ -32,7 +40,7 @@ export interface WebServices {
   readonly identityProvider?: IdentityProvider;
   readonly sessions: Sessions;
   readonly origins: Origins;
-  standardOf(consent: Consent): Pick<Standard, "describeConsent" | "noteWithdrawal">;
+  standardOf(consent: Consent): ConsentStandard;
   /** Given in the sandbox only. */
   demoSignIns?(): Promise<DemoSignIns>;
 }

@@ -1,6 +1,6 @@
 import type { Page } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
-import { demos } from "../../src/cli/demo/list.ts";
+import { demos } from "../../src/sandbox/demos/list.ts";
 import { titleOf } from "../../src/standards/titles.ts";
 import { useBank } from "../support/bank.ts";
 import { expectAccessible, signIn, startLanding, useBrowser } from "../support/browser.ts";

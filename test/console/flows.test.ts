@@ -2,8 +2,8 @@ import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { demos } from "../../src/cli/demo/list.ts";
 import { DEMO_PAYER } from "../../src/sandbox/demo-data.ts";
+import { demos } from "../../src/sandbox/demos/list.ts";
 import { useBank } from "../support/bank.ts";
 import { openConsole } from "../support/console.ts";
 

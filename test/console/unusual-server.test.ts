@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { demos } from "../../src/cli/demo/list.ts";
+import { demos } from "../../src/sandbox/demos/list.ts";
 import { useBank } from "../support/bank.ts";
 import { openConsole } from "../support/console.ts";
 import { send } from "../support/http.ts";

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { checkLiveConfig } from "../../src/live/requirements.ts";
 import { createAuthority } from "../../src/security/certificates.ts";
 import { type Given, resolveConfig } from "../../src/server/config.ts";
+import { checkLiveConfig } from "../../src/server/live-requirements.ts";
 import { authority, secrets, writeTlsFiles } from "../support/live.ts";
 import { runCli } from "../support/process.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
-import { demos } from "../../cli/demo/list.ts";
-import { narration, type Story, WouldMoveClock } from "../../cli/demo/narration.ts";
 import type { ConsoleParts } from "../../console/visit.ts";
+import { demos } from "../demos/list.ts";
+import { narration, type Story, WouldMoveClock } from "../demos/narration.ts";
 import type { SandboxInfo } from "../handover.ts";
 import { takeTurns } from "../turns.ts";
 

@@ -1,5 +1,4 @@
 import { readFile } from "node:fs/promises";
-import { demos } from "../../cli/demo/list.ts";
 import { live } from "../../console/forms.ts";
 import { subjectLinks } from "../../console/records.ts";
 import { quote } from "../../console/traffic/curl.ts";
@@ -11,6 +10,7 @@ import { listWaiting } from "../../prompts/waiting.ts";
 import { titleOf } from "../../standards/titles.ts";
 import { type Content, html } from "../../web/html.ts";
 import { DEMO_PASSWORD, DEMO_PAYER, SANDBOX_CODE } from "../demo-data.ts";
+import { demos } from "../demos/list.ts";
 import type { SandboxInfo } from "../handover.ts";
 import { Runs } from "./runs.ts";
 import { trafficTable } from "./traffic.ts";

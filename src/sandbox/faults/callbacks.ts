@@ -1,15 +1,14 @@
 import { unescape as decode } from "node:querystring";
 import type { Mishap } from "../../delivery/courier.ts";
 import type { OutboundRequest } from "../../delivery/sender.ts";
-import type { Reader } from "../../engine/storage.ts";
 import type { Delivery } from "../../store/deliveries.ts";
 import { DEFAULT_DELAY_MS, FAULT_KINDS, isFor, matchesRoute } from "./fault.ts";
-import { mentionsAccount, wordsOf } from "./mentions.ts";
+import { type Lookup, mentionsAccount, wordsOf } from "./mentions.ts";
 import type { FaultStore } from "./store.ts";
 
 /** Only a first attempt is struck, so a late callback does arrive. */
 export async function strikeCallback(
-  read: Reader,
+  lookup: Lookup,
   store: FaultStore,
   delivery: Delivery,
   { method }: OutboundRequest,
@@ -19,7 +18,7 @@ export async function strikeCallback(
   const fault = await store.take(FAULT_KINDS.callback, (each) => {
     if (!isFor(each, delivery) || !matchesRoute(each.route ?? "*", method, path)) return false;
     const words = wordsOf([delivery.resourceId, delivery.message]);
-    return !each.account || mentionsAccount(read, each, words);
+    return !each.account || mentionsAccount(lookup, each, words);
   });
   if (!fault) return undefined;
   if (fault.kind === "duplicate_callback") return { isDoubled: true };

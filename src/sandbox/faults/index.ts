@@ -1,12 +1,13 @@
 import type { Mishap } from "../../delivery/courier.ts";
 import type { OutboundRequest } from "../../delivery/sender.ts";
-import type { Reader } from "../../engine/storage.ts";
 import type { FaultSubject, InjectedFaults } from "../../standards/kit/injected.ts";
+import type { Standard } from "../../standards/kit/standard.ts";
 import type { Database } from "../../store/database.ts";
 import type { Delivery } from "../../store/deliveries.ts";
 import { createReader } from "../../store/reader.ts";
 import { strikeCallback } from "./callbacks.ts";
 import { concernsAny, type FaultKind, isFor } from "./fault.ts";
+import type { Lookup } from "./mentions.ts";
 import { FaultyRails } from "./payments.ts";
 import { FaultStore } from "./store.ts";
 
@@ -14,12 +15,12 @@ import { FaultStore } from "./store.ts";
 export class Faults implements InjectedFaults {
   readonly store: FaultStore;
   readonly rails: FaultyRails;
-  readonly #read: Reader;
+  readonly #lookup: Lookup;
 
-  constructor(database: Database) {
+  constructor(database: Database, standards: readonly Standard[]) {
     this.store = new FaultStore(database);
     this.rails = new FaultyRails(this.store);
-    this.#read = createReader(database);
+    this.#lookup = { read: createReader(database), standards };
   }
 
   isArmed(kind: FaultKind): boolean {
@@ -35,6 +36,6 @@ export class Faults implements InjectedFaults {
   }
 
   mishap(delivery: Delivery, request: OutboundRequest): Promise<Mishap | undefined> {
-    return strikeCallback(this.#read, this.store, delivery, request);
+    return strikeCallback(this.#lookup, this.store, delivery, request);
   }
 }

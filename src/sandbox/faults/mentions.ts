@@ -1,9 +1,15 @@
 import type { Reader } from "../../engine/storage.ts";
 import { isUuid } from "../../http/validation.ts";
-import { standards } from "../../standards/index.ts";
+import type { Standard } from "../../standards/kit/standard.ts";
 import { concernsAny, type Fault } from "./fault.ts";
 
 const MAX_LOOKUPS = 20;
+
+/** What it takes to find the record behind an id that a client gave. */
+export interface Lookup {
+  readonly read: Reader;
+  readonly standards: readonly Standard[];
+}
 
 /** Every text in a message that could be an identifier. */
 export function wordsOf(value: unknown): string[] {
@@ -18,7 +24,7 @@ export function wordsOf(value: unknown): string[] {
 
 /** Whether the words name the fault's account, or a consent or payment on it. */
 export async function mentionsAccount(
-  read: Reader,
+  { read, standards }: Lookup,
   fault: Fault,
   words: readonly string[],
 ): Promise<boolean> {

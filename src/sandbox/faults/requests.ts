@@ -69,7 +69,11 @@ async function matches(services: SandboxServices, fault: Fault, target: Target):
   if (fault.kind === "expired_token" && !token) return false;
   if (!fault.account) return true;
   const words = [...path.split(/[/@$]/), ...wordsOf([request.body, token?.consentId])];
-  return mentionsAccount(services.engine.read, fault, words);
+  return mentionsAccount(
+    { read: services.engine.read, standards: services.standards },
+    fault,
+    words,
+  );
 }
 
 /** Returns the error to answer with, if the request is to go no further. */

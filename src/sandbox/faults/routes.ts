@@ -6,7 +6,6 @@ import { isUnique, listIdentifiers } from "../../engine/accounts/identifiers.ts"
 import type { Reader } from "../../engine/storage.ts";
 import type { App } from "../../http/app.ts";
 import { Problem } from "../../http/problem.ts";
-import { standards } from "../../standards/index.ts";
 import type { SandboxServices } from "../services.ts";
 import { FAULT_KINDS, type Fault, type FaultKind, NewFault } from "./fault.ts";
 import type { FaultStore } from "./store.ts";
@@ -44,7 +43,7 @@ export function faultRoutes(app: App, services: SandboxServices, store: FaultSto
 
 /** A scope that can never match is refused: the test that relied on it would pass untested. */
 async function addFault(
-  { engine, clients }: SandboxServices,
+  { engine, clients, standards }: SandboxServices,
   store: FaultStore,
   input: NewFault,
 ): Promise<Fault> {

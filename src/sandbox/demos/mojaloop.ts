@@ -5,8 +5,8 @@ import {
   MojaloopError,
   type MojaloopMoney,
 } from "../../client/index.ts";
-import { DEMO_ELSEWHERE, DEMO_PAYER, SANDBOX_CODE } from "../../sandbox/demo-data.ts";
-import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { DEMO_ELSEWHERE, DEMO_PAYER, SANDBOX_CODE } from "../demo-data.ts";
+import type { SandboxInfo } from "../handover.ts";
 import { narrator } from "./narration.ts";
 import { type Admin, adminOf, businessNow } from "./stage.ts";
 

@@ -1,12 +1,12 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readFile } from "node:fs/promises";
-import { decodeText } from "../server/data-file.ts";
-import type { TlsIdentity } from "../server/listeners.ts";
-import { type Config, flagOf, type SettingName } from "../server/settings.ts";
+import type { CodeWebhook } from "../live/code-webhook.ts";
+import type { IdentityProviderSettings } from "../live/identity-provider.ts";
+import { isCurrent } from "../live/proxies.ts";
 import { StartupError } from "../store/startup-error.ts";
-import type { CodeWebhook } from "./code-webhook.ts";
-import type { IdentityProviderSettings } from "./identity-provider.ts";
-import { isCurrent } from "./proxies.ts";
+import { decodeText } from "./data-file.ts";
+import type { TlsIdentity } from "./listeners.ts";
+import { type Config, flagOf, type SettingName } from "./settings.ts";
 
 const PEM_CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 

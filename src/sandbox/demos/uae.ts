@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { ApiError, type UaeAmount, UaeClient, type UaePayment } from "../../client/index.ts";
-import { DEMO_MERCHANT } from "../../sandbox/demo-data.ts";
-import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { DEMO_MERCHANT } from "../demo-data.ts";
+import type { SandboxInfo } from "../handover.ts";
 import type { Inbox } from "./inbox.ts";
 import { narrator, type Say } from "./narration.ts";
 import { type Admin, accountOf, adminOf, agreeAt, businessNow } from "./stage.ts";

@@ -7,7 +7,7 @@ import {
   type UaeDraftPayment,
   type UaeOptions,
 } from "../../client/index.ts";
-import { DEMO_MERCHANT } from "../../sandbox/demo-data.ts";
+import { DEMO_MERCHANT } from "../demo-data.ts";
 import type { Say } from "./narration.ts";
 import { type Admin, accountOf, agreeAt, businessNow } from "./stage.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { ApiError, type Tokens, UkClient } from "../../client/index.ts";
-import { DEMO_PAYER } from "../../sandbox/demo-data.ts";
-import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { DEMO_PAYER } from "../demo-data.ts";
+import type { SandboxInfo } from "../handover.ts";
 import { narrator } from "./narration.ts";
 import { adminOf, agreeAt, type Fields } from "./stage.ts";
 import { paymentsDemo } from "./uk-payments.ts";

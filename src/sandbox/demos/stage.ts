@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { DEMO_PAYER } from "../../sandbox/demo-data.ts";
-import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { DEMO_PAYER } from "../demo-data.ts";
+import type { SandboxInfo } from "../handover.ts";
 import { narration, WouldMoveClock } from "./narration.ts";
 
 export type Fields = Record<string, string>;

@@ -1,12 +1,12 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { resolveConfig } from "../../server/config.ts";
-import { startSandbox } from "../../server/sandbox.ts";
-import { StartupError } from "../../store/startup-error.ts";
-import { stopRequested } from "../signals.ts";
-import { demos } from "./list.ts";
-import { adminOf } from "./stage.ts";
+import { demos } from "../sandbox/demos/list.ts";
+import { adminOf } from "../sandbox/demos/stage.ts";
+import { resolveConfig } from "../server/config.ts";
+import { startSandbox } from "../server/sandbox.ts";
+import { stopRequested } from "../server/signals.ts";
+import { StartupError } from "../store/startup-error.ts";
 
 export async function demo(standard: string | undefined): Promise<void> {
   const chosen = [...demos].filter(([name]) => name === (standard ?? name));

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { BerlinClient, type BerlinTransfer } from "../../client/index.ts";
-import { DEMO_MERCHANT, DEMO_PASSWORD, DEMO_PAYER, SANDBOX_CODE } from "../../sandbox/demo-data.ts";
-import type { SandboxInfo } from "../../sandbox/handover.ts";
+import { DEMO_MERCHANT, DEMO_PASSWORD, DEMO_PAYER, SANDBOX_CODE } from "../demo-data.ts";
+import type { SandboxInfo } from "../handover.ts";
 import type { Inbox } from "./inbox.ts";
 import { narrator } from "./narration.ts";
 import { accountOf, adminOf, agreeAt, type Fields } from "./stage.ts";

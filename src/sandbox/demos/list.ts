@@ -1,4 +1,4 @@
-import type { SandboxInfo } from "../../sandbox/handover.ts";
+import type { SandboxInfo } from "../handover.ts";
 import { berlinDemo } from "./berlin.ts";
 import { gsmaDemo } from "./gsma.ts";
 import { withInbox } from "./inbox.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { type Gsma, GsmaClient, GsmaError } from "../../client/index.ts";
-import { DEMO_MERCHANT, DEMO_PAYER } from "../../sandbox/demo-data.ts";
-import type { SandboxInfo } from "../../sandbox/handover.ts";
 import type { ClientCredentials } from "../../security/clients.ts";
+import { DEMO_MERCHANT, DEMO_PAYER } from "../demo-data.ts";
+import type { SandboxInfo } from "../handover.ts";
 import type { Inbox } from "./inbox.ts";
 import { narrator } from "./narration.ts";
 import { adminOf, businessNow, type Fields } from "./stage.ts";

@@ -1,0 +1,17 @@
+import { Type } from "@sinclair/typebox";
+import { IDENTIFIER_TYPES } from "../engine/accounts/identifiers.ts";
+import { CLOSED } from "../http/validation.ts";
+
+// A customer is held to the same rules whether the core or the admin API describes it.
+
+export const Name = Type.String({ minLength: 1, maxLength: 256 });
+
+export const CustomerId = Type.String({
+  pattern: "^[^\\s/]{1,128}$",
+  description: "1 to 128 characters without spaces or slashes",
+});
+
+export const Identifiers = Type.Object(
+  Object.fromEntries(IDENTIFIER_TYPES.map((type) => [type, Type.Optional(Name)])),
+  { ...CLOSED, minProperties: 1 },
+);
