@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -10,16 +10,25 @@ import { migrate } from "../../src/store/migrate.ts";
 import { useBank } from "../support/bank.ts";
 import { createDatabase } from "../support/database.ts";
 import { RECEIVER } from "./dump.js";
+import { resume } from "./resume.ts";
 
 const folder = new URL("releases/", import.meta.url);
 
-/** What `record.js` wrote at each release. */
+/** What `record.js` wrote at each release. The first one has only `data.sql` and `notes.json`. */
 export const releases = readdirSync(folder).map((version) => {
-  const read = (name: string) => readFileSync(new URL(`${version}/${name}`, folder), "utf8");
-  return { version, data: read("data.sql"), ...JSON.parse(read("notes.json")) };
+  const file = (name: string) => new URL(`${version}/${name}`, folder);
+  const read = (name: string) =>
+    existsSync(file(name)) ? JSON.parse(readFileSync(file(name), "utf8")) : undefined;
+  return {
+    version,
+    data: readFileSync(file("data.sql"), "utf8"),
+    ...read("notes.json"),
+    cases: read("cases.json"),
+    answers: read("answers.json"),
+  };
 });
 
-type Release = (typeof releases)[number];
+export type Release = (typeof releases)[number];
 
 /** Today's server on the release's database and data folder, as if the release had just stopped. */
 export async function useUpgradedBank(release: Release, receiverUrl: string) {
@@ -31,6 +40,7 @@ export async function useUpgradedBank(release: Release, receiverUrl: string) {
   // Certificates are not recorded, because they expire. They are made before the clock resumes.
   await loadCredentials(data, "127.0.0.1");
 
+  const stored: Record<string, string[]> = {};
   const database = await openDatabase(url);
   try {
     const released = Object.entries<string[]>(release.migrations).map(([module, { length }]) => [
@@ -39,24 +49,15 @@ export async function useUpgradedBank(release: Release, receiverUrl: string) {
     ]);
     await migrate(database, Object.fromEntries(released));
     await database.query(release.data.replaceAll(RECEIVER, receiverUrl));
+    // Read before today's migrations run, while the tables are still the release's.
+    for (const table of ["payments", "consents"]) {
+      const rows = await database.query<{ id: string }>(`SELECT id FROM ${table}`);
+      stored[table] = rows.map(({ id }) => id);
+    }
     await database.query(resume(release));
   } finally {
     await database.close();
   }
-  return useBank({ data, databaseUrl: url, demo: true });
-}
-
-/** Business time goes on from where it was, and what follows wall time is moved to today. */
-function resume({ wallTime, businessTime }: Release) {
-  const seconds = Math.floor((Date.now() - Date.parse(wallTime)) / 1000);
-  const since = `interval '${seconds} s'`;
-  return `
-    UPDATE sandbox_clock SET offset_ms = ${Date.parse(businessTime) - Date.now()};
-    UPDATE jobs SET taken_until = least(taken_until, now());
-    UPDATE deliveries SET due_at = now(), created_at = created_at + ${since};
-    UPDATE oauth_records SET expires_at = expires_at + ${since}, payload = payload::jsonb || (
-      SELECT coalesce(jsonb_object_agg(key, value::bigint + ${seconds}), '{}')
-      FROM json_each_text(payload) WHERE key IN ('iat', 'iiat', 'exp', 'authTime'));
-    -- An idempotency key's age is in its request's id, which cannot be moved.
-    UPDATE installation SET keys_pruned_to = (SELECT id FROM requests ORDER BY id DESC LIMIT 1)`;
+  const bank = await useBank({ data, databaseUrl: url, demo: true, ...release.settings });
+  return { bank, stored };
 }

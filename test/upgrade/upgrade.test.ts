@@ -1,17 +1,14 @@
-import { createPrivateKey, hash } from "node:crypto";
-import { describe, expect, onTestFinished, test } from "vitest";
-import {
-  BerlinClient,
-  GenericKey,
-  GsmaClient,
-  MojaloopClient,
-  UaeClient,
-  UkClient,
-} from "../../src/client/index.ts";
+import { hash } from "node:crypto";
+import { beforeAll, describe, expect, test } from "vitest";
 import { migrations } from "../../src/server/data.ts";
-import { openConsole } from "../support/console.ts";
-import { useReceiver } from "../support/receiver.ts";
-import { releases, useUpgradedBank } from "./release.ts";
+import * as answers from "./finish/answers.ts";
+import * as basics from "./finish/basics.ts";
+import * as berlin from "./finish/berlin.ts";
+import * as gsma from "./finish/gsma.ts";
+import { useScene } from "./finish/scene.ts";
+import * as uae from "./finish/uae.ts";
+import * as uk from "./finish/uk.ts";
+import { releases } from "./release.ts";
 
 test.for(releases)("no migration of $version has been edited, moved or removed", (release) => {
   for (const [module, digests] of Object.entries<string[]>(release.migrations)) {
@@ -23,123 +20,38 @@ test.for(releases)("no migration of $version has been edited, moved or removed",
   }
 });
 
+// The tests of a release share one server, and each continues from the one before it.
 describe.for(releases)("on the data of $version", async (release) => {
-  const receiver = await useReceiver();
-  const bank = await useUpgradedBank(release, receiver.url);
-  const connection = { ...release.credentials.client, url: bank.url };
-  const gsma = new GsmaClient(connection);
-  const uk = new UkClient({ ...connection, issuer: bank.issuers.uk });
-  const uae = new UaeClient({ ...connection, issuer: bank.issuers.uae });
-  const berlin = new BerlinClient(connection);
+  const scene = await useScene(release);
+  const standards = release.cases ? Object.entries({ gsma, uk, uae, berlin }) : [];
+  const parts = [["basics", basics], ...standards] as const;
 
-  const takings = async (standard: string) =>
-    (await bank.account({ id: `${standard}-payee` })).balance;
-  const refreshed = (tokens: object) => ({ accessToken: "", ...tokens, expiresAt: 0 });
-  const bodiesAt = (method: string, ending: string) => () =>
-    receiver.received
-      .filter((each) => each.method === method && each.path.endsWith(ending))
-      .map(({ body }) => body);
+  if (release.answers) describe("before anything is done", () => answers.compare(scene));
 
-  test("the books verify, and the demos' customers have what they had", async () => {
-    await bank.expectBooksToBalance();
-    for (const customer of release.demoCustomers) {
-      const { body } = await bank.admin("GET", `/admin/customers/${customer.id}`);
-      expect(body).toMatchObject(customer);
+  describe("on the day of the upgrade", () => {
+    for (const [name, part] of parts) describe(name, () => part.onTheDay(scene));
+  });
+
+  describe("30 days later", () => {
+    beforeAll(async () => void (await scene.bank.advance("P30D")));
+
+    for (const [name, part] of parts) describe(name, () => part.aMonthLater(scene));
+
+    if (release.cases) {
+      test("every case has paid what it should, once, and nothing is held", async () => {
+        const expected = Object.assign({}, ...standards.map(([, { MOVED }]) => MOVED));
+        const names = Object.keys(release.cases);
+        const moved = names.map(async (name) => [name, await scene.moved(name)]);
+        expect(Object.fromEntries(await Promise.all(moved))).toEqual(expected);
+      });
     }
-  });
 
-  test("every payment and consent has its page in the console", async () => {
-    const operator = await openConsole(bank);
-    for (const table of ["payments", "consents"]) {
-      const rows = await bank.sql(`SELECT id FROM ${table}`);
-      expect(rows.length).toBeGreaterThan(10);
-      for (const { id } of rows) await operator.html(`/console/${table}/${id}`);
-    }
-  });
-
-  test("a GSMA payment reads back, and its correlation id does not pay again", async () => {
-    const { body, correlationId, answer } = release.gsma.paid;
-    expect(await gsma.transaction(answer.transactionReference)).toMatchObject(answer);
-    expect(await (await gsma.resume(correlationId))?.result()).toMatchObject(answer);
-    await expect(gsma.createTransaction(body, { correlationId })).rejects.toMatchObject({
-      code: "DuplicateRequest",
+    test("nothing waits on the rails, no job keeps failing, and the books verify", async () => {
+      expect(await scene.onRails()).toEqual([]);
+      // No route lists jobs.
+      const failing = () => scene.bank.sql("SELECT task FROM jobs WHERE attempts > 0");
+      await expect.poll(failing).toEqual([]);
+      await scene.bank.expectBooksToBalance();
     });
-    expect(await takings("gsma")).toBe("3.00");
-  });
-
-  test("a callback that was waiting is delivered", async () => {
-    await expect
-      .poll(bodiesAt("PUT", "/refused"))
-      .toMatchObject([{ transactionReference: release.gsma.uncalled }]);
-  });
-
-  test("a payment that awaited approval is made when the customer agrees", async () => {
-    const { shop, correlationId } = release.gsma.asked;
-    await bank.decide({ id: "gsma-payer" });
-    const request = await new GsmaClient({ ...shop, url: bank.url }).resume(correlationId);
-    expect(await request?.result()).toMatchObject({ transactionStatus: "completed" });
-    expect(await takings("gsma")).toBe("7.00");
-  });
-
-  test("a UK payment reads back, its key does not pay again and its allowance stays used", async () => {
-    const { consent, instruction, idempotencyKey, answer } = release.uk.paid;
-    const tokens = refreshed(release.uk.paid.tokens);
-    expect(await uk.payments.getOrder(answer)).toMatchObject(answer);
-    const again = await uk.payments.pay(tokens, consent, instruction, { idempotencyKey });
-    expect(again.id).toBe(answer.id);
-    await expect(uk.payments.pay(tokens, consent, instruction)).rejects.toThrow("PeriodicLimits");
-    expect(await takings("uk")).toBe("6.00");
-  });
-
-  test("a UAE payment reads back, its key does not pay again and a granted consent pays", async () => {
-    const { paid, authorised } = release.uae;
-    expect(await uae.findPayment(paid.key)).toMatchObject({
-      ...paid.answer,
-      Status: expect.stringMatching(/^Accepted/),
-    });
-    const again = await uae.pay(refreshed(paid.tokens), paid.body, paid.key);
-    expect([again.PaymentId, await takings("uae")]).toEqual([paid.answer.PaymentId, "1.00"]);
-    await uae.pay(refreshed(authorised.tokens), authorised.body);
-    expect(await takings("uae")).toBe("3.00");
-  });
-
-  test("a Berlin payment reads back, its id does not pay again and a challenge is answered", async () => {
-    const { paid, challenged } = release.berlin;
-    expect((await berlin.status(paid.payment)).transactionStatus).toBe("ACCC");
-    expect((await berlin.pay(paid.body, paid.order)).paymentId).toBe(paid.payment.paymentId);
-    await berlin.sendCode(challenged.challenge, "123456");
-    expect((await berlin.status(challenged.payment)).transactionStatus).toBe("ACCC");
-    expect(await takings("berlin")).toBe("3.00");
-  });
-
-  test("a Mojaloop transfer whose money was held completes, and an unsigned one is signed", async () => {
-    const { link, privateKey, paid, held, unsigned } = release.mojaloop;
-    await expect
-      .poll(bodiesAt("PATCH", held.transactionRequestId))
-      .toMatchObject([{ transactionState: "COMPLETED" }]);
-
-    const pisp = new MojaloopClient(connection);
-    const { url, close } = await pisp.listen();
-    onTestFinished(close);
-    await bank.admin("PATCH", `/admin/clients/${connection.clientId}`, {
-      mojaloopCallbackUrl: url,
-    });
-    expect(await pisp.status(link.dfspId, paid.transactionRequestId)).toMatchObject({
-      transactionRequestState: "ACCEPTED",
-    });
-    const key = new GenericKey(createPrivateKey({ key: privateKey, format: "jwk" }));
-    expect((await pisp.approve(unsigned, key)).transactionState).toBe("COMPLETED");
-    await expect.poll(() => takings("mojaloop")).toBe("700.00");
-  });
-
-  // Last, because it moves the clock past the other tests' deadlines.
-  test("scheduled payments are made on their day, and no job is left that cannot run", async () => {
-    const paid = async () => [Number(await takings("uk")), Number(await takings("berlin"))];
-    const before = await paid();
-    await bank.advance("P10D");
-    expect(await paid()).toEqual(before.map((amount) => amount + 100));
-    expect((await berlin.status(release.berlin.scheduled)).transactionStatus).toBe("ACCC");
-    expect((await uk.payments.getDetails(release.uk.scheduled)).at(-1)?.Status).toBe("ACCC");
-    await expect.poll(() => bank.sql("SELECT task FROM jobs WHERE attempts > 0")).toEqual([]);
   });
 });

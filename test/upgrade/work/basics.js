@@ -1,15 +1,11 @@
-// The work that a release's data holds besides the demos. Each function returns what the test needs
-// to read its records back and to finish what it left in flight.
+// The work that every recorded release holds. Each function returns what `upgrade.test.ts` needs to
+// read its records back and to finish what it left in flight.
 import { randomUUID } from "node:crypto";
-import {
-  BerlinClient,
-  GenericKey,
-  GsmaClient,
-  MojaloopClient,
-  UaeClient,
-  UkClient,
-} from "../../dist/client/index.js";
-import { waitFor } from "../../dist/testing/wait.js";
+import { load } from "../checkout.js";
+
+const { BerlinClient, GenericKey, GsmaClient, MojaloopClient, UaeClient, UkClient } =
+  await load("client/index.js");
+const { waitFor } = await load("testing/wait.js");
 
 const DAY_MS = 86_400_000;
 const SORT_CODE = "UK.OBIE.SortCodeAccountNumber";
