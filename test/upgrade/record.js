@@ -1,4 +1,4 @@
-// Records a release's data: `node test/upgrade/record.js [built checkout]`.
+// Records the data of a release, with work in flight. See README.md.
 // Every credential in it is made up here, for a sandbox that is then thrown away.
 import { hash } from "node:crypto";
 import { once } from "node:events";

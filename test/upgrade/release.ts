@@ -14,7 +14,7 @@ import { resume } from "./resume.ts";
 
 const folder = new URL("releases/", import.meta.url);
 
-/** What `record.js` wrote at each release. The first one has only `data.sql` and `notes.json`. */
+/** What was recorded of each release. The first one has only `data.sql` and `notes.json`. */
 export const releases = readdirSync(folder).map((version) => {
   const file = (name: string) => new URL(`${version}/${name}`, folder);
   const read = (name: string) =>
@@ -25,6 +25,7 @@ export const releases = readdirSync(folder).map((version) => {
     ...read("notes.json"),
     cases: read("cases.json"),
     answers: read("answers.json"),
+    offers: read("offers.json"),
   };
 });
 
