@@ -19,9 +19,19 @@ const WALL_TIME_COLUMNS = {
   uk_waiting_events: ["created_at"],
 };
 
+const secondsSince = (time: string) => Math.floor((Date.now() - Date.parse(time)) / 1000);
+
+/** The recorded cases with their tokens' expiry moved too, which decides when a client refreshes. */
+export function resumeCases(cases: object, { wallTime }: { wallTime: string }) {
+  const seconds = secondsSince(wallTime);
+  return JSON.parse(JSON.stringify(cases), (key, value) =>
+    key === "tokens" ? { ...value, expiresAt: value.expiresAt + seconds } : value,
+  );
+}
+
 /** SQL that lets business time go on from where it was, and moves what follows wall time to today. */
 export function resume({ wallTime, businessTime }: { wallTime: string; businessTime: string }) {
-  const seconds = Math.floor((Date.now() - Date.parse(wallTime)) / 1000);
+  const seconds = secondsSince(wallTime);
   const moves = Object.entries(WALL_TIME_COLUMNS).flatMap(([table, columns]) =>
     columns.map((column) => `UPDATE ${table} SET ${column} = ${column} + interval '${seconds} s';`),
   );

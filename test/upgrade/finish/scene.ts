@@ -2,6 +2,7 @@ import { expect } from "vitest";
 import { useReceiver } from "../../support/receiver.ts";
 import { elementsOf } from "../answer.js";
 import { type Release, useUpgradedBank } from "../release.ts";
+import { resumeCases } from "../resume.ts";
 
 export type Scene = Awaited<ReturnType<typeof useScene>>;
 
@@ -19,7 +20,7 @@ export async function useScene(release: Release) {
     stored,
     receiver,
     release,
-    cases: release.cases,
+    cases: resumeCases(release.cases ?? {}, release),
     connection: { ...release.credentials.client, url: bank.url },
     onRails,
 
