@@ -16,20 +16,6 @@ declare module "fastify" {
   interface FastifySchema {
     summary?: string;
   }
-  interface FastifyContextConfig {
-    /** For a route whose handler does the checking, as it must when the body is signed. */
-    described?: Description;
-  }
-}
-
-/** What the API reference says of a route. The parts of a request are JSON Schema. */
-export interface Description {
-  readonly summary?: string;
-  readonly params?: object;
-  readonly querystring?: object;
-  readonly headers?: object;
-  readonly body?: object;
-  readonly bodyType?: string;
 }
 
 interface TypeBoxProvider extends FastifyTypeProvider {

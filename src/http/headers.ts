@@ -32,8 +32,12 @@ export function allows(header: string | undefined, names: readonly string[]): bo
   return false;
 }
 
+export function allowsJson(accept: string | undefined): boolean {
+  return allows(accept, ["application/json", "application/*", "*/*"]);
+}
+
 export function acceptsJson(request: FastifyRequest): boolean {
-  return allows(request.headers.accept, ["application/json", "application/*", "*/*"]);
+  return allowsJson(request.headers.accept);
 }
 
 /** A header's value. Node joins repeated custom headers with commas. */

@@ -2,12 +2,14 @@ import type { RouteOptions } from "fastify";
 import { sendFailure } from "../console/frame.ts";
 import type { Api } from "../http/app.ts";
 import { toProblem } from "../http/problem.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import type { ReferenceServices } from "./services.ts";
 
 export type Route = RouteOptions & { readonly prefix: string };
 
 export interface Sources {
   readonly services: ReferenceServices;
+  readonly standards: readonly Standard[];
   readonly standardApis: ReadonlyMap<string, Api>;
   readonly routes: readonly Route[];
 }
@@ -18,6 +20,7 @@ export interface Sources {
  */
 export function createReference(
   services: ReferenceServices,
+  standards: Sources["standards"],
   standardApis: Sources["standardApis"],
 ): Api {
   const routes: Route[] = [];
@@ -29,7 +32,7 @@ export function createReference(
         app.get(url, { config: { audience: "reader" } }, async ({ params }, reply) => {
           const { sendReference } = await import("./pages.ts");
           const { name } = params as { name?: string };
-          return sendReference(reply, { services, standardApis, routes }, name);
+          return sendReference(reply, { services, standards, standardApis, routes }, name);
         });
       }
     },

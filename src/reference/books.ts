@@ -1,5 +1,11 @@
-import type { Description } from "../http/app.ts";
-import { titleOf } from "../standards/titles.ts";
+import type { Scheme } from "../standards/kit/admission/security.ts";
+import { JSON_TYPE } from "../standards/kit/operations/answers.ts";
+import {
+  type Description,
+  describeOperation,
+  OPERATOR_SECURITY,
+} from "../standards/kit/operations/describe.ts";
+import type { Header } from "../standards/kit/operations/headers.ts";
 import type { Route, Sources } from "./api.ts";
 
 /** The keywords of JSON Schema that the reference reads. */
@@ -25,15 +31,13 @@ export interface Parameter {
   readonly schema: Schema;
 }
 
-export interface Operation {
+export interface Operation
+  extends Pick<Description, "summary" | "security" | "content" | "answers"> {
   readonly method: string;
   /** With parameters in braces. It begins with `base`. */
   readonly path: string;
   readonly base: string;
-  readonly summary?: string;
   readonly parameters: readonly Parameter[];
-  readonly body?: Schema;
-  readonly bodyType: string;
 }
 
 /** The reference of one API. */
@@ -47,7 +51,7 @@ export interface Book {
 
 const OPERATOR = /^\/(admin|sandbox|health|metrics)(\/|$)/;
 
-export function booksOf({ services, standardApis, routes }: Sources): Book[] {
+export function booksOf({ services, standards, standardApis, routes }: Sources): Book[] {
   const book = (name: string, title: string, owns: (path: string) => boolean): Book => ({
     name,
     title,
@@ -61,8 +65,8 @@ export function booksOf({ services, standardApis, routes }: Sources): Book[] {
     [...standardApis].find(([, { owns }]) => owns(path))?.[0];
   const operator = services.mode === "sandbox" ? "Admin and sandbox" : "Admin";
   return [
-    ...[...standardApis.keys()].map((name) =>
-      book(name, titleOf(name), (path) => ownerOf(path) === name && !services.oauth.issuerAt(path)),
+    ...standards.map(({ name, title }) =>
+      book(name, title, (path) => ownerOf(path) === name && !services.oauth.issuerAt(path)),
     ),
     book("admin", operator, (path) => OPERATOR.test(path)),
   ];
@@ -76,9 +80,11 @@ function isImplied({ method, url, handler }: Route, routes: readonly Route[]): b
   );
 }
 
-function operationsOf({ method, url, prefix, schema, config }: Route): Operation[] {
-  const described: Description = { ...(schema as Description), ...config?.described };
-  const { summary, params, querystring, headers, body, bodyType = "application/json" } = described;
+function operationsOf(route: Route): Operation[] {
+  const { method, url, prefix, config } = route;
+  const { params, query, headers, content, ...rest } = config?.declared
+    ? describeOperation(config.declared)
+    : describeRoute(route);
   const path = toTemplate(url);
   const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(
     ([, name = ""]): Parameter => ({
@@ -88,24 +94,61 @@ function operationsOf({ method, url, prefix, schema, config }: Route): Operation
       schema: (params as Schema | undefined)?.properties?.[name] ?? { type: "string" },
     }),
   );
-  const parameters = [...inPath, ...listed("query", querystring), ...listed("header", headers)];
+  const parameters = [...inPath, ...inQuery(query), ...headers.map(inHeader)];
   const base = toTemplate(prefix);
   return [method].flat().map((each) => ({
-    ...{ method: each, path, base, summary, parameters, bodyType },
-    body: ["GET", "HEAD"].includes(each) ? undefined : (body as Schema | undefined),
+    ...{ ...rest, method: each, path, base, parameters },
+    content: ["GET", "HEAD"].includes(each) ? undefined : content,
   }));
 }
 
-function listed(place: Parameter["in"], given: object | undefined): Parameter[] {
-  const { properties = {}, required = [] } = (given ?? {}) as Schema;
+/** The operator's routes are plain Fastify routes, which have schemas and no declaration. */
+function describeRoute({ schema = {}, config }: Route): Description {
+  const { summary, params, querystring, body } = schema as Record<string, object | undefined> & {
+    summary?: string;
+  };
+  return {
+    summary,
+    headers: [],
+    security: config?.audience === "operator" ? OPERATOR_SECURITY : undefined,
+    params,
+    query: querystring,
+    content: body && { [JSON_TYPE]: body },
+    answers: { default: { description: "The answer, or an error in the API's own format" } },
+  };
+}
+
+function inQuery(query: object | undefined): Parameter[] {
+  const { properties = {}, required = [] } = (query ?? {}) as Schema;
   return Object.entries(properties).map(([name, schema]) => ({
     name,
-    in: place,
+    in: "query",
     required: required.includes(name),
     schema,
   }));
 }
 
+function inHeader({ name, description, required = false }: Header): Parameter {
+  return { name, in: "header", required, schema: { type: "string", description } };
+}
+
+/** Every way of identifying oneself that some operation of the book takes. */
+export function schemesOf({ operations }: Book): Record<string, Scheme> {
+  return Object.assign({}, ...operations.map(({ security }) => security?.schemes));
+}
+
 function toTemplate(url: string): string {
   return url.replace(/:(\w+)(\([^/]*\))?/g, "{$1}").replace(/\*$/, "{rest}");
+}
+
+/** What the operation asks of its caller beyond credentials, as a sentence. */
+export function describeAccess({ security }: Operation): string | undefined {
+  if (!security) return "Needs no credentials.";
+  const { role, scopes, grant } = security;
+  const needs = [
+    role && `the role ${role}`,
+    grant && `a token from the ${grant} grant`,
+    scopes && `the scope ${scopes.join(" or ")}`,
+  ].filter(Boolean);
+  return needs.length > 0 ? `Needs ${needs.join(" and ")}.` : undefined;
 }

@@ -3,7 +3,7 @@ import type { ClientSettings, Role } from "../store/client-settings.ts";
 import type { Database } from "../store/database.ts";
 import { KnownRows } from "../store/known-rows.ts";
 import type { Mode } from "../store/mode.ts";
-import { hashSecret, matchesSecret } from "./secrets.ts";
+import { hashSecret } from "./secrets.ts";
 
 export { type ClientSettings, ROLES, type Role } from "../store/client-settings.ts";
 
@@ -98,14 +98,6 @@ export class ClientRegistry {
       [value],
     );
     return first && !second ? this.findEnabled(first.id) : undefined;
-  }
-
-  /** Checks the value of an HTTP Basic `Authorization` header (RFC 7617), after the scheme. */
-  async authenticateBasic(encoded: string): Promise<Client | undefined> {
-    const text = Buffer.from(encoded, "base64").toString();
-    const colon = text.indexOf(":");
-    const client = colon < 0 ? undefined : await this.findEnabled(text.slice(0, colon));
-    return client && matchesSecret(text.slice(colon + 1), client.secretHash) ? client : undefined;
   }
 
   /** Returns undefined when the id is taken. */

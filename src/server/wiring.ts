@@ -146,7 +146,7 @@ export async function wire(
   });
   const { traffic } = foundations;
   const operator = createConsole({ services, standards, traffic, ...mode.console });
-  const reference = createReference(services, standardApis);
+  const reference = createReference(services, standards, standardApis);
   const apis = [reference, operator, ...standardApis.values(), oauth.api, pages, admin];
   return { ...parts, standardApis, apis, signInLink: operator.signInLink };
 }

@@ -1,7 +1,7 @@
 import type { Page } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { demos } from "../../src/sandbox/demos/list.ts";
-import { titleOf } from "../../src/standards/titles.ts";
+import { standards } from "../../src/standards/index.ts";
 import { useBank } from "../support/bank.ts";
 import { expectAccessible, signIn, startLanding, useBrowser } from "../support/browser.ts";
 import { openConsole } from "../support/console.ts";
@@ -73,7 +73,11 @@ test.for([...demos.keys()])(
   "one click runs the flow of %s and draws its messages",
   async (name) => {
     const page = await open("/");
-    await press(page, "button", `Run the flow of ${titleOf(name)}`);
+    await press(
+      page,
+      "button",
+      `Run the flow of ${standards.find((each) => each.name === name)?.title}`,
+    );
     expect(await page.getByRole("alert").allInnerTexts()).toEqual([]);
     expect(await page.locator(".steps li").count()).toBeGreaterThan(2);
     await expectAccessible(page, `run-${name}`);
@@ -307,7 +311,7 @@ test("a fault that is set in the console strikes, and a reset keeps the operator
 test("the API reference opens without signing in", async () => {
   const page = await open("/docs", { isSignedIn: false });
   await expectAccessible(page, "docs");
-  for (const title of [...[...demos.keys()].map(titleOf), "Admin and sandbox"]) {
+  for (const title of [...standards.map((each) => each.title), "Admin and sandbox"]) {
     await press(page, "link", title);
     await page.locator(".operation:has(.post) > summary").first().click();
     await expectAccessible(page, `docs-${page.url().split("/").at(-1)}`);

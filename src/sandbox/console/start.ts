@@ -7,7 +7,6 @@ import { idsIn } from "../../console/traffic/threads.ts";
 import { Declined, found, type Page, type View, type Visit } from "../../console/visit.ts";
 import { code, disclosure, facts, section } from "../../console/widgets.ts";
 import { listWaiting } from "../../prompts/waiting.ts";
-import { titleOf } from "../../standards/titles.ts";
 import { type Content, html } from "../../web/html.ts";
 import { DEMO_PASSWORD, DEMO_PAYER, SANDBOX_CODE } from "../demo-data.ts";
 import { demos } from "../demos/list.ts";
@@ -36,10 +35,10 @@ export function startPages(setting: Setting): Page[] {
 
 async function showStart(visit: Visit, setting: Setting): Promise<View> {
   const { info, infoFile, hasDemo } = setting;
-  const cards = visit.parts.standards.map(async ({ name }) => {
-    const run = html`<button name="standard" value="${name}" data-busy="Running…" aria-label="Run the flow of ${titleOf(name)}">Run the flow</button>`;
+  const cards = visit.parts.standards.map(async ({ name, title }) => {
+    const run = html`<button name="standard" value="${name}" data-busy="Running…" aria-label="Run the flow of ${title}">Run the flow</button>`;
     return html`<div class="card">
-      <div class="title"><h3>${titleOf(name)}</h3>
+      <div class="title"><h3>${title}</h3>
         <div class="buttons"><a class="button second" href="/docs/${name}">Reference</a>${hasDemo && demos.has(name) && visit.form(run, "/")}</div>
       </div>${hasDemo && (await curlScript(name, setting))}</div>`;
   });
@@ -110,7 +109,7 @@ async function showRun(visit: Visit, setting: Setting, runs: Runs, id: string): 
       html`<li>${step}${results.map((result) => html`<small>${result}</small>`)}</li>`,
   );
   return {
-    title: title ?? titleOf(standard),
+    title: title ?? visit.parts.standards.find(({ name }) => name === standard)?.title ?? standard,
     body: [
       failure && html`<p class="notice bad" role="alert">The flow stopped: ${failure}</p>`,
       html`<div class="split">

@@ -4,7 +4,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Api, App } from "../../http/app.ts";
 import { explain } from "../../http/explain.ts";
 import { Problem } from "../../http/problem.ts";
-import { TokenRefusal } from "../../security/oauth/bearer.ts";
+import { AdmissionRefusal } from "../../standards/kit/admission/refusal.ts";
 import type { SandboxServices } from "../services.ts";
 import { DEFAULT_DELAY_MS, FAULT_KINDS, type Fault, matchesRoute } from "./fault.ts";
 import { mentionsAccount, wordsOf } from "./mentions.ts";
@@ -90,7 +90,7 @@ async function takeEffect(
     // The token really ends, so a client that only repeats the request goes on failing.
     const token = await findToken(services, request);
     await token?.expire();
-    return new TokenRefusal("expired", token?.clientId);
+    return new AdmissionRefusal("token_expired", { clientId: token?.clientId });
   }
   reply.header("retry-after", Math.ceil(delayMs / 1000));
   return kind === "rate_limited"

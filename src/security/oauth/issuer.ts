@@ -1,9 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { FastifyRequest } from "fastify";
 import type Provider from "oidc-provider";
 import { PROMPT_PATH, type Prompt } from "../../prompts/prompt.ts";
 import { isOverTls, peerCertificate } from "../peer.ts";
-import { type Access, authenticateBearer } from "./bearer.ts";
+import { type Access, findAccess } from "./bearer.ts";
 import { COOKIES, type IssuerContext } from "./context.ts";
 
 type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
@@ -26,6 +25,7 @@ const library = (): Promise<typeof import("./provider.ts")> => import("./provide
 
 /** One standard's authorization server. */
 export class Issuer {
+  readonly name: string;
   readonly url: string;
   readonly path: string;
   readonly rootRoutes: readonly string[];
@@ -36,6 +36,7 @@ export class Issuer {
   constructor(context: IssuerContext) {
     const { profile, prompts, origins } = context;
     this.#context = context;
+    this.name = profile.name;
     this.path = profile.path;
     this.rootRoutes = profile.rootRoutes ?? [];
     this.schemas = profile.schemas ?? {};
@@ -48,9 +49,8 @@ export class Issuer {
     }
   }
 
-  /** Checks the request's bearer token, or throws a `TokenRefusal`. */
-  authenticate(request: FastifyRequest): Promise<Access> {
-    return authenticateBearer(this.#context, request);
+  findAccess(token: string): Promise<Access | undefined> {
+    return findAccess(this.#context, token);
   }
 
   /** Returns once the request is in the provider's hands, or fails before anything is sent. */

@@ -1,27 +1,25 @@
 import { randomUUID } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { type Api, type App, otherMethods } from "../../http/app.ts";
+import { type Api, otherMethods } from "../../http/app.ts";
 import { header } from "../../http/headers.ts";
 import { isUuid } from "../../http/validation.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import type { Host } from "../kit/host.ts";
-import { admitTo, type Base } from "./access/admission.ts";
+import { declareApi, type Operations } from "../kit/operations/operations.ts";
+import { type Base, BODIES, securityOf } from "./access/admission.ts";
+import { HEADERS } from "./access/headers.ts";
 import { basketRoutes } from "./baskets/routes.ts";
-import { type Body, DIALECTS, type Dialect, dialectAt } from "./dialects.ts";
+import { DIALECTS, type Dialect, dialectAt } from "./dialects.ts";
 import { BerlinError, toBerlinError } from "./errors.ts";
 import { fundsRoutes } from "./funds.ts";
 import { SERVICES } from "./payments/products.ts";
 import { paymentRoutes } from "./payments/routes.ts";
 
 export function createApi(services: Host, issuer: Issuer): Api {
-  return {
+  return declareApi(services, {
     owns: (path) => dialectAt(path) !== undefined,
-    register(app) {
-      for (const dialect of DIALECTS) {
-        app.register(async (scope: App) => registerBase(scope, { services, issuer, dialect }), {
-          prefix: dialect.prefix,
-        });
-      }
+    declare(root) {
+      for (const dialect of DIALECTS) declareDialect(root, { services, issuer, dialect });
     },
     sendError(thrown, request, reply) {
       const allowed = otherMethods(request).join(", ");
@@ -34,23 +32,23 @@ export function createApi(services: Host, issuer: Issuer): Api {
       reply.code(status).headers(error.headers).send(body);
       return status;
     },
-  };
+  });
 }
 
-function registerBase(app: App, base: Base): void {
-  app.addHook("onRequest", async (request, reply) => setCommonHeaders(request, reply));
-  app.addHook("preSerialization", async (_request, reply, body) =>
-    reply.statusCode < 400 ? base.dialect.translate(body as Body) : body,
-  );
-  app.register(async (scope: App) => {
-    admitTo(scope, base, "payments");
-    for (const service of SERVICES) paymentRoutes(scope, service);
-    basketRoutes(scope);
+function declareDialect(root: Operations, base: Base): void {
+  const { prefix, translate, errors } = base.dialect;
+  const api = root.with({
+    base: prefix,
+    begin: setCommonHeaders,
+    headers: HEADERS,
+    bodies: BODIES,
+    translate,
+    answers: errors,
   });
-  app.register(async (scope: App) => {
-    admitTo(scope, base, "funds-confirmation");
-    fundsRoutes(scope);
-  });
+  const payments = api.with({ security: securityOf(base, "payments") });
+  for (const service of SERVICES) paymentRoutes(payments, service, base.dialect);
+  basketRoutes(payments, base.dialect);
+  fundsRoutes(api.with({ security: securityOf(base, "funds-confirmation") }));
 }
 
 function setCommonHeaders(request: FastifyRequest, reply: FastifyReply): void {

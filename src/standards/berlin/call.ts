@@ -3,7 +3,7 @@ import type { FastifyRequest } from "fastify";
 import { v5 } from "uuid";
 import type { Details } from "../../engine/details.ts";
 import { RequestSlot } from "../../http/slot.ts";
-import type { Client } from "../../security/clients.ts";
+import type { Client, Role } from "../../security/clients.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import type { Host } from "../kit/host.ts";
 import type { Dialect } from "./dialects.ts";
@@ -18,6 +18,8 @@ export interface Call {
   readonly request: FastifyRequest;
   readonly client: Client;
   readonly certificate?: X509Certificate;
+  /** The role that the operation needs. */
+  readonly role: Role;
   readonly requestId: string;
   /** The `PSU-*` headers. */
   readonly psu: Details;

@@ -1,3 +1,5 @@
+import { Type } from "@sinclair/typebox";
+import { type Answers, errorAnswers, JSON_TYPE } from "../kit/operations/answers.ts";
 import type { BerlinError } from "./errors.ts";
 
 export type Body = Readonly<Record<string, unknown>>;
@@ -7,17 +9,32 @@ export interface Dialect {
   readonly prefix: string;
   /** Whether a started authorisation is answered with 200 and the state of its payment. */
   readonly startsWithPayment: boolean;
-  translate(body: Body): unknown;
+  /** The error statuses, with the schema of what `renderError` writes. */
+  readonly errors: Answers;
+  translate?(body: unknown): unknown;
   renderError(error: BerlinError): { status: number; body?: Body };
 }
 
 const MAX_TEXT = 500;
 const STATUSES_WITHOUT_BODY = [406, 415];
 
+const TppMessages = Type.Object({
+  tppMessages: Type.Array(
+    Type.Object({
+      category: Type.String(),
+      code: Type.String(),
+      path: Type.Optional(Type.String()),
+      text: Type.String(),
+    }),
+  ),
+});
+
 const standard: Dialect = {
   prefix: "/v1",
   startsWithPayment: false,
-  translate: (body) => body,
+  errors: errorAnswers([400, 401, 403, 404, 405, 406, 409, 415, 429, 500, 503], (status) =>
+    STATUSES_WITHOUT_BODY.includes(status) ? undefined : { [JSON_TYPE]: TppMessages },
+  ),
   renderError({ status, code, path, message }) {
     const tppMessages = [{ category: "ERROR", code, path, text: message.slice(0, MAX_TEXT) }];
     return { status, body: STATUSES_WITHOUT_BODY.includes(status) ? undefined : { tppMessages } };
@@ -40,9 +57,17 @@ const FIXED_MESSAGES: Record<number, string> = {
   500: "One or more errors occurred. (We have identified an unexpected error on our side.)",
 };
 
+const Failure = Type.Object({
+  responseCode: Type.Integer(),
+  responseMessage: Type.String(),
+  responseType: Type.String(),
+  result: Type.Unknown({ description: "with 400, the messages about each field" }),
+});
+
 const transactions: Dialect = {
   prefix: "/api/v1/transactions",
   startsWithPayment: true,
+  errors: errorAnswers([400, 401, 403, 404, 405, 429, 500, 503], () => ({ [JSON_TYPE]: Failure })),
   translate: (body) => respell(body),
   renderError({ status: given, code, path, message }) {
     const status = RESPONSE_TYPES[given] && code !== "PRODUCT_UNKNOWN" ? given : 400;

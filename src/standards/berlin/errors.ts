@@ -1,5 +1,5 @@
 import { type Problem, type ProblemKind, toProblem } from "../../http/problem.ts";
-import { TokenRefusal } from "../../security/oauth/bearer.ts";
+import { type AdmissionOutcome, AdmissionRefusal } from "../kit/admission/refusal.ts";
 
 /** Implementation Guidelines, 14.11: each message code, and its usual HTTP status. */
 const STATUS_OF = {
@@ -69,23 +69,36 @@ const answerFor: Partial<Record<ProblemKind, [MessageCode, number?]>> = {
   internal: ["INTERNAL_SERVER_ERROR"],
 };
 
-const codeForToken = {
-  missing: "TOKEN_UNKNOWN",
-  unknown: "TOKEN_UNKNOWN",
-  expired: "TOKEN_EXPIRED",
-  certificate: "TOKEN_INVALID",
-  consent_ended: "TOKEN_INVALID",
-} satisfies Record<TokenRefusal["reason"], MessageCode>;
+/** Without a text, the refusal's own is given. */
+const admissionAnswerFor: Record<AdmissionOutcome, [MessageCode, string?]> = {
+  credentials_missing: ["CERTIFICATE_MISSING"],
+  credentials_wrong: ["CERTIFICATE_INVALID"],
+  certificate_unknown: ["CERTIFICATE_INVALID"],
+  token_missing: ["TOKEN_UNKNOWN"],
+  token_unknown: ["TOKEN_UNKNOWN"],
+  token_expired: ["TOKEN_EXPIRED"],
+  token_certificate_mismatch: ["TOKEN_INVALID"],
+  token_consent_ended: ["TOKEN_INVALID"],
+  client_disabled: ["CERTIFICATE_INVALID"],
+  certificate_missing: ["CERTIFICATE_MISSING"],
+  rate_limited: ["ACCESS_EXCEEDED", "Too many requests"],
+  role_missing: ["ROLE_INVALID"],
+  licence_missing: ["CERTIFICATE_INVALID"],
+  licence_lacks_role: ["ROLE_INVALID"],
+  scope_missing: ["TOKEN_INVALID"],
+  grant_wrong: ["TOKEN_INVALID"],
+};
 
 export function toBerlinError(error: unknown, bodyLimit: number | undefined): BerlinError {
   if (error instanceof BerlinError) return error;
-  if (error instanceof TokenRefusal) {
-    const refusal = new BerlinError(codeForToken[error.reason], error.message);
-    return refusal.with("www-authenticate", error.challenge);
-  }
   const { kind, message, field }: Problem = toProblem(error);
-  const [code, status] = answerFor[kind] ?? ["FORMAT_ERROR"];
   const text = field === undefined ? message : message.slice(field.length + 1);
+  if (error instanceof AdmissionRefusal) {
+    const [code, said = text] = admissionAnswerFor[error.outcome];
+    const refusal = new BerlinError(code, said, field);
+    return error.challenge ? refusal.with("www-authenticate", error.challenge) : refusal;
+  }
+  const [code, status] = answerFor[kind] ?? ["FORMAT_ERROR"];
   const isOverLimit = kind === "too_large" && bodyLimit !== undefined;
   return new BerlinError(
     code,

@@ -1,8 +1,8 @@
 import { type Account, covers } from "../../engine/accounts/account.ts";
 import { directoryKey } from "../../engine/accounts/identifiers.ts";
 import { findRate, multiply } from "../../engine/pricing.ts";
-import type { App } from "../../http/app.ts";
 import type { Client } from "../../security/clients.ts";
+import type { Operations } from "../kit/operations/operations.ts";
 import { callOf } from "./call.ts";
 import { BerlinError } from "./errors.ts";
 import { findOwnAccount } from "./payments/accounts.ts";
@@ -10,32 +10,36 @@ import { toMoney } from "./payments/amounts.ts";
 import { FundsRequest } from "./payments/schemas.ts";
 import { settingsOf } from "./settings.ts";
 
-export function fundsRoutes(app: App): void {
-  const schema = { summary: "Ask whether an account holds an amount", body: FundsRequest };
-  app.post("/funds-confirmations", { schema }, async (request) => {
-    const { services, client } = callOf(request);
-    const { engine, tariff } = services;
-    const { amount, currency } = toMoney(request.body.instructedAmount, "instructedAmount");
-    const account = await findOwnAccount(engine.read, request.body.account, currency, "account");
-    // An account that does not exist is answered alike, so that the service reveals none.
-    if (!account || !isActivated(client, account)) {
-      throw new BerlinError("NO_PIIS_ACTIVATION", "is not activated for this client", "account");
-    }
-    const rate = findRate(tariff, currency, account.currency);
-    if (!rate) {
-      throw new BerlinError(
-        "PARAMETER_NOT_SUPPORTED",
-        `cannot be exchanged to ${account.currency}`,
-        "instructedAmount",
-      );
-    }
-    return {
-      fundsAvailable: covers(
-        await engine.withBalance(account),
-        multiply(amount, rate, account.currency),
-      ),
-    };
-  });
+export function fundsRoutes(api: Operations): void {
+  api.add(
+    "POST",
+    "/funds-confirmations",
+    { summary: "Ask whether an account holds an amount", body: FundsRequest },
+    async (request) => {
+      const { services, client } = callOf(request);
+      const { engine, tariff } = services;
+      const { amount, currency } = toMoney(request.body.instructedAmount, "instructedAmount");
+      const account = await findOwnAccount(engine.read, request.body.account, currency, "account");
+      // An account that does not exist is answered alike, so that the service reveals none.
+      if (!account || !isActivated(client, account)) {
+        throw new BerlinError("NO_PIIS_ACTIVATION", "is not activated for this client", "account");
+      }
+      const rate = findRate(tariff, currency, account.currency);
+      if (!rate) {
+        throw new BerlinError(
+          "PARAMETER_NOT_SUPPORTED",
+          `cannot be exchanged to ${account.currency}`,
+          "instructedAmount",
+        );
+      }
+      return {
+        fundsAvailable: covers(
+          await engine.withBalance(account),
+          multiply(amount, rate, account.currency),
+        ),
+      };
+    },
+  );
 }
 
 /** Implementation Guidelines, 10: the customer agrees with the bank, outside this interface. */

@@ -12,6 +12,7 @@ import { clientSettings, STANDARD } from "./settings.ts";
 /** Berlin Group NextGenPSD2 1.3: payment initiation, confirmation of funds and signing baskets. */
 export const berlin: Standard = {
   name: STANDARD,
+  title: "Berlin Group NextGenPSD2",
   migrations,
   clientSettings,
   announce,

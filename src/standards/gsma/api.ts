@@ -1,19 +1,26 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { type Api, type App, parseBodies } from "../../http/app.ts";
+import type { Api } from "../../http/app.ts";
 import { header } from "../../http/headers.ts";
 import { isUuid } from "../../http/validation.ts";
 import type { Host } from "../kit/host.ts";
+import { declareApi, type Operations } from "../kit/operations/operations.ts";
 import { openingRoute } from "./accounts/opening.ts";
 import { accountRoutes } from "./accounts/routes.ts";
 import { servicingRoutes } from "./accounts/servicing.ts";
 import { batchRoutes } from "./batches/routes.ts";
 import { companyRoutes } from "./bills/companies.ts";
 import { billRoutes } from "./bills/routes.ts";
-import { beginCall, casingOf } from "./call.ts";
+import { casingOf, securityOf } from "./call.ts";
 import { codeRoutes } from "./codes/routes.ts";
-import { renderError, toGsmaError } from "./errors.ts";
+import { ERRORS, renderError, toGsmaError } from "./errors.ts";
 import { NoQuery } from "./fields.ts";
-import { checkStandardHeaders, currentHttpDate, readBody } from "./headers.ts";
+import {
+  BODIES,
+  CLIENT_HEADERS,
+  currentHttpDate,
+  customHeaders,
+  STANDARD_HEADERS,
+} from "./headers.ts";
 import { linkRoutes } from "./links/routes.ts";
 import { mandateRoutes } from "./mandates/routes.ts";
 import { checkVersion, ownsPath, SIMULATOR_BASES, VERSIONED_BASE } from "./paths.ts";
@@ -38,13 +45,12 @@ const RESOURCES = [
 ];
 
 export function createApi(services: Host): Api {
-  return {
+  return declareApi(services, {
     owns: ownsPath,
-    register(app) {
-      for (const prefix of [VERSIONED_BASE, ...SIMULATOR_BASES]) {
-        app.register(async (base: App) => registerBase(base, services), { prefix });
-      }
-      app.register(async (scope: App) => tokenRoute(scope, services));
+    declare(root) {
+      const api = root.with({ answers: ERRORS });
+      for (const base of [VERSIONED_BASE, ...SIMULATOR_BASES]) declareBase(api, base, services);
+      tokenRoute(api, services);
     },
     sendError(thrown, request, reply) {
       const error = toGsmaError(thrown);
@@ -56,32 +62,26 @@ export function createApi(services: Host): Api {
         .send(renderError(error, casingOf(request), services.engine.clock.now()));
       return error.httpStatus;
     },
-  };
+  });
 }
 
-function registerBase(base: App, services: Host): void {
-  parseBodies(base, readBody);
-  base.addHook("onRoute", (route) => {
-    route.schema = { querystring: NoQuery, ...route.schema };
-  });
-  base.addHook("onRequest", (request, reply, done) => {
-    setHeaders(request, reply);
-    const { version } = request.params as { version?: string };
-    if (version !== undefined) checkVersion(version);
-    done();
-  });
-
+function declareBase(api: Operations, base: string, services: Host): void {
+  const open = api.with({ base, begin, headers: STANDARD_HEADERS, query: NoQuery, bodies: BODIES });
   // Open to all: it has to answer while the database, and so authentication, is down.
-  base.get("/heartbeat", async (request) => {
-    checkStandardHeaders(request);
+  open.add("GET", "/heartbeat", { summary: "Ask whether the service is available" }, async () => {
     const health = await services.health();
     return { serviceStatus: health.state, delay: "delayMs" in health ? health.delayMs : undefined };
   });
 
-  base.register(async (app: App) => {
-    app.addHook("onRequest", (request, reply) => beginCall(services, request, reply));
-    for (const routes of RESOURCES) routes(app);
-  });
+  const headers = [...CLIENT_HEADERS, ...customHeaders(services.addresses)];
+  const admitted = open.with({ security: securityOf(services), headers });
+  for (const routes of RESOURCES) routes(admitted);
+}
+
+function begin(request: FastifyRequest, reply: FastifyReply): void {
+  setHeaders(request, reply);
+  const { version } = request.params as { version?: string };
+  if (version !== undefined) checkVersion(version);
 }
 
 function setHeaders(request: FastifyRequest, reply: FastifyReply): void {

@@ -1,21 +1,27 @@
-import type { FastifyReply, FastifyRequest } from "fastify";
+import type { FastifyRequest } from "fastify";
 import type { Actor } from "../../engine/authority.ts";
-import { explained, type Finding, noteClient } from "../../http/explain.ts";
-import { credentials, header } from "../../http/headers.ts";
+import { explained } from "../../http/explain.ts";
+import { header } from "../../http/headers.ts";
 import { Problem } from "../../http/problem.ts";
 import { RequestSlot } from "../../http/slot.ts";
-import { type Client, hasRole } from "../../security/clients.ts";
-import { matchesSecret } from "../../security/secrets.ts";
+import type { Client } from "../../security/clients.ts";
 import type { SignInAttempt } from "../../security/sign-in.ts";
+import { findClient } from "../kit/admission/admit.ts";
+import type { Security } from "../kit/admission/security.ts";
 import type { Host } from "../kit/host.ts";
-import { businessRule, GsmaError, notAllowed } from "./errors.ts";
-import { type CustomHeaders, checkStandardHeaders, readCustomHeaders } from "./headers.ts";
+import { BASIC_SCHEME, identify, TOKEN_SCHEME } from "./credentials.ts";
+import { GsmaError, notAllowed } from "./errors.ts";
 import { defaultCasing } from "./paths.ts";
 import { type Casing, type Settings, settingsOf } from "./settings.ts";
 
 /** One authenticated request. */
-export interface Call extends CustomHeaders {
+export interface Call {
   readonly services: Host;
+  readonly correlationId?: string;
+  readonly callbackUrl?: string;
+  readonly channel?: string;
+  /** Names the institution that holds the credit party's account, when it is another. */
+  readonly institution?: string;
   readonly settings: Settings;
   readonly casing: Casing;
   /** The client, or the end user of its `X-User-Bearer`. */
@@ -26,7 +32,6 @@ export interface Call extends CustomHeaders {
   readonly namesUser: boolean;
 }
 
-const casings = new RequestSlot<Casing>();
 const calls = new RequestSlot<Call>();
 
 export function callOf(request: FastifyRequest): Call {
@@ -37,29 +42,29 @@ export function callOf(request: FastifyRequest): Call {
 
 /** The client's own setting counts as soon as the client is known. */
 export function casingOf(request: FastifyRequest): Casing {
-  return casings.get(request) ?? defaultCasing(request.url);
+  const client = findClient(request);
+  return (client && settingsOf(client).casing) ?? defaultCasing(request.url);
 }
 
-export async function beginCall(
-  services: Host,
-  request: FastifyRequest,
-  reply: FastifyReply,
-): Promise<void> {
-  const client = await authenticate(services, request);
-  noteClient(request, client.id);
-  const settings = settingsOf(client);
-  if (settings.casing) casings.set(request, settings.casing);
-  limitRate(services, client, reply);
-  if (!hasRole(client, "payments")) {
-    throw new GsmaError(notAllowed("The client does not have the role payments"));
-  }
-  checkStandardHeaders(request);
+export function securityOf(services: Host): Security {
+  return {
+    schemes: { basic: BASIC_SCHEME, token: TOKEN_SCHEME },
+    role: "payments",
+    identify: (request) => identify(services, request),
+    onAdmitted: ({ client }, request) => beginCall(services, client, request),
+  };
+}
+
+async function beginCall(services: Host, client: Client, request: FastifyRequest): Promise<void> {
   const userToken = header(request, "x-user-bearer");
   const userCredentials = readUserCredentials(client, request);
   calls.set(request, {
     services,
-    ...readCustomHeaders(request, services.addresses),
-    settings,
+    correlationId: header(request, "x-correlationid"),
+    callbackUrl: header(request, "x-callback-url"),
+    channel: header(request, "x-channel"),
+    institution: header(request, "x-account-holding-institution-identifier"),
+    settings: settingsOf(client),
     casing: casingOf(request),
     actor: await identifyActor(services, client, userToken),
     userCredentials,
@@ -79,59 +84,6 @@ export async function actorOn(call: Call, accountId: string | undefined): Promis
     throw new GsmaError(notAllowed("The user's credentials are wrong, or locked for a while"));
   }
   return { clientId: call.actor.clientId, trusted: false, customerId: holder?.id };
-}
-
-/** Checks the headers that may accompany the client's credentials. */
-export function confirmClient(client: Client | undefined, request: FastifyRequest): Client {
-  const apiKey = header(request, "x-api-key");
-  const isConfirmed =
-    client &&
-    (header(request, "x-client-id") ?? client.id) === client.id &&
-    (apiKey === undefined
-      ? !client.settings.requireApiKey
-      : matchesSecret(apiKey, client.apiKeyHash));
-  // API Fundamentals: this error gives no further detail.
-  if (isConfirmed) return client;
-  const problem = new Problem("unauthenticated", "The client could not be authenticated");
-  throw explained(problem, describeCredentials(client, request));
-}
-
-function describeCredentials(client: Client | undefined, request: FastifyRequest): Finding {
-  const said = (name: string, wrong: string): string => (header(request, name) ? wrong : "nothing");
-  if (!client) {
-    const expected = "an enabled client's id and secret, or its unexpired token";
-    const wrong = credentials(request, "bearer")
-      ? "a token that is unknown, has expired, is a customer's, or is of a disabled client"
-      : "an unknown or disabled client, a wrong secret, or another scheme";
-    return { check: "Authorization", expected, arrived: said("authorization", wrong) };
-  }
-  const clientId = header(request, "x-client-id") ?? client.id;
-  if (clientId !== client.id)
-    return { check: "X-Client-Id", expected: client.id, arrived: "another id" };
-  return {
-    check: "X-API-Key",
-    expected: `the key of ${client.id}`,
-    arrived: said("x-api-key", "another key"),
-  };
-}
-
-export function limitRate({ rateLimiter }: Host, client: Client, reply: FastifyReply): void {
-  const waitSeconds = rateLimiter.take(client);
-  if (waitSeconds === undefined) return;
-  reply.header("retry-after", waitSeconds);
-  throw new GsmaError(businessRule("RateLimitError", "The client has made too many requests"));
-}
-
-async function authenticate({ clients, tokens }: Host, request: FastifyRequest): Promise<Client> {
-  const basic = credentials(request, "basic");
-  if (basic) return confirmClient(await clients.authenticateBasic(basic), request);
-  const token = credentials(request, "bearer");
-  const bearer = token ? await tokens.find(token) : undefined;
-  const isClientToken = bearer !== undefined && bearer.customerId === null;
-  return confirmClient(
-    isClientToken ? await clients.findEnabled(bearer.clientId) : undefined,
-    request,
-  );
 }
 
 async function identifyActor(

@@ -1,6 +1,9 @@
+import { Type } from "@sinclair/typebox";
 import { formatInstant, type Instant } from "../../engine/clock.ts";
 import type { Refusal } from "../../engine/refusals.ts";
 import { type ProblemKind, toProblem } from "../../http/problem.ts";
+import { type AdmissionOutcome, AdmissionRefusal } from "../kit/admission/refusal.ts";
+import { errorAnswers, JSON_TYPE } from "../kit/operations/answers.ts";
 import type { Casing } from "./settings.ts";
 
 const MAX_TEXT = 256;
@@ -142,12 +145,57 @@ const codeFor = {
   internal: ["Internal", "GenericError"],
 } as const satisfies Record<ProblemKind, readonly [Category, string]>;
 
+// API Fundamentals: this error gives no further detail.
+const UNAUTHENTICATED = [
+  "Authorisation",
+  "ClientAuthorisationError",
+  "The client could not be authenticated",
+] as const;
+const UNAUTHORISED = ["Authorisation", "RequestingPartyAuthorisationError"] as const;
+
+/** Without a description, the refusal's own is given. */
+const admissionErrorFor: Record<AdmissionOutcome, readonly [Category, string, string?]> = {
+  credentials_missing: UNAUTHENTICATED,
+  credentials_wrong: UNAUTHENTICATED,
+  certificate_unknown: UNAUTHENTICATED,
+  token_missing: UNAUTHENTICATED,
+  token_unknown: UNAUTHENTICATED,
+  token_expired: codeFor.unauthenticated,
+  token_certificate_mismatch: UNAUTHENTICATED,
+  token_consent_ended: UNAUTHENTICATED,
+  client_disabled: UNAUTHENTICATED,
+  certificate_missing: UNAUTHENTICATED,
+  rate_limited: codeFor.rate_limited,
+  role_missing: UNAUTHORISED,
+  licence_missing: UNAUTHORISED,
+  licence_lacks_role: UNAUTHORISED,
+  scope_missing: UNAUTHORISED,
+  grant_wrong: UNAUTHORISED,
+};
+
+const ErrorObject = Type.Object({
+  errorCategory: Type.String(),
+  errorCode: Type.String(),
+  errorDescription: Type.Optional(Type.String()),
+  errordescription: Type.Optional(Type.String({ description: "in the OpenAPI file's casing" })),
+  errorDateTime: Type.String({ format: "date-time" }),
+  errorParameters: Type.Optional(
+    Type.Array(Type.Object({ key: Type.String(), value: Type.String() })),
+  ),
+});
+
+export const ERRORS = errorAnswers(Object.values(statusFor), () => ({ [JSON_TYPE]: ErrorObject }));
+
 export function refusalError(refusal: Refusal): GsmaError {
   return new GsmaError(reasonFor[refusal]);
 }
 
 export function toGsmaError(error: unknown): GsmaError {
   if (error instanceof GsmaError) return error;
+  if (error instanceof AdmissionRefusal) {
+    const [category, code, description = error.message] = admissionErrorFor[error.outcome];
+    return new GsmaError([category, code, description]);
+  }
   const { kind, message, field } = toProblem(error);
   return new GsmaError([...codeFor[kind], message], field ? { property: field } : {});
 }

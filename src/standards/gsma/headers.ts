@@ -2,11 +2,15 @@ import { hash } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import type { AddressPolicy } from "../../delivery/address.ts";
 import { explained } from "../../http/explain.ts";
-import { acceptsJson, allows, header, isUtf8, parseMediaType } from "../../http/headers.ts";
+import { allows, allowsJson, header, isUtf8, parseMediaType } from "../../http/headers.ts";
 import { parseJson } from "../../http/json-body.ts";
 import { Problem } from "../../http/problem.ts";
 import { isDateTime, isUuid } from "../../http/validation.ts";
+import type { BodyFormat } from "../kit/operations/declaration.ts";
+import { formatted, type Header, negotiated } from "../kit/operations/headers.ts";
 import { GsmaError, validation } from "./errors.ts";
+
+export const CORRELATION_ID = "X-CorrelationID";
 
 const MAX_DATE_SKEW_MS = 5 * 60_000;
 const MAX_TEXT = 256;
@@ -16,45 +20,38 @@ const JSON_TYPES = ["application/json", "application/json-patch+json"];
 const HTTP_DATE = /^\w{3,9}, \d\d[ -]\w{3}[ -]\d{2,4} \d\d:\d\d:\d\d GMT$/;
 const ASCTIME_DATE = /^\w{3} \w{3} [ \d]\d \d\d:\d\d:\d\d \d{4}$/;
 
-export interface CustomHeaders {
-  readonly correlationId?: string;
-  readonly callbackUrl?: string;
-  readonly channel?: string;
-  /** Names the institution that holds the credit party's account, when it is another. */
-  readonly institution?: string;
-}
-
 /** Real clients leave out headers that the standard calls mandatory, so only a wrong one is refused. */
-export function checkStandardHeaders(request: FastifyRequest): void {
-  if (!acceptsJson(request)) {
-    throw new Problem("not_acceptable", "must allow application/json", "Accept");
-  }
-  if (!allows(header(request, "accept-charset"), ["utf-8", "utf8", "*"])) {
-    throw new Problem("not_acceptable", "must allow utf-8", "Accept-Charset");
-  }
-  checkDate(header(request, "x-date"));
+export const STANDARD_HEADERS: readonly Header[] = [
+  negotiated("Accept", "application/json", allowsJson),
+  negotiated("Accept-Charset", "utf-8", (list) => allows(list, ["utf-8", "utf8", "*"])),
+  { name: "X-Date", description: "within five minutes of now", findFault: findDateFault },
+];
+
+export const CLIENT_HEADERS: readonly Header[] = [
+  { name: "X-API-Key", description: "the client's API key" },
+  { name: "X-Client-Id", description: "the client's id" },
+];
+
+export function customHeaders(addresses: AddressPolicy): Header[] {
+  return [
+    formatted(CORRELATION_ID, "a UUID", isUuid),
+    {
+      name: "X-Callback-URL",
+      description: "where the outcome is sent",
+      findFault: (url) => addresses.findFault(url),
+    },
+    shortText("X-Channel", "the channel that the request came through"),
+    shortText("X-Account-Holding-Institution-Identifier", "the credit party's institution"),
+    { name: "X-Content-Hash", description: "the hex SHA-256 of the body" },
+    { name: "X-User-Bearer", description: "a token of the customer who acts" },
+    { name: "X-User-Credential-1", description: "the account holder's password" },
+    { name: "X-User-Credential-2", description: "the account holder's one-time code" },
+  ];
 }
 
-export function readCustomHeaders(
-  request: FastifyRequest,
-  addresses: AddressPolicy,
-): CustomHeaders {
-  const correlationId = header(request, "x-correlationid");
-  if (correlationId !== undefined && !isUuid(correlationId)) {
-    throw new Problem("malformed", "must be a UUID", "X-CorrelationID");
-  }
-  const callbackUrl = header(request, "x-callback-url");
-  const fault = callbackUrl === undefined ? undefined : addresses.findFault(callbackUrl);
-  if (fault) throw new Problem("malformed", fault, "X-Callback-URL");
-  return {
-    correlationId,
-    callbackUrl,
-    channel: shortText(request, "X-Channel"),
-    institution: shortText(request, "X-Account-Holding-Institution-Identifier"),
-  };
-}
+export const BODIES: BodyFormat = { mediaTypes: JSON_TYPES, read: readBody };
 
-export function readBody(bytes: Buffer, request: FastifyRequest): unknown {
+function readBody(bytes: Buffer, request: FastifyRequest): unknown {
   const media = parseMediaType(request.headers["content-type"] ?? "application/json");
   if (!JSON_TYPES.includes(media.type) || !isUtf8(media)) {
     throw new Problem("unsupported_media", "must be application/json in UTF-8", "Content-Type");
@@ -82,23 +79,19 @@ export function currentHttpDate(): string {
   return latestDate.text;
 }
 
-function checkDate(text: string | undefined): void {
-  if (text === undefined) return;
+function findDateFault(text: string): string | undefined {
   // The OpenAPI file asks for RFC 3339 where the prose asks for an HTTP date.
   const zoned = HTTP_DATE.test(text) || isDateTime(text) ? text : "";
   const sentAt = Date.parse(ASCTIME_DATE.test(text) ? `${text} GMT` : zoned);
-  if (Number.isNaN(sentAt)) throw new Problem("malformed", "must be an HTTP date", "X-Date");
-  if (Math.abs(sentAt - Date.now()) > MAX_DATE_SKEW_MS) {
-    const reason = validation("GenericError", "X-Date is more than five minutes from now");
-    const finding = { check: "X-Date", expected: `about ${currentHttpDate()}`, arrived: text };
-    throw explained(new GsmaError(reason, { property: "X-Date" }), finding);
-  }
+  if (Number.isNaN(sentAt)) return "must be an HTTP date";
+  if (Math.abs(sentAt - Date.now()) <= MAX_DATE_SKEW_MS) return undefined;
+  const reason = validation("GenericError", "X-Date is more than five minutes from now");
+  const finding = { check: "X-Date", expected: `about ${currentHttpDate()}`, arrived: text };
+  throw explained(new GsmaError(reason, { property: "X-Date" }), finding);
 }
 
-function shortText(request: FastifyRequest, name: string): string | undefined {
-  const value = header(request, name);
-  if (value !== undefined && value.length > MAX_TEXT) {
-    throw new Problem("too_long_or_short", `must have at most ${MAX_TEXT} characters`, name);
-  }
-  return value;
+function shortText(name: string, description: string): Header {
+  const findFault = (text: string): string | undefined =>
+    text.length > MAX_TEXT ? `must have at most ${MAX_TEXT} characters` : undefined;
+  return { name, description, findFault, faultKind: "too_long_or_short" };
 }

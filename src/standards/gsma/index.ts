@@ -9,6 +9,7 @@ import { describeTransfer } from "./transactions/transfer.ts";
 /** GSMA Mobile Money API 1.2. */
 export const gsma: Standard = {
   name: STANDARD,
+  title: "GSMA Mobile Money",
   migrations: [pollsMigration],
   clientSettings: ClientSettings,
   announce,

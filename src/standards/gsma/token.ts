@@ -1,18 +1,35 @@
-import { unescape as percentDecode } from "node:querystring";
+import { Type } from "@sinclair/typebox";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { type App, parseBodies } from "../../http/app.ts";
-import { credentials } from "../../http/headers.ts";
-import type { Client } from "../../security/clients.ts";
+import { OneOf } from "../../http/validation.ts";
 import { DEFAULT_TOKEN_SECONDS } from "../../security/tokens.ts";
+import { callerOf } from "../kit/admission/admit.ts";
 import type { Host } from "../kit/host.ts";
-import { confirmClient, limitRate } from "./call.ts";
-import { currentHttpDate } from "./headers.ts";
+import type { Operations } from "../kit/operations/operations.ts";
+import { BASIC_SCHEME, identifyForToken } from "./credentials.ts";
+import { CLIENT_HEADERS, currentHttpDate } from "./headers.ts";
 import { TOKEN_PATH } from "./paths.ts";
 
+const FORM = "application/x-www-form-urlencoded";
+
 /** The client credentials grant (RFC 6749, 4.4), at the path where GSMA's SDKs look for it. */
-export function tokenRoute(app: App, services: Host): void {
-  parseBodies(app, (bytes) => new URLSearchParams(bytes.toString()).get("grant_type"));
-  app.post(TOKEN_PATH, (request, reply) => grant(services, request, reply));
+export function tokenRoute(api: Operations, services: Host): void {
+  const clients = api.with({
+    security: {
+      schemes: { basic: BASIC_SCHEME },
+      identify: (request) => identifyForToken(services, request),
+    },
+    headers: CLIENT_HEADERS,
+    bodies: {
+      mediaTypes: [FORM],
+      read: (bytes) => new URLSearchParams(bytes.toString()).get("grant_type"),
+    },
+  });
+  const operation = {
+    summary: "Get an access token",
+    content: { [FORM]: Type.Object({ grant_type: OneOf(["client_credentials"]) }) },
+    answers: { 200: "The token", 400: "The grant is not served, or the client is over its rate" },
+  };
+  clients.add("POST", TOKEN_PATH, operation, (request, reply) => grant(services, request, reply));
 }
 
 async function grant(
@@ -20,8 +37,7 @@ async function grant(
   request: FastifyRequest,
   reply: FastifyReply,
 ): Promise<object> {
-  const client = confirmClient(await authenticate(services, request), request);
-  limitRate(services, client, reply);
+  const { client } = callerOf(request);
   reply.header("cache-control", "no-store").header("X-Date", currentHttpDate());
   const grantType = request.body ?? (request.query as { grant_type?: unknown }).grant_type;
   if (grantType !== "client_credentials") {
@@ -35,18 +51,4 @@ async function grant(
     token_type: "Bearer",
     expires_in: DEFAULT_TOKEN_SECONDS,
   };
-}
-
-/** OAuth clients percent-encode the id and secret (RFC 6749, 2.3.1). GSMA's SDKs do not. */
-async function authenticate(
-  { clients }: Host,
-  request: FastifyRequest,
-): Promise<Client | undefined> {
-  const basic = credentials(request, "basic");
-  if (!basic) return undefined;
-  const decoded = percentDecode(Buffer.from(basic, "base64").toString());
-  return (
-    (await clients.authenticateBasic(basic)) ??
-    clients.authenticateBasic(Buffer.from(decoded).toString("base64"))
-  );
 }

@@ -34,6 +34,8 @@ export interface TransferFacts {
 export interface Standard {
   /** Stored with everything that the standard makes, so it never changes. */
   readonly name: string;
+  /** How people know it. */
+  readonly title: string;
   readonly migrations: readonly string[];
   /** The settings that a client may have under the standard's name. */
   readonly clientSettings: TObject;

@@ -1,74 +1,74 @@
 import { type TObject, Type } from "@sinclair/typebox";
-import { type Api, type App, otherMethods, parseBodies } from "../../http/app.ts";
-import { explain } from "../../http/explain.ts";
-import { parseJson } from "../../http/json-body.ts";
-import { RequestSlot } from "../../http/slot.ts";
+import { type Api, otherMethods } from "../../http/app.ts";
 import { publicJwk } from "../../security/keys.ts";
 import type { Host } from "../kit/host.ts";
-import { type Arrival, admit, readMessage } from "./inbound.ts";
+import { errorAnswers, JSON_TYPE } from "../kit/operations/answers.ts";
+import type { BodyFormat } from "../kit/operations/declaration.ts";
+import { declareApi, type Operations } from "../kit/operations/operations.ts";
+import { needsDestination, readBody, receive, securityOf } from "./inbound.ts";
 import type { Switchboard } from "./switchboard.ts";
 import { FspiopError, toFspiopError } from "./wire/errors.ts";
-import { CorrelationId, PartyIdType, Text } from "./wire/fields.ts";
+import { CorrelationId, ErrorBody, PartyIdType, Text } from "./wire/fields.ts";
+import { headersOf, mediaTypeOf } from "./wire/headers.ts";
 import { BASE, methodOf, routeOf, STANDARD, statusOf } from "./wire/message.ts";
 import { type Operation, operations } from "./wire/operations.ts";
 
-const texts = new RequestSlot<string>();
-const arrivals = new RequestSlot<Arrival>();
-
 export function createApi(services: Host, board: Switchboard): Api {
-  return {
+  return declareApi(services, {
     owns: (path) => path === BASE || path.startsWith(`${BASE}/`),
-    register(app) {
-      app.register(async (scope: App) => registerRoutes(scope, services, board), { prefix: BASE });
-    },
+    declare: (root) => declareOperations(root.with({ base: BASE }), services, board),
     sendError(thrown, request, reply) {
       const allowed = otherMethods(request).join(", ");
       if (allowed) reply.header("allow", allowed);
       const error = allowed
         ? new FspiopError(405, ["3000", `This path allows ${allowed}`])
         : toFspiopError(thrown);
-      reply.code(error.status).headers(error.headers).send(error.body);
+      reply.code(error.status).send(error.body);
       return error.status;
     },
-  };
+  });
 }
 
-function registerRoutes(app: App, services: Host, board: Switchboard): void {
-  parseBodies(app, (bytes, request) => {
-    texts.set(request, bytes.toString());
-    return parseJson(bytes);
-  });
-
-  app.get("/jwks.json", { schema: { summary: "The keys that sign callbacks" } }, async () => {
+function declareOperations(api: Operations, services: Host, board: Switchboard): void {
+  api.add("GET", "/jwks.json", { summary: "The keys that sign callbacks" }, async () => {
     const { all } = await services.keys.of(STANDARD);
     const signing = all.filter(({ use }) => use === "sig");
     return { keys: signing.map(({ privateJwk }) => ({ ...publicJwk(privateJwk), alg: "RS256" })) };
   });
 
+  const errors = errorAnswers([400, 401, 403, 406, 415, 429, 500, 501, 503], () => ({
+    [JSON_TYPE]: ErrorBody,
+  }));
+  const formats = new Map<string, BodyFormat>();
   for (const operation of Object.keys(operations) as Operation[]) {
+    const mediaType = mediaTypeOf(operation);
+    const bodies = formats.get(mediaType) ?? { mediaTypes: [mediaType], read: readBody };
+    formats.set(mediaType, bodies);
+    const group = api.with({
+      security: securityOf(services, board, operation),
+      headers: headersOf(needsDestination(board, operation)),
+      bodies,
+      answers: errors,
+      withoutHead: true,
+    });
     const route = routeOf(operation);
-    const body = operations[operation];
     const status = statusOf(operation);
-    const summary = summaryOf(operation);
-    for (const url of new Set([route.replace("/:subId?", ""), route.replace("?", "")])) {
-      app.route({
-        method: methodOf(operation),
-        url,
-        exposeHeadRoute: false,
-        schema: { summary, params: paramsOf(url), ...(body && { body }) },
-        async preValidation(request) {
-          arrivals.set(
-            request,
-            await admit(services, board, operation, request, texts.get(request)),
-          );
-        },
-        async handler(request, reply) {
-          const arrival = arrivals.get(request) as Arrival;
-          const finding = await board.receive(readMessage(board, request, arrival), arrival.client);
-          if (finding) explain(request, finding);
+    const description = status === 202 ? "Accepted: the answer follows as a callback" : "Received";
+    const shared = {
+      summary: summaryOf(operation),
+      body: operations[operation],
+      answers: { [status]: { description } },
+    };
+    for (const path of new Set([route.replace("/:subId?", ""), route.replace("?", "")])) {
+      group.add(
+        methodOf(operation),
+        path,
+        { ...shared, params: paramsOf(path) },
+        async (request, reply) => {
+          await receive(board, request);
           return reply.code(status).send();
         },
-      });
+      );
     }
   }
 }

@@ -1,10 +1,12 @@
 import type { IncomingMessage } from "node:http";
 import { explained } from "../../http/explain.ts";
 import { type Client, isStrict } from "../../security/clients.ts";
-import { certificateOf, peerCertificate } from "../../security/peer.ts";
+import { certificateOf } from "../../security/peer.ts";
+import { AdmissionRefusal } from "../kit/admission/refusal.ts";
+import type { Caller, VouchedCaller } from "../kit/admission/security.ts";
 import type { Host } from "../kit/host.ts";
 import type { Scheme } from "./settings.ts";
-import { FspiopError } from "./wire/errors.ts";
+import { FspiopError, NOT_REGISTERED } from "./wire/errors.ts";
 import { findSignatureFault, HUB_SIGNATURE, SIGNATURE, type Signable } from "./wire/jws.ts";
 
 /** A request, as far as it shows who sent it. */
@@ -14,31 +16,25 @@ export interface Evidence extends Signable {
 }
 
 /** At the sandbox's hub, the source is a client and proves that itself. */
-export async function authenticateClient(services: Host, evidence: Evidence): Promise<Client> {
-  const client = await services.clients.findEnabled(evidence.source);
-  if (!client) throw new FspiopError(401, ["3000", "FSPIOP-Source is not a registered client"]);
-  const isSigned = await isSignedBy(services, client, SIGNATURE, evidence);
-  if (isSigned || !isStrict(client) || certificateOf(client, evidence.raw)) return client;
-  const error = new FspiopError(401, [
-    "3105",
-    "FSPIOP-Source must be proved by FSPIOP-Signature or a client certificate",
-  ]);
-  throw explained(error, {
-    check: "FSPIOP-Source",
-    expected: `a signature, or a certificate of ${client.settings.certificateSubject ?? "a registered subject"}`,
-    arrived: peerCertificate(evidence.raw)?.subject ?? "neither",
-  });
+export async function identifyClient(services: Host, evidence: Evidence): Promise<Caller> {
+  const client = await services.clients.find(evidence.source);
+  if (!client) throw new AdmissionRefusal("credentials_wrong", { message: NOT_REGISTERED });
+  return {
+    client,
+    certificate: certificateOf(client, evidence.raw),
+    prove: () => isSignedBy(services, client, SIGNATURE, evidence),
+  };
 }
 
 /**
  * Behind an external switch, every message must come through the switch, which has authenticated
  * its source. The source's own signature is checked as well where its keys are registered.
  */
-export async function authenticateSwitch(
+export async function identifyThroughSwitch(
   services: Host,
   { hubId }: Scheme,
   evidence: Evidence,
-): Promise<Client | undefined> {
+): Promise<Caller | VouchedCaller> {
   const [hub, source] = await Promise.all(
     [hubId, evidence.source].map((id) => services.clients.find(id)),
   );
@@ -48,10 +44,15 @@ export async function authenticateSwitch(
         certificateOf(hub, evidence.raw) ||
         (await isSignedBy(services, hub, HUB_SIGNATURE, evidence)))
     : services.mode === "sandbox";
-  if (!isFromHub) throw new FspiopError(401, ["3000", "The request must come through the switch"]);
-  if (source?.settings.disabled) throw new FspiopError(401, ["3000", "FSPIOP-Source is disabled"]);
-  if (source) await isSignedBy(services, source, SIGNATURE, evidence);
-  return source;
+  if (!isFromHub) {
+    const message = "The request must come through the switch";
+    throw new AdmissionRefusal("credentials_missing", { message });
+  }
+  if (!source) return { id: evidence.source };
+  return {
+    client: source,
+    prove: () => isSignedBy(services, source, SIGNATURE, evidence).then(() => true),
+  };
 }
 
 /** False without a signature or a key to check it with. A wrong signature is refused from anyone. */

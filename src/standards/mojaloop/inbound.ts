@@ -1,20 +1,29 @@
 import type { FastifyRequest } from "fastify";
 import { isId } from "../../engine/ids.ts";
-import { noteClient } from "../../http/explain.ts";
-import { Problem } from "../../http/problem.ts";
+import { explain } from "../../http/explain.ts";
+import { parseJson } from "../../http/json-body.ts";
+import { RequestSlot } from "../../http/slot.ts";
 import type { Client } from "../../security/clients.ts";
+import {
+  type Caller,
+  CERTIFICATE_SCHEME,
+  type Scheme,
+  type Security,
+  type VouchedCaller,
+} from "../kit/admission/security.ts";
 import type { Host } from "../kit/host.ts";
-import { authenticateClient, authenticateSwitch } from "./authenticate.ts";
+import { requireHeader } from "../kit/operations/headers.ts";
+import { identifyClient, identifyThroughSwitch } from "./authenticate.ts";
 import { isForDfspsOnly } from "./hub/index.ts";
 import { callbackUrlOf, settingsOf } from "./settings.ts";
 import type { Switchboard } from "./switchboard.ts";
 import { FspiopError } from "./wire/errors.ts";
-import { negotiate, relayedHeaders, requireHeader } from "./wire/headers.ts";
+import { negotiate, relayedHeaders, SOURCE } from "./wire/headers.ts";
 import { BASE, type Envelope, type Message, resourceOf } from "./wire/message.ts";
 import { ID_FIELDS, type Operation } from "./wire/operations.ts";
 
 /** What is known of a request before its body has been checked. */
-export interface Arrival extends Pick<Envelope, "source" | "destination" | "version"> {
+interface Arrival extends Pick<Envelope, "source" | "destination" | "version"> {
   readonly operation: Operation;
   readonly text: string | undefined;
   /** Behind an external switch, a source need not be registered. */
@@ -23,54 +32,82 @@ export interface Arrival extends Pick<Envelope, "source" | "destination" | "vers
 
 type Fields = Record<string, unknown>;
 
-const MAX_FSP_ID = 64;
+/** By these a PISP starts a link or a payment. A DFSP's messages need no role. */
+const INITIATIONS: readonly Operation[] = [
+  "POST /consentRequests",
+  "POST /thirdpartyRequests/transactions",
+  "PUT /thirdpartyRequests/authorizations/:id",
+];
 
-/** Checks the headers and who sent them. */
-export async function admit(
+const SIGNATURE_SCHEME: Scheme = {
+  type: "apiKey",
+  in: "header",
+  name: "FSPIOP-Signature",
+  description: "A signature of the request by one of the client's keys.",
+};
+
+const texts = new RequestSlot<string>();
+const arrivals = new RequestSlot<Arrival>();
+
+export function readBody(bytes: Buffer, request: FastifyRequest): unknown {
+  texts.set(request, bytes.toString());
+  return parseJson(bytes);
+}
+
+export function securityOf(
   services: Host,
   board: Switchboard,
   operation: Operation,
-  request: FastifyRequest,
-  text: string | undefined,
-): Promise<Arrival> {
+): Security<Caller | VouchedCaller> {
   const { scheme } = board;
-  if (!scheme.hasHub && !scheme.hubUrl)
-    throw new FspiopError(501, ["2002", "This bank is not connected to a Mojaloop switch"]);
-  const { method, headers, raw, url } = request;
-  const source = requireHeader(headers, "FSPIOP-Source");
-  const destination = readDestination(board, operation, request);
-  if (source.length > MAX_FSP_ID || /\s/.test(source))
-    throw new Problem("malformed", "must be an FSP id", "FSPIOP-Source");
-
-  const evidence = {
-    source,
-    raw,
-    method,
-    headers,
-    path: `${url.split("?")[0]}`.slice(BASE.length),
-    body: text,
+  return {
+    schemes: { certificate: CERTIFICATE_SCHEME, signature: SIGNATURE_SCHEME },
+    role: INITIATIONS.includes(operation) ? "payments" : undefined,
+    needsProof: true,
+    coversBody: true,
+    identify(request) {
+      if (!scheme.hasHub && !scheme.hubUrl)
+        throw new FspiopError(501, ["2002", "This bank is not connected to a Mojaloop switch"]);
+      const { method, headers, raw, url } = request;
+      const source = requireHeader(request, SOURCE);
+      const path = `${url.split("?")[0]}`.slice(BASE.length);
+      const evidence = { source, raw, method, headers, path, body: texts.get(request) };
+      return scheme.hasHub
+        ? identifyClient(services, evidence)
+        : identifyThroughSwitch(services, scheme, evidence);
+    },
+    onAdmitted({ client }, request) {
+      const source = requireHeader(request, SOURCE);
+      const destination = readDestination(board, request);
+      if (client && scheme.hasHub) checkMembership(board, client, operation);
+      const version = negotiate(operation, request.headers);
+      renameOlderFields(request.body);
+      arrivals.set(request, {
+        operation,
+        source,
+        destination,
+        version,
+        text: texts.get(request),
+        client,
+      });
+    },
   };
-  const client = scheme.hasHub
-    ? await authenticateClient(services, evidence)
-    : await authenticateSwitch(services, scheme, evidence);
-  noteClient(request, source);
-  const wait = client && services.rateLimiter.take(client);
-  if (wait) {
-    const error = new FspiopError(429, ["2005", "The client has sent too many requests"]);
-    error.headers["retry-after"] = `${wait}`;
-    throw error;
-  }
-  if (client && scheme.hasHub) checkMembership(board, client, operation);
-  const version = negotiate(operation, headers);
-  renameOlderFields(request.body);
-  return { operation, source, destination, version, text, client };
 }
 
-export function readMessage(
-  board: Switchboard,
-  request: FastifyRequest,
-  arrival: Arrival,
-): Message {
+/** The hub finds the receiver of some messages itself, and an external switch has only one to deliver to. */
+export function needsDestination({ scheme }: Switchboard, operation: Operation): boolean {
+  return (
+    scheme.hasHub && !/^(GET \/parties|\w+ \/(services|participants|transfers))/.test(operation)
+  );
+}
+
+export async function receive(board: Switchboard, request: FastifyRequest): Promise<void> {
+  const arrival = arrivals.get(request) as Arrival;
+  const finding = await board.receive(readMessage(board, request, arrival), arrival.client);
+  if (finding) explain(request, finding);
+}
+
+function readMessage(board: Switchboard, request: FastifyRequest, arrival: Arrival): Message {
   const { operation, source, destination, version, text } = arrival;
   const params = request.params as Partial<Envelope>;
   const body = text === undefined ? undefined : (request.body as Fields);
@@ -102,18 +139,11 @@ export function readMessage(
   };
 }
 
-function readDestination(
-  { scheme }: Switchboard,
-  operation: Operation,
-  { headers }: FastifyRequest,
-): string {
+function readDestination({ scheme }: Switchboard, { headers }: FastifyRequest): string {
   const given = `${headers["fspiop-destination"] ?? ""}`;
-  if (!scheme.hasHub) {
-    if (given === "" || given === scheme.dfspId) return scheme.dfspId;
-    throw new FspiopError(400, ["3201", `FSPIOP-Destination must be ${scheme.dfspId}`]);
-  }
-  const isOptional = /^(GET \/parties|\w+ \/(services|participants|transfers))/.test(operation);
-  return isOptional ? given : requireHeader(headers, "FSPIOP-Destination");
+  if (scheme.hasHub) return given;
+  if (given === "" || given === scheme.dfspId) return scheme.dfspId;
+  throw new FspiopError(400, ["3201", `FSPIOP-Destination must be ${scheme.dfspId}`]);
 }
 
 function checkMembership(board: Switchboard, client: Client, operation: Operation): void {

@@ -18,6 +18,7 @@ import { STANDARD } from "./wire/message.ts";
 /** Mojaloop Third Party API v1.0, and the parts of FSPIOP v1.1 that its transfers need. */
 export const mojaloop: Standard = {
   name: STANDARD,
+  title: "Mojaloop Third Party API",
   migrations,
   serverSettings,
   clientSettings,

@@ -1,29 +1,29 @@
 import type { FastifyReply } from "fastify";
-import { type Api, type App, otherMethods, parseBodies } from "../../http/app.ts";
-import { setInteractionId } from "../../http/fapi.ts";
-import { TokenRefusal } from "../../security/oauth/bearer.ts";
+import { type Api, otherMethods } from "../../http/app.ts";
+import { findClient } from "../kit/admission/admit.ts";
+import { AdmissionRefusal } from "../kit/admission/refusal.ts";
+import { FAPI_HEADERS, setFapiHeaders, setInteractionId } from "../kit/fapi.ts";
+import { JSON_TYPE } from "../kit/operations/answers.ts";
+import { declareApi, type Operations } from "../kit/operations/operations.ts";
 import { bankRoutes, isBankPath } from "./bank.ts";
-import { answer, clientIdOf } from "./call.ts";
+import { answer } from "./call.ts";
 import { consentRoutes } from "./consents/routes.ts";
+import { errorsOf } from "./described.ts";
 import { toUaeError, UaeError } from "./errors.ts";
-import { readSignedBody } from "./headers.ts";
+import { JWT, SIGNED_BODIES } from "./headers.ts";
 import { paymentRoutes } from "./payments/routes.ts";
 import type { Base, Platform } from "./version.ts";
 import { VERSIONS, versionAt } from "./versions.ts";
 
 export function createApi(platform: Platform): Api {
   const { path: issuerPath } = platform.issuer;
-  return {
+  return declareApi(platform.services, {
     owns: (path) =>
       isBankPath(path) ||
       (`${path}/`.startsWith("/open-finance/") && !path.startsWith(`${issuerPath}/`)),
-    register(app) {
-      for (const version of VERSIONS) {
-        app.register(async (scope: App) => registerBase(scope, { ...platform, version }));
-      }
-      for (const prefix of ["", issuerPath]) {
-        app.register(async (scope: App) => bankRoutes(scope, platform), { prefix });
-      }
+    declare(root) {
+      for (const version of VERSIONS) declareVersion(root, { ...platform, version });
+      for (const base of ["", issuerPath]) bankRoutes(root.with({ base }), platform);
     },
     sendError(thrown, request, reply) {
       const allowed = otherMethods(request).join(", ");
@@ -32,21 +32,22 @@ export function createApi(platform: Platform): Api {
         : toUaeError(thrown);
       setInteractionId(request, reply);
       reply.code(error.status).headers(error.headers);
-      const clientId = thrown instanceof TokenRefusal ? thrown.clientId : clientIdOf(request);
-      sendErrorBody(platform, reply, error, clientId);
+      const bearerId = thrown instanceof AdmissionRefusal ? thrown.clientId : undefined;
+      sendErrorBody(platform, reply, error, bearerId ?? findClient(request)?.id);
       return error.status;
     },
-  };
+  });
 }
 
-function registerBase(app: App, base: Base): void {
-  parseBodies(app, readSignedBody);
-  app.addHook("onRequest", (request, reply, done) => {
-    setInteractionId(request, reply);
-    reply.header("cache-control", "no-store");
-    done();
+function declareVersion(root: Operations, base: Base): void {
+  const api = root.with({
+    begin: setFapiHeaders,
+    headers: FAPI_HEADERS,
+    bodies: SIGNED_BODIES,
+    answerContent: { [JWT]: {}, [JSON_TYPE]: {} },
+    answers: errorsOf(base.version, 400, 401, 403, 404, 406, 415, 429, 500, 503),
   });
-  for (const routes of [consentRoutes, paymentRoutes, base.version.routes]) routes(app, base);
+  for (const routes of [consentRoutes, paymentRoutes, base.version.routes]) routes(api, base);
 }
 
 function sendErrorBody(
@@ -57,7 +58,9 @@ function sendErrorBody(
 ): void {
   const { url } = reply.request;
   const version = versionAt(url);
-  const body = version.renderError(error);
+  const body = version.statusesWithoutBody.includes(error.status)
+    ? undefined
+    : version.renderError(error);
   if (!body || isBankPath(url)) {
     reply.send(body);
     return;

@@ -1,14 +1,17 @@
+import { Type } from "@sinclair/typebox";
 import type { FastifyReply } from "fastify";
 import type { Account } from "../../engine/accounts/account.ts";
 import { type Consent, consentStatusAt } from "../../engine/consents/consent.ts";
 import { findAccountFault } from "../../engine/consents/staging.ts";
 import type { Reader } from "../../engine/storage.ts";
-import { type App, parseBodies } from "../../http/app.ts";
 import { parseMediaType } from "../../http/headers.ts";
 import { checkValue } from "../../http/json-body.ts";
 import { Problem } from "../../http/problem.ts";
+import type { BodyFormat } from "../kit/operations/declaration.ts";
+import type { Operations } from "../kit/operations/operations.ts";
 import { detailsOf, engineIdOf } from "./consents/record.ts";
 import { consentParams } from "./consents/routes.ts";
+import { BANK_ERRORS } from "./described.ts";
 import { accountsAt, keyOfIban } from "./parties.ts";
 import { CURRENCY, type Platform } from "./version.ts";
 
@@ -20,15 +23,26 @@ const CUSTOMER = "CustomerId";
 type Form = Partial<Record<string, string>>;
 type Decision = "approve" | "reject";
 
+const FORMS: BodyFormat = {
+  mediaTypes: [FORM],
+  read: (bytes, { headers }) => readForm(bytes, headers["content-type"]),
+};
+const AnswerForm = Type.Partial(
+  Type.Object({ [DEBTOR]: Type.String(), [CREDITOR]: Type.String(), [CUSTOMER]: Type.String() }),
+);
+const ANSWERED = {
+  204: "The answer is counted",
+  302: { description: "Location leads the customer back to the client" },
+};
+
 export function isBankPath(path: string): boolean {
   return /^(\/open-finance\/v1)?\/auth\/[^/]+\/rp\//.test(path);
 }
 
 /** For a bank that asks its customers on screens of its own (Bank Service Initiation, 3.5). */
-export function bankRoutes(app: App, platform: Platform): void {
-  const { engine, operators } = platform.services;
-  parseBodies(app, (bytes, { headers }) => readForm(bytes, headers["content-type"]));
-  operators.guard(app);
+export function bankRoutes(api: Operations, platform: Platform): void {
+  const { engine } = platform.services;
+  const bank = api.with({ security: "operator", bodies: FORMS, answers: BANK_ERRORS });
   const requireConsent = async (id: string): Promise<Consent> => {
     const consent = await engine.read.find("consent", engineIdOf(id));
     if (!consent) throw new Problem("not_found", "matches no consent", "ConsentId");
@@ -37,20 +51,29 @@ export function bankRoutes(app: App, platform: Platform): void {
 
   const decisions = { doConfirm: "approve", doFail: "reject" } as const;
   for (const [action, decision] of Object.entries(decisions)) {
-    const schema = {
-      summary: `As the bank, ${decision} a consent for its customer`,
-      ...consentParams,
-    };
-    app.post(`/auth/:ConsentId/rp/${action}`, { schema }, async ({ params, body = {} }, reply) =>
-      conclude(platform, await requireConsent(params.ConsentId), decision, body as Form, reply),
+    bank.add(
+      "POST",
+      `/auth/:ConsentId/rp/${action}`,
+      {
+        summary: `As the bank, ${decision} a consent for its customer`,
+        ...consentParams,
+        content: { [FORM]: AnswerForm },
+        answers: ANSWERED,
+      },
+      async ({ params, body = {} }, reply) =>
+        conclude(platform, await requireConsent(params.ConsentId), decision, body as Form, reply),
     );
   }
 
-  const schema = { summary: "As the bank, revoke a consent", ...consentParams };
-  app.post("/auth/:ConsentId/rp/doRevoke", { schema }, async ({ params }, reply) => {
-    await engine.revokeConsent((await requireConsent(params.ConsentId)).id);
-    reply.code(204);
-  });
+  bank.add(
+    "POST",
+    "/auth/:ConsentId/rp/doRevoke",
+    { summary: "As the bank, revoke a consent", ...consentParams, answers: { 204: "Revoked" } },
+    async ({ params }, reply) => {
+      await engine.revokeConsent((await requireConsent(params.ConsentId)).id);
+      reply.code(204);
+    },
+  );
 }
 
 /** The first answer sends the customer back to the client. Further signatories have nowhere to go. */

@@ -1,49 +1,38 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Consent } from "../../engine/consents/consent.ts";
-import { explained } from "../../http/explain.ts";
 import { RequestSlot } from "../../http/slot.ts";
 import type { ServerKey } from "../../security/keys.ts";
-import type { Access } from "../../security/oauth/bearer.ts";
 import { isOverTls } from "../../security/peer.ts";
-import { faultIn, UaeError } from "./errors.ts";
-import { checkAccept, checkHeaders, JWT, prefersJson } from "./headers.ts";
+import { findClient } from "../kit/admission/admit.ts";
+import type { Security } from "../kit/admission/security.ts";
+import { accessOf, identifyBearer, schemesOf } from "../kit/admission/tokens.ts";
+import type { Operations } from "../kit/operations/operations.ts";
+import { faultIn, type UaeError } from "./errors.ts";
+import { ACCEPT, JWT, prefersJson } from "./headers.ts";
 import { sign } from "./messages.ts";
 import { type Base, type Platform, SCOPE, type Sender, STANDARD } from "./version.ts";
 
-const accesses = new RequestSlot<Access>();
 const signingKeys = new RequestSlot<ServerKey>();
 
-type Hook = (request: FastifyRequest) => Promise<void>;
-
-/** A hook that admits a request, before its body is read, with a token of this scope. */
-export function admit(platform: Platform, scope = SCOPE): Hook {
-  const admitToken = admitAnyAccept(platform, scope);
-  return async (request) => {
-    await admitToken(request);
-    checkAccept(request);
-  };
+/** The operations that take a token of this scope, and answer with a signed message or JSON. */
+export function withToken(api: Operations, platform: Platform, scope = SCOPE): Operations {
+  return api.with({ security: securityOf(platform, scope), headers: [ACCEPT] });
 }
 
-/** The same for an operation that does not answer with a message. */
-export function admitAnyAccept({ services, issuer }: Platform, scope = SCOPE): Hook {
-  return async (request) => {
-    // The key for the answer is looked up now, where it shares the token's round trip.
-    const [access, keys] = await Promise.all([
-      issuer.authenticate(request),
-      services.keys.of(STANDARD),
-    ]);
-    accesses.set(request, access);
-    signingKeys.set(request, keys.signing);
-    const waitSeconds = services.rateLimiter.take(access.client);
-    if (waitSeconds !== undefined) {
-      const error = new UaeError(429, "GenericRecoverableError", "There are too many requests");
-      throw error.with("retry-after", waitSeconds);
-    }
-    checkHeaders(request);
-    if (!access.scopes.some((each) => each.split(":")[0] === scope)) {
-      const finding = { check: "Token scope", expected: scope, arrived: access.scopes.join(" ") };
-      throw explained(wrongToken(`must be a token with the scope ${scope}`), finding);
-    }
+export function securityOf({ services, issuer }: Platform, scope = SCOPE): Security {
+  return {
+    schemes: schemesOf(issuer),
+    scopes: [scope],
+    scopesTakeParameter: true,
+    async identify(request) {
+      // The key for the answer is looked up now, where it shares the token's round trip.
+      const [caller, keys] = await Promise.all([
+        identifyBearer(issuer, request),
+        services.keys.of(STANDARD),
+      ]);
+      signingKeys.set(request, keys.signing);
+      return caller;
+    },
   };
 }
 
@@ -53,11 +42,6 @@ export function wrongToken(message: string): UaeError {
 
 export function senderOf({ services, issuer }: Platform, request: FastifyRequest): Sender {
   return { services, issuer, client: accessOf(request).client, now: services.engine.clock.now() };
-}
-
-/** The client behind the request, once its token has been checked. */
-export function clientIdOf(request: FastifyRequest): string | undefined {
-  return accesses.get(request)?.client.id;
 }
 
 /** The consent that the customer authorised the request's token for. */
@@ -94,17 +78,11 @@ export async function answer(
   base: Base,
   reply: FastifyReply,
   message: object,
-  clientId = clientIdOf(reply.request),
+  clientId = findClient(reply.request)?.id,
 ): Promise<object | string> {
   if (prefersJson(reply.request)) return message;
   const aud = clientId && base.version.audience(clientId, reply.request.url);
   const signed = await sign(base, { aud, message }, {}, signingKeys.get(reply.request));
   reply.type(JWT);
   return signed;
-}
-
-function accessOf(request: FastifyRequest): Access {
-  const access = accesses.get(request);
-  if (!access) throw new Error("The route admits no token");
-  return access;
 }

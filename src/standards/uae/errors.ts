@@ -1,5 +1,6 @@
 import { type ProblemKind, toProblem } from "../../http/problem.ts";
-import { TokenRefusal } from "../../security/oauth/bearer.ts";
+import { type AdmissionOutcome, AdmissionRefusal } from "../kit/admission/refusal.ts";
+import { HeaderProblem } from "../kit/operations/headers.ts";
 
 const MAX_TEXT = 500;
 
@@ -62,17 +63,44 @@ const answerFor = {
   unavailable: [503, "GenericRecoverableError"],
 } as const satisfies Record<ProblemKind, readonly [number, ErrorCode]>;
 
+const UNAUTHORIZED = answerFor.unauthenticated;
+const INVALID_SCOPE = [403, "AccessToken.InvalidScope"] as const;
+
+/** Without a text, the refusal's own is given. */
+const admissionAnswerFor: Record<AdmissionOutcome, readonly [number, ErrorCode, string?]> = {
+  credentials_missing: UNAUTHORIZED,
+  credentials_wrong: UNAUTHORIZED,
+  certificate_unknown: UNAUTHORIZED,
+  token_missing: UNAUTHORIZED,
+  token_unknown: UNAUTHORIZED,
+  // Bank Service Initiation, 4.1.2, gives these words.
+  token_expired: [...UNAUTHORIZED, "max_age_exceeded: Token has expired"],
+  token_certificate_mismatch: UNAUTHORIZED,
+  token_consent_ended: UNAUTHORIZED,
+  client_disabled: UNAUTHORIZED,
+  certificate_missing: UNAUTHORIZED,
+  rate_limited: [...answerFor.rate_limited, "There are too many requests"],
+  role_missing: INVALID_SCOPE,
+  licence_missing: INVALID_SCOPE,
+  licence_lacks_role: INVALID_SCOPE,
+  scope_missing: INVALID_SCOPE,
+  grant_wrong: INVALID_SCOPE,
+};
+
 export function toUaeError(error: unknown): UaeError {
   if (error instanceof UaeError) return error;
-  if (error instanceof TokenRefusal) {
-    // Bank Service Initiation, 4.1.2, gives these words.
-    const text = error.reason === "expired" ? "max_age_exceeded: Token has expired" : error.message;
-    const refusal = new UaeError(401, "AccessToken.Unauthorized", text, "Authorization");
-    return refusal.with("www-authenticate", error.challenge);
-  }
   const { kind, message, field } = toProblem(error);
+  if (error instanceof AdmissionRefusal) {
+    const [status, code, text = message] = admissionAnswerFor[error.outcome];
+    if (!error.challenge) return new UaeError(status, code, text, field);
+    return new UaeError(status, code, text, "Authorization").with(
+      "www-authenticate",
+      error.challenge,
+    );
+  }
   const [status, code] = answerFor[kind];
-  return new UaeError(status, code, message, field);
+  const isOfHeader = error instanceof HeaderProblem && status === 400;
+  return new UaeError(status, isOfHeader ? "Resource.InvalidFormat" : code, message, field);
 }
 
 export function renderErrors({ code, message, path }: UaeError, namespace = ""): object {

@@ -1,51 +1,53 @@
 import type { FastifyRequest } from "fastify";
-import { findFapiHeaderFault } from "../../http/fapi.ts";
-import { acceptsJson, allows, header, parseMediaType } from "../../http/headers.ts";
+import { acceptsJson, allows, allowsJson, parseMediaType } from "../../http/headers.ts";
 import { Problem } from "../../http/problem.ts";
-import { faultIn } from "./errors.ts";
+import { JSON_TYPE } from "../kit/operations/answers.ts";
+import type { BodyFormat } from "../kit/operations/declaration.ts";
+import { formatted, type Header, negotiated } from "../kit/operations/headers.ts";
 import type { Version } from "./version.ts";
 
 export const JWT = "application/jwt";
-const JSON_TYPE = "application/json";
+
 export const IDEMPOTENCY_KEY = "x-idempotency-key";
 
-export function checkAccept(request: FastifyRequest): void {
-  if (!acceptsJwt(request) && !acceptsJson(request)) {
-    throw new Problem("not_acceptable", `must allow ${JWT} or ${JSON_TYPE}`, "Accept");
-  }
-}
+export const ACCEPT = negotiated(
+  "Accept",
+  `${JWT} or ${JSON_TYPE}`,
+  (list) => allowsJwt(list) || allowsJson(list),
+);
 
-export function checkHeaders(request: FastifyRequest): void {
-  const fault = findFapiHeaderFault(request);
-  if (fault) throw faultIn(fault.name, 400, "Resource.InvalidFormat", `must be ${fault.expected}`);
-}
+export const SIGNED_BODIES: BodyFormat = { mediaTypes: [JWT], read: readSignedBody };
 
 /** Answers are signed unless the client prefers JSON. */
 export function prefersJson(request: FastifyRequest): boolean {
   const { accept = "", "content-type": contentType = "" } = request.headers;
   if (accept === JWT || !acceptsJson(request)) return false;
-  if (!acceptsJwt(request)) return true;
+  if (!allowsJwt(accept)) return true;
   const lead = weightOf(accept, JSON_TYPE) - weightOf(accept, JWT);
   // Bank Service Initiation, 1.5.1: a client may state its preference as the Content-Type of a GET.
   return lead === 0 ? parseMediaType(contentType).type === JSON_TYPE : lead > 0;
 }
 
-export function readSignedBody(bytes: Buffer, request: FastifyRequest): string {
+function readSignedBody(bytes: Buffer, request: FastifyRequest): string {
   if (parseMediaType(request.headers["content-type"] ?? "").type !== JWT) {
     throw new Problem("unsupported_media", `must be ${JWT}`, "Content-Type");
   }
   return bytes.toString();
 }
 
-export function idempotencyKeyOf(request: FastifyRequest, { maxKeyLength }: Version): string {
-  const key = header(request, IDEMPOTENCY_KEY);
-  if (key && key.length <= maxKeyLength && /^[!-~]+$/.test(key)) return key;
-  const rule = key ? `must be at most ${maxKeyLength} characters, without spaces` : "is required";
-  throw faultIn(IDEMPOTENCY_KEY, 400, "Resource.InvalidFormat", rule);
+export function keyHeader({ maxKeyLength }: Version): Header {
+  const isValid = (key: string): boolean => key.length <= maxKeyLength && /^[!-~]+$/.test(key);
+  const expected = `at most ${maxKeyLength} characters, without spaces`;
+  return { ...formatted(IDEMPOTENCY_KEY, expected, isValid), required: true };
 }
 
-function acceptsJwt({ headers }: FastifyRequest): boolean {
-  return allows(headers.accept, [JWT, "application/*", "*/*"]);
+/** For an operation that declares `keyHeader`. */
+export function idempotencyKeyOf(request: FastifyRequest): string {
+  return request.headers[IDEMPOTENCY_KEY] as string;
+}
+
+function allowsJwt(accept: string): boolean {
+  return allows(accept, [JWT, "application/*", "*/*"]);
 }
 
 /** The `q` with which the list names the type itself (RFC 9110, 12.4.2), or 0. */

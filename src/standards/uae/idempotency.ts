@@ -1,40 +1,43 @@
-import { hash } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import { isObject } from "../../engine/details.ts";
 import type { Result, Submission } from "../../engine/engine.ts";
-import { type Request, requestKey } from "../../engine/requests.ts";
-import { noteResult } from "../../http/explain.ts";
-import { senderOf } from "./call.ts";
+import type { Request } from "../../engine/requests.ts";
+import { accessOf } from "../kit/admission/tokens.ts";
+import { findEarlier, type IdempotencyPolicy, sha256, submitOnce } from "../kit/submit-once.ts";
 import { faultIn, type UaeError } from "./errors.ts";
 import { IDEMPOTENCY_KEY, idempotencyKeyOf } from "./headers.ts";
 import { type Base, STANDARD } from "./version.ts";
 
-/** Gives the engine a command under the key. A repeat must have the same content, however signed. */
-export async function submitOnce<Subject>(
-  base: Base,
+const policyFor = (status: number): IdempotencyPolicy<unknown> => ({
+  standard: STANDARD,
+  hash: fingerprintOf,
+  same: "replay",
+  refuse: () => faultIn(IDEMPOTENCY_KEY, status, "GenericError", "was used with another message"),
+});
+
+/** By the status that a reused key gets, which differs between versions and operations. */
+const POLICIES = { 400: policyFor(400), 409: policyFor(409) };
+
+/** Gives the engine a command under the request's key. A repeat must have the same content, however signed. */
+export function submitMessage<Subject>(
+  { services: { engine }, version }: Base,
   request: FastifyRequest,
-  key: string,
   content: unknown,
   command: (submission: Submission) => Promise<Result<Subject>>,
+  statusIfReused = version.statusFor.keyReused,
 ): Promise<Result<Subject>> {
-  const result = await command({
-    actor: { clientId: senderOf(base, request).client.id, trusted: false },
-    standard: STANDARD,
-    notify: false,
-    details: {},
-    idempotency: { key, hash: fingerprintOf(content) },
-  });
-  noteResult(request, result);
-  if (result.novelty !== "different") return result;
-  const status = base.version.statusFor.keyReused;
-  throw faultIn(IDEMPOTENCY_KEY, status, "GenericError", "was used with another message");
+  const clientId = accessOf(request).client.id;
+  const attempt = { engine, clientId, key: idempotencyKeyOf(request), content, request };
+  return submitOnce(POLICIES[statusIfReused], attempt, command);
 }
 
 /** The client's earlier request that had this one's idempotency key. */
-export function requestByKey(base: Base, request: FastifyRequest): Promise<Request | undefined> {
-  const { client } = senderOf(base, request);
-  const key = requestKey(client.id, STANDARD, idempotencyKeyOf(request, base.version));
-  return base.services.engine.read.requestByKey(key);
+export function requestByKey(
+  { services }: Base,
+  request: FastifyRequest,
+): Promise<Request | undefined> {
+  const { client } = accessOf(request);
+  return findEarlier({ standard: STANDARD }, services.engine, client.id, idempotencyKeyOf(request));
 }
 
 export function unknownKey({ version: { statusFor } }: Base): UaeError {
@@ -52,5 +55,5 @@ function fingerprintOf(content: unknown): string {
     isObject(value)
       ? Object.fromEntries(Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)))
       : value;
-  return hash("sha256", JSON.stringify(content, sorted), "base64url");
+  return sha256(JSON.stringify(content, sorted));
 }

@@ -11,6 +11,7 @@ import { announce, formatWebhook } from "./webhooks.ts";
 /** UAE Open Finance, Bank Service Initiation. Payglot plays both the platform and the bank. */
 export const uae: Standard = {
   name: STANDARD,
+  title: "UAE Open Finance",
   migrations: [groupsMigration],
   clientSettings: Closed({}),
   announce,

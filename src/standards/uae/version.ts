@@ -3,10 +3,10 @@ import type { Instant } from "../../engine/clock.ts";
 import type { Consent } from "../../engine/consents/consent.ts";
 import type { Details } from "../../engine/details.ts";
 import type { Payment } from "../../engine/payments/payment.ts";
-import type { App } from "../../http/app.ts";
 import type { Client } from "../../security/clients.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import type { Host } from "../kit/host.ts";
+import type { Operations } from "../kit/operations/operations.ts";
 import type { Change } from "./consents/change.ts";
 import type { Plan } from "./consents/plan.ts";
 import type { UaeError } from "./errors.ts";
@@ -49,7 +49,7 @@ export interface Version {
   readonly requiresPkce: boolean;
   readonly maxKeyLength: number;
   /** The statuses on which the versions' descriptions differ. */
-  readonly statusFor: { readonly keyReused: number; readonly unknownTarget: number };
+  readonly statusFor: { readonly keyReused: 400 | 409; readonly unknownTarget: number };
   /** The property of an authorization detail that marks it as this version's, and its value. */
   readonly marker: readonly [property: string, value: string];
   readonly eventMediaType: string;
@@ -66,14 +66,14 @@ export interface Version {
   /** The authorization detail of a token response, from the consent's resource. */
   renderGrant(resource: { readonly Data: object }): object;
   renderEvent(resource: { readonly Data: object; readonly Links: object }, meta: EventMeta): object;
-  /** Undefined for a status that has no body. */
-  renderError(error: UaeError): object | undefined;
+  readonly statusesWithoutBody: readonly number[];
+  renderError(error: UaeError): object;
   /** The `aud` of an answer at a path. */
   audience(clientId: string, path: string): string | string[];
   /** How `Links` writes a path under the base. */
   link(origin: string, path: string): string;
   /** Adds the routes that this version alone has. */
-  routes(app: App, base: Base): void;
+  routes(api: Operations, base: Base): void;
 }
 
 export function pathOf({ name }: Pick<Version, "name">): string {

@@ -3,7 +3,7 @@ import type { OutboundRequest } from "../../delivery/sender.ts";
 import { formatInstant, type Instant } from "../../engine/clock.ts";
 import { CONSENT_TRANSITIONS } from "../../engine/consents/consent.ts";
 import type { Announcer, Notice } from "../../engine/events.ts";
-import { INTERACTION_ID } from "../../http/fapi.ts";
+import { INTERACTION_ID } from "../kit/fapi.ts";
 import { detailsOf } from "./consents/record.ts";
 import { consentLinks } from "./consents/resource.ts";
 import { encryptionKeyOf } from "./consents/subscription.ts";

@@ -1,14 +1,14 @@
-import { type Api, type App, otherMethods, parseBodies } from "../../http/app.ts";
-import { setInteractionId } from "../../http/fapi.ts";
+import { type Api, otherMethods } from "../../http/app.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
+import { setFapiHeaders, setInteractionId } from "../kit/fapi.ts";
 import type { Host } from "../kit/host.ts";
-import type { Base } from "./call.ts";
-import { renderError, toUkError, UkError } from "./errors.ts";
+import { declareApi } from "../kit/operations/operations.ts";
+import { errorsOf, renderError, toUkError, UkError } from "./errors.ts";
 import { pollingRoute } from "./events/polling.ts";
 import { subscriptionRoutes } from "./events/subscriptions.ts";
 import { fundsConfirmationRoutes } from "./funds/confirmations.ts";
 import { fundsConsentRoutes } from "./funds/consents.ts";
-import { readBody } from "./headers.ts";
+import { BODIES, HEADERS } from "./headers.ts";
 import { paymentRoutes } from "./products.ts";
 import { baseOf, ROOT, VERSIONS, versionAt } from "./versions.ts";
 
@@ -21,13 +21,19 @@ const RESOURCES = [
 ];
 
 export function createApi(services: Host, issuer: Issuer): Api {
-  return {
+  return declareApi(services, {
     owns: (path) => path === ROOT || path.startsWith(`${ROOT}/`),
-    register(app) {
+    declare(root) {
+      const answers = errorsOf(400, 401, 403, 406, 415, 429, 500, 503);
+      const shared = root.with({
+        begin: setFapiHeaders,
+        headers: HEADERS,
+        bodies: BODIES,
+        answers,
+      });
       for (const version of VERSIONS) {
-        app.register(async (scope: App) => registerBase(scope, { services, issuer, version }), {
-          prefix: baseOf(version),
-        });
+        const api = shared.with({ base: baseOf(version) });
+        for (const routes of RESOURCES) routes(api, { services, issuer, version });
       }
     },
     sendError(thrown, request, reply) {
@@ -38,15 +44,5 @@ export function createApi(services: Host, issuer: Issuer): Api {
       reply.code(error.status).headers(error.headers).send(body);
       return error.status;
     },
-  };
-}
-
-function registerBase(app: App, base: Base): void {
-  parseBodies(app, readBody);
-  app.addHook("onRequest", (request, reply, done) => {
-    setInteractionId(request, reply);
-    reply.header("cache-control", "no-store");
-    done();
   });
-  for (const routes of RESOURCES) routes(app, base);
 }

@@ -2,13 +2,13 @@ import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { type Consent, hasLapsed } from "../../engine/consents/consent.ts";
 import { explained } from "../../http/explain.ts";
-import { RequestSlot } from "../../http/slot.ts";
-import type { Access } from "../../security/oauth/bearer.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import { isOverTls } from "../../security/peer.ts";
+import type { Requirements, Security } from "../kit/admission/security.ts";
+import { accessOf, identifyBearer, schemesOf } from "../kit/admission/tokens.ts";
 import type { Host } from "../kit/host.ts";
+import type { Operations } from "../kit/operations/operations.ts";
 import { UkError } from "./errors.ts";
-import { checkHeaders } from "./headers.ts";
 import { isUsableIn, STANDARD, type Version } from "./versions.ts";
 
 /** What a version's routes are built on. */
@@ -34,33 +34,20 @@ export const ANSWER_WITHIN_MS = 7 * DAY_MS;
 
 export const ConsentParams = Type.Object({ ConsentId: Type.String() });
 
-const accesses = new RequestSlot<Access>();
-
-/** A hook that admits a request, before its body is read, with a token of this grant and one of the scopes. */
-export function admit(
-  { services, issuer }: Base,
+/** The operations that take a token of this grant, with one of the scopes. */
+export function withToken(
+  api: Operations,
+  { issuer }: Base,
   scope: string | readonly string[],
-  grant: "client credentials" | "authorization code",
-): (request: FastifyRequest) => Promise<void> {
-  const scopes = [scope].flat();
-  return async (request) => {
-    const access = await issuer.authenticate(request);
-    const waitSeconds = services.rateLimiter.take(access.client);
-    if (waitSeconds !== undefined) throw new UkError(429).with("retry-after", waitSeconds);
-    checkHeaders(request);
-    const isOfGrant = (access.consent === undefined) === (grant === "client credentials");
-    if (!isOfGrant || !scopes.some((each) => access.scopes.includes(each))) {
-      const expected = `must be a token from the ${grant} grant, with the scope ${scopes.join(" or ")}`;
-      throw new UkError(403, "Header.Invalid", expected, "Authorization");
-    }
-    accesses.set(request, access);
+  grant: Requirements["grant"],
+): Operations {
+  const security: Security = {
+    schemes: schemesOf(issuer),
+    scopes: [scope].flat(),
+    grant,
+    identify: (request) => identifyBearer(issuer, request),
   };
-}
-
-export function accessOf(request: FastifyRequest): Access {
-  const access = accesses.get(request);
-  if (!access) throw new Error("The route admits no token");
-  return access;
+  return api.with({ security });
 }
 
 /** The client's own consent, unless it has deleted it. Another client's is as good as unknown. */

@@ -1,6 +1,15 @@
 import { STATUS_CODES } from "node:http";
-import { type ProblemKind, toProblem } from "../../http/problem.ts";
-import { TokenRefusal } from "../../security/oauth/bearer.ts";
+import { Type } from "@sinclair/typebox";
+import { type Problem, type ProblemKind, toProblem } from "../../http/problem.ts";
+import { type AdmissionOutcome, AdmissionRefusal } from "../kit/admission/refusal.ts";
+import {
+  type Answers,
+  type ErrorStatus,
+  errorAnswers,
+  JSON_TYPE,
+} from "../kit/operations/answers.ts";
+import { HeaderProblem } from "../kit/operations/headers.ts";
+import { SIGNATURE } from "./headers.ts";
 import type { Version } from "./versions.ts";
 
 const MAX_TEXT = 500;
@@ -87,12 +96,61 @@ const answerFor = {
   unavailable: [503, "UnexpectedError"],
 } as const satisfies Record<ProblemKind, readonly [number, ErrorName?]>;
 
+const WRONG_TOKEN = [403, "Header.Invalid"] as const;
+
+const admissionAnswerFor: Record<AdmissionOutcome, readonly [number, ErrorName?]> = {
+  credentials_missing: [401],
+  credentials_wrong: [401],
+  certificate_unknown: [401],
+  token_missing: [401],
+  token_unknown: [401],
+  token_expired: [401],
+  token_certificate_mismatch: [401],
+  token_consent_ended: [401],
+  client_disabled: [401],
+  certificate_missing: [401],
+  rate_limited: [429],
+  role_missing: WRONG_TOKEN,
+  licence_missing: WRONG_TOKEN,
+  licence_lacks_role: WRONG_TOKEN,
+  scope_missing: WRONG_TOKEN,
+  grant_wrong: WRONG_TOKEN,
+};
+
+const ErrorResponse = Type.Object({
+  Code: Type.String(),
+  Id: Type.String(),
+  Message: Type.String(),
+  Errors: Type.Array(
+    Type.Object({
+      ErrorCode: Type.String(),
+      Message: Type.String(),
+      Path: Type.Optional(Type.String()),
+    }),
+  ),
+});
+
+export function errorsOf(...statuses: ErrorStatus[]): Answers {
+  return errorAnswers(statuses, (status) =>
+    [401, 406, 415, 429].includes(status) ? undefined : { [JSON_TYPE]: ErrorResponse },
+  );
+}
+
+function answerTo(problem: Problem): readonly [number, ErrorName?] {
+  if (problem instanceof AdmissionRefusal) return admissionAnswerFor[problem.outcome];
+  if (!(problem instanceof HeaderProblem) || problem.kind === "not_acceptable")
+    return answerFor[problem.kind];
+  if (problem.kind !== "missing") return [400, "Header.Invalid"];
+  return [400, problem.field === SIGNATURE.name ? "Signature.Missing" : "Header.Missing"];
+}
+
 export function toUkError(error: unknown): UkError {
   if (error instanceof UkError) return error;
-  if (error instanceof TokenRefusal)
-    return new UkError(401).with("www-authenticate", error.challenge);
-  const { kind, message, field } = toProblem(error);
-  const [status, name] = answerFor[kind];
+  const problem = toProblem(error);
+  const { kind, message, field } = problem;
+  const [status, name] = answerTo(problem);
+  if (error instanceof AdmissionRefusal && error.challenge)
+    return new UkError(status).with("www-authenticate", error.challenge);
   if (field === "body") return new UkError(status, "Resource.InvalidFormat", message);
   const special = nameByEnding.find(([end]) => kind === "malformed" && field?.endsWith(end));
   const rest = field === undefined ? message : message.slice(field.length + 1);

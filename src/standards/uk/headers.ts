@@ -1,25 +1,37 @@
 import type { FastifyRequest } from "fastify";
-import { findFapiHeaderFault } from "../../http/fapi.ts";
-import { acceptsJson, allows, header, isUtf8, parseMediaType } from "../../http/headers.ts";
+import { allows, allowsJson, isUtf8, parseMediaType } from "../../http/headers.ts";
 import { parseJson } from "../../http/json-body.ts";
+import { Problem } from "../../http/problem.ts";
 import { RequestSlot } from "../../http/slot.ts";
-import { UkError } from "./errors.ts";
+import { FAPI_HEADERS } from "../kit/fapi.ts";
+import type { BodyFormat } from "../kit/operations/declaration.ts";
+import { type Header, negotiated } from "../kit/operations/headers.ts";
 
-export function checkHeaders(request: FastifyRequest): void {
-  const choices = (request.headers.accept ?? "").split(",").map(parseMediaType);
-  const takesUtf8 =
-    choices.some(isUtf8) && allows(header(request, "accept-charset"), ["utf-8", "*"]);
-  if (!acceptsJson(request) || !takesUtf8) throw new UkError(406);
-  const fault = findFapiHeaderFault(request);
-  if (fault) throw new UkError(400, "Header.Invalid", `must be ${fault.expected}`, fault.name);
-}
+export const HEADERS: readonly Header[] = [
+  negotiated(
+    "Accept",
+    "application/json in UTF-8",
+    (list) => allowsJson(list) && list.split(",").map(parseMediaType).some(isUtf8),
+  ),
+  negotiated("Accept-Charset", "utf-8", (list) => allows(list, ["utf-8", "*"])),
+  ...FAPI_HEADERS,
+];
+
+export const SIGNATURE: Header = {
+  name: "x-jws-signature",
+  description: "a detached JWS of the body",
+  required: true,
+};
+
+export const BODIES: BodyFormat = { mediaTypes: ["application/json"], read: readBody };
 
 const bodies = new RequestSlot<Buffer>();
 
-export function readBody(bytes: Buffer, request: FastifyRequest): unknown {
+function readBody(bytes: Buffer, request: FastifyRequest): unknown {
   const media = parseMediaType(request.headers["content-type"] ?? "");
   const isPatch = request.method === "PATCH" && media.type === "application/json-patch+json";
-  if ((media.type !== "application/json" && !isPatch) || !isUtf8(media)) throw new UkError(415);
+  if ((media.type !== "application/json" && !isPatch) || !isUtf8(media))
+    throw new Problem("unsupported_media", "must be application/json in UTF-8", "Content-Type");
   bodies.set(request, bytes);
   return parseJson(bytes);
 }

@@ -12,6 +12,7 @@ import { STANDARD } from "./versions.ts";
 /** UK Open Banking Read/Write Data API, v3.1 and v4.0. */
 export const uk: Standard = {
   name: STANDARD,
+  title: "UK Open Banking",
   migrations: [migration],
   clientSettings: ClientSettings,
   announce,

@@ -1,6 +1,6 @@
 import type { Consent } from "../../engine/consents/consent.ts";
-import type { App } from "../../http/app.ts";
 import type { ConsentFacts } from "../../prompts/facts.ts";
+import type { Operations } from "../kit/operations/operations.ts";
 import type { Base } from "./call.ts";
 import { consentRoutes } from "./payments/consents.ts";
 import { descriptionOf } from "./payments/messages.ts";
@@ -12,15 +12,15 @@ import { variableRecurringPayment } from "./vrp/product.ts";
 
 const PRODUCTS = [domesticPayment, scheduledPayment, standingOrder, variableRecurringPayment];
 
-export function paymentRoutes(app: App, base: Base): void {
+export function paymentRoutes(api: Operations, base: Base): void {
   const mounts = PRODUCTS.map((product) => ({ ...base, product, prefix: "/pisp" }));
   // Where v3.1.9 has them. Later releases have them beside the other payments.
   if (base.version === "v3.1")
     mounts.push({ ...base, product: variableRecurringPayment, prefix: "/vrp" });
   for (const mount of mounts) {
-    consentRoutes(app, mount);
-    orderRoutes(app, mount);
-    mount.product.moreRoutes?.(app, mount);
+    consentRoutes(api, mount);
+    orderRoutes(api, mount);
+    mount.product.moreRoutes?.(api, mount);
   }
 }
 

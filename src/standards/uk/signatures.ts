@@ -1,15 +1,18 @@
-import type { FastifyReply, FastifyRequest } from "fastify";
+import type { FastifyRequest } from "fastify";
 import type { JWSHeaderParameters } from "jose";
 import { explained } from "../../http/explain.ts";
-import { header } from "../../http/headers.ts";
 import { type Client, isStrict } from "../../security/clients.ts";
-import { accessOf, admit, type Base } from "./call.ts";
+import { accessOf } from "../kit/admission/tokens.ts";
+import type { Signing } from "../kit/operations/declaration.ts";
+import { requireHeader } from "../kit/operations/headers.ts";
+import type { Operations } from "../kit/operations/operations.ts";
+import { type Base, withToken } from "./call.ts";
 import { badRequest, type UkError } from "./errors.ts";
-import { bytesOf } from "./headers.ts";
+import { bytesOf, SIGNATURE as SIGNATURE_HEADER } from "./headers.ts";
 import { settingsOf } from "./settings.ts";
 import { STANDARD } from "./versions.ts";
 
-const SIGNATURE = "x-jws-signature";
+const SIGNATURE = SIGNATURE_HEADER.name;
 const IAT = "http://openbanking.org.uk/iat";
 const ISS = "http://openbanking.org.uk/iss";
 const TAN = "http://openbanking.org.uk/tan";
@@ -25,30 +28,23 @@ const jose = (): Promise<typeof import("jose")> => import("jose");
 export type Signer = Pick<Base, "services" | "issuer">;
 type Rule = readonly [isValid: (value: unknown) => boolean, expected: string];
 
-interface Hooks {
-  onRequest(request: FastifyRequest): Promise<void>;
-  preValidation(request: FastifyRequest): Promise<void>;
-  onSend(request: FastifyRequest, reply: FastifyReply, payload: unknown): Promise<unknown>;
-}
-
-/** `admit`, for a route whose bodies are signed in both directions. */
-export function admitSigned(...[base, scope, grant]: Parameters<typeof admit>): Hooks {
-  return {
-    onRequest: admit(base, scope, grant),
-    async preValidation(request) {
-      if (["POST", "PUT", "PATCH"].includes(request.method)) await verify(base, request);
-    },
-    async onSend(_request, reply, payload) {
-      if (typeof payload !== "string" || payload === "") return payload;
+/** `withToken`, for operations whose bodies are signed in both directions. */
+export function withSignatures(
+  ...[api, base, scope, grant]: Parameters<typeof withToken>
+): Operations {
+  const signing: Signing = {
+    header: SIGNATURE_HEADER,
+    verify: (request) => verify(base, request),
+    async sign(reply, payload) {
       try {
         reply.header(SIGNATURE, (await sign(base, payload)).replace(/\..*\./, ".."));
       } catch (error) {
         // The keys are in the database, and the news that it is down has to get out.
         if (reply.statusCode < 500) throw error;
       }
-      return payload;
     },
   };
+  return withToken(api, base, scope, grant).with({ signing });
 }
 
 /** A compact JWS. The bank publishes its own keys, so it is its own trust anchor. */
@@ -70,8 +66,7 @@ export async function sign({ services, issuer }: Signer, payload: string): Promi
 async function verify({ services }: Base, request: FastifyRequest): Promise<void> {
   const { client } = accessOf(request);
   const { compactVerify, decodeProtectedHeader, errors } = await jose();
-  const given = header(request, SIGNATURE);
-  if (!given) throw badRequest("Signature.Missing", SIGNATURE, "is required");
+  const given = requireHeader(request, SIGNATURE_HEADER);
   let claims: JWSHeaderParameters;
   try {
     claims = decodeProtectedHeader(/^[\w-]+\.\.[\w-]*$/.test(given) ? given : "");

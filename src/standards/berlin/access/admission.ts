@@ -1,14 +1,22 @@
 import type { FastifyRequest } from "fastify";
-import { type App, parseBodies } from "../../../http/app.ts";
 import { header, isUtf8, parseMediaType } from "../../../http/headers.ts";
 import { parseJson } from "../../../http/json-body.ts";
 import { Problem } from "../../../http/problem.ts";
 import { RequestSlot } from "../../../http/slot.ts";
 import type { Role } from "../../../security/clients.ts";
+import { peerCertificate, subjectOf } from "../../../security/peer.ts";
+import { AdmissionRefusal } from "../../kit/admission/refusal.ts";
+import {
+  type Caller,
+  CERTIFICATE_SCHEME,
+  type Scheme,
+  type Security,
+} from "../../kit/admission/security.ts";
+import type { Host } from "../../kit/host.ts";
+import type { BodyFormat } from "../../kit/operations/declaration.ts";
+import { requireHeader } from "../../kit/operations/headers.ts";
 import { type Call, callOf, rememberCall } from "../call.ts";
-import { BerlinError } from "../errors.ts";
-import { readPsuHeaders, readRequestId } from "./headers.ts";
-import { identify } from "./identity.ts";
+import { REQUEST_ID, readPsuHeaders } from "./headers.ts";
 import { checkSignature } from "./signature.ts";
 
 export type Base = Pick<Call, "services" | "issuer" | "dialect">;
@@ -16,30 +24,76 @@ export type Base = Pick<Call, "services" | "issuer" | "dialect">;
 const bodies = new RequestSlot<Buffer>();
 const NO_BYTES = Buffer.alloc(0);
 
-/**
- * Lets only clients with the role reach the scope's routes. A client is known before its body is
- * read, and its signature is checked before the body is parsed. Only JSON is parsed here.
- */
-export function admitTo(app: App, base: Base, role: Role): void {
-  parseBodies(app, (bytes, request) => void bodies.set(request, bytes));
-  app.addHook("onRequest", async (request) => {
-    const identity = await identify(base.services, request, role);
-    const waitSeconds = base.services.rateLimiter.take(identity.client);
-    if (waitSeconds !== undefined) {
-      throw new BerlinError("ACCESS_EXCEEDED", "Too many requests").with(
-        "retry-after",
-        waitSeconds,
-      );
-    }
-    const [requestId, psu] = [readRequestId(request), readPsuHeaders(request)];
-    rememberCall({ ...base, ...identity, request, requestId, psu });
-  });
-  app.addHook("preValidation", async (request) => {
+const API_KEY_SCHEME: Scheme = {
+  type: "apiKey",
+  in: "header",
+  name: "X-API-Key",
+  description: "In the sandbox, the client's API key in X-API-Key, in place of a certificate.",
+};
+
+/** A signature is checked before the body is parsed. Only JSON that has a schema is parsed here. */
+export const BODIES: BodyFormat = {
+  mediaTypes: ["application/json"],
+  read: (bytes, request) => void bodies.set(request, bytes),
+  async finish(request) {
     const bytes = bytesOf(request);
-    await checkSignature(callOf(request), bytes, role);
+    await checkSignature(callOf(request), bytes);
     if (!request.routeOptions.schema?.body) return;
     request.body = bytes.length === 0 ? {} : readJson(request);
-  });
+  },
+};
+
+export function securityOf({ services, issuer, dialect }: Base, role: Role): Security {
+  const sandboxSchemes = services.mode === "sandbox" && { apiKey: API_KEY_SCHEME };
+  return {
+    schemes: { certificate: CERTIFICATE_SCHEME, ...sandboxSchemes },
+    role,
+    needsProof: true,
+    needsLicence: true,
+    identify: (request) => identify(services, request),
+    onAdmitted({ client, certificate }, request) {
+      const requestId = requireHeader(request, REQUEST_ID).toLowerCase();
+      const psu = readPsuHeaders(request);
+      rememberCall({
+        services,
+        issuer,
+        dialect,
+        request,
+        client,
+        certificate,
+        role,
+        requestId,
+        psu,
+      });
+    },
+  };
+}
+
+/** Finds the client by its certificate or, in the sandbox, by its API key. Neither finds a disabled one. */
+async function identify({ clients, mode }: Host, request: FastifyRequest): Promise<Caller> {
+  const certificate = peerCertificate(request.raw);
+  if (certificate) {
+    const arrived = subjectOf(certificate);
+    const client = await clients.findByCertificate(arrived);
+    if (client) return { client, certificate };
+    const finding = {
+      check: "Certificate",
+      expected: "the subject of one enabled client",
+      arrived,
+    };
+    throw new AdmissionRefusal("certificate_unknown", { finding });
+  }
+  const apiKey = mode === "sandbox" && header(request, "x-api-key");
+  const client = apiKey && (await clients.findByApiKey(apiKey));
+  if (client) return { client };
+  if (apiKey)
+    throw new AdmissionRefusal("credentials_wrong", {
+      field: "X-API-Key",
+      message: "is not valid",
+    });
+  const otherwise = mode === "sandbox" ? ", or send X-API-Key" : "";
+  const message = `Connect with a valid certificate from a trusted authority${otherwise}`;
+  throw new AdmissionRefusal("credentials_missing", { message });
 }
 
 export function bytesOf(request: FastifyRequest): Buffer {

@@ -2,60 +2,76 @@ import { isIP } from "node:net";
 import type { FastifyRequest } from "fastify";
 import type { Details } from "../../../engine/details.ts";
 import { header } from "../../../http/headers.ts";
-import { Problem } from "../../../http/problem.ts";
 import { isUuid } from "../../../http/validation.ts";
+import { formatted, type Header } from "../../kit/operations/headers.ts";
 
 const MAX_LENGTH = 1000;
 
-type Rule = readonly [isValid: (value: string) => boolean, expected: string];
+/** An optional header that is empty counts as not sent. */
+const optional = (name: string, expected: string, isValid: (value: string) => boolean): Header =>
+  formatted(name, expected, (value) => value === "" || isValid(value));
+const text = (name: string): Header =>
+  optional(name, `at most ${MAX_LENGTH} characters`, ({ length }) => length <= MAX_LENGTH);
+const flag = (name: string): Header =>
+  optional(name, "true or false", (value) => /^(true|false)$/i.test(value));
 
-const TEXT: Rule = [(value) => value.length <= MAX_LENGTH, `at most ${MAX_LENGTH} characters`];
-const UUID: Rule = [isUuid, "a UUID"];
-
-const PSU_HEADERS: Record<string, Rule> = {
-  "PSU-ID": TEXT,
-  "PSU-ID-Type": TEXT,
-  "PSU-Corporate-ID": TEXT,
-  "PSU-Corporate-ID-Type": TEXT,
-  "PSU-IP-Address": [(value) => isIP(value) > 0, "an IP address"],
-  "PSU-IP-Port": [(value) => /^\d{1,5}$/.test(value) && Number(value) < 65_536, "a port number"],
-  "PSU-Accept": TEXT,
-  "PSU-Accept-Charset": TEXT,
-  "PSU-Accept-Encoding": TEXT,
-  "PSU-Accept-Language": TEXT,
-  "PSU-User-Agent": TEXT,
-  "PSU-Http-Method": [
-    (value) => ["GET", "POST", "PUT", "PATCH", "DELETE"].includes(value),
-    "GET, POST, PUT, PATCH or DELETE",
-  ],
-  "PSU-Device-ID": UUID,
-  "PSU-Geo-Location": [isGeoLocation, "a position such as GEO:52.506931;13.144558"],
+export const REQUEST_ID: Header = {
+  ...formatted("X-Request-ID", "a UUID", isUuid),
+  required: true,
 };
+export const PSU_ID = text("PSU-ID");
+const PSU_ADDRESS = optional("PSU-IP-Address", "an IP address", (value) => isIP(value) > 0);
 
-export function readRequestId(request: FastifyRequest): string {
-  return requireHeader(request, "X-Request-ID", UUID).toLowerCase();
-}
+const PSU_HEADERS = [
+  PSU_ID,
+  ...["PSU-ID-Type", "PSU-Corporate-ID", "PSU-Corporate-ID-Type"].map(text),
+  PSU_ADDRESS,
+  optional(
+    "PSU-IP-Port",
+    "a port number",
+    (value) => /^\d{1,5}$/.test(value) && Number(value) < 65_536,
+  ),
+  ...["PSU-Accept", "PSU-Accept-Charset", "PSU-Accept-Encoding", "PSU-Accept-Language"].map(text),
+  text("PSU-User-Agent"),
+  optional("PSU-Http-Method", "GET, POST, PUT, PATCH or DELETE", (value) =>
+    /^(GET|POST|PUT|PATCH|DELETE)$/.test(value),
+  ),
+  optional("PSU-Device-ID", "a UUID", isUuid),
+  optional("PSU-Geo-Location", "a position such as GEO:52.506931;13.144558", isGeoLocation),
+];
+
+export const HEADERS: readonly Header[] = [
+  REQUEST_ID,
+  ...PSU_HEADERS,
+  { name: "Digest", description: "of the body, from a client that signs" },
+  { name: "Signature", description: "a strict client must sign" },
+  { name: "TPP-Signature-Certificate", description: "from a client that signs" },
+];
+
+/** What `readWishes` reads. Whether an address is allowed depends on the client, so it checks those. */
+export const WISH_HEADERS: readonly Header[] = [
+  flag("TPP-Redirect-Preferred"),
+  flag("TPP-Decoupled-Preferred"),
+  flag("TPP-Explicit-Authorisation-Preferred"),
+  { name: "TPP-Redirect-URI", description: "needed for the redirect approach" },
+  { name: "TPP-Nok-Redirect-URI", description: "where a failed authorisation leads" },
+  { name: "TPP-Notification-URI", description: "where changes of status are sent" },
+  {
+    name: "TPP-Notification-Content-Preferred",
+    description: "status= and any of SCA, PROCESS and LAST",
+  },
+];
+
+export const INITIATION_HEADERS = [{ ...PSU_ADDRESS, required: true }, ...WISH_HEADERS];
 
 export function readPsuHeaders(request: FastifyRequest): Details {
-  const sent = Object.entries(PSU_HEADERS).filter(([name]) => header(request, name));
-  return Object.fromEntries(sent.map(([name, rule]) => [name, requireHeader(request, name, rule)]));
-}
-
-export function requireHeader(
-  request: FastifyRequest,
-  name: string,
-  [isValid, expected] = TEXT,
-): string {
-  const value = header(request, name);
-  if (!value) throw new Problem("missing", "is required", name);
-  if (!isValid(value)) throw new Problem("malformed", `must be ${expected}`, name);
-  return value;
+  const values = PSU_HEADERS.map(({ name }) => [name, header(request, name)]);
+  return Object.fromEntries(values.filter(([, value]) => value));
 }
 
 export function readFlag(request: FastifyRequest, name: string): boolean | undefined {
-  if (!header(request, name)) return undefined;
-  const rule: Rule = [(value) => /^(true|false)$/i.test(value), "true or false"];
-  return requireHeader(request, name, rule).toLowerCase() === "true";
+  const value = header(request, name);
+  return value ? value.toLowerCase() === "true" : undefined;
 }
 
 function isGeoLocation(value: string): boolean {

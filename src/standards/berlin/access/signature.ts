@@ -1,10 +1,10 @@
 import { createPublicKey, hash, type JsonWebKey, verify, X509Certificate } from "node:crypto";
 import { explained } from "../../../http/explain.ts";
 import { header } from "../../../http/headers.ts";
-import { isStrict, type Role } from "../../../security/clients.ts";
+import { isStrict } from "../../../security/clients.ts";
+import { checkLicence } from "../../kit/admission/checks.ts";
 import type { Call } from "../call.ts";
 import { BerlinError } from "../errors.ts";
-import { checkLicence } from "./identity.ts";
 
 const CERTIFICATE = "TPP-Signature-Certificate";
 // Implementation Guidelines, 12.2: each must be signed if the request has it.
@@ -13,7 +13,7 @@ const SIGNED_HEADERS = ["digest", "x-request-id", "psu-id", "psu-corporate-id", 
 const ALGORITHM = /^(?:rsa-|ecdsa-)?sha-?(256|512)(?:withrsa|withecdsa)?$/i;
 
 /** A strict client must sign. What any other sends is checked all the same. */
-export async function checkSignature(call: Call, body: Uint8Array, role: Role): Promise<void> {
+export async function checkSignature(call: Call, body: Uint8Array): Promise<void> {
   const { request, client } = call;
   const [signature, digest] = [header(request, "signature"), header(request, "digest")];
   if (signature === undefined && isStrict(client)) {
@@ -24,7 +24,7 @@ export async function checkSignature(call: Call, body: Uint8Array, role: Role): 
   if (digest === undefined) throw invalid("Digest", "a digest of the body", "nothing");
 
   const certificate = readCertificate(header(request, CERTIFICATE));
-  if (isStrict(client)) await checkSigner(call, certificate, role);
+  if (isStrict(client)) await checkSigner(call, certificate);
   const pairs = [...signature.matchAll(/(?:^|,)\s*(\w+)="([^"]*)"/g)];
   const fields = new Map(pairs.map(([, name, value]) => [name, value]));
   const [keyId = "", algorithm = ""] = [fields.get("keyId"), fields.get("algorithm")];
@@ -88,8 +88,8 @@ function readCertificate(text: string | undefined): X509Certificate {
 }
 
 /** The seal is the connection's own certificate, or one for a key that the client has registered. */
-async function checkSigner(call: Call, seal: X509Certificate, role: Role): Promise<void> {
-  const { services, client, certificate } = call;
+async function checkSigner(call: Call, seal: X509Certificate): Promise<void> {
+  const { services, client, certificate, role } = call;
   if (certificate?.raw.equals(seal.raw)) return;
   const { keys } = await services.clientKeys.of(client);
   const isRegistered = keys.some((key) =>

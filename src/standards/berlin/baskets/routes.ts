@@ -1,11 +1,12 @@
 import { Type } from "@sinclair/typebox";
-import type { App } from "../../../http/app.ts";
 import { noteRecords } from "../../../http/explain.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED } from "../../../http/validation.ts";
-import { requireHeader } from "../access/headers.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import { INITIATION_HEADERS } from "../access/headers.ts";
 import { readWishes } from "../access/wishes.ts";
 import { audit, type Call, callOf, derivedId, ownLinks } from "../call.ts";
+import type { Dialect } from "../dialects.ts";
 import { BerlinError } from "../errors.ts";
 import { answerSubscription } from "../notifications/subscription.ts";
 import { isPaymentOf } from "../payments/record.ts";
@@ -38,15 +39,20 @@ const Ids = Type.Array(Type.String({ maxLength: 100 }), {
 });
 const body = Type.Partial(Type.Object({ paymentIds: Ids, consentIds: Ids }), CLOSED);
 
-export function basketRoutes(app: App): void {
-  app.post(
+export function basketRoutes(api: Operations, dialect: Dialect): void {
+  api.add(
+    "POST",
     COLLECTION,
-    { schema: { summary: "Put payments in a signing basket", body } },
+    {
+      summary: "Put payments in a signing basket",
+      headers: INITIATION_HEADERS,
+      body,
+      answers: { 201: "The basket" },
+    },
     async (request, reply) => {
       const call = callOf(request);
       const { services, client, requestId } = call;
       const { paymentIds = [], consentIds = [] } = request.body;
-      requireHeader(request, "PSU-IP-Address");
       if (consentIds.length > 0)
         throw new BerlinError("CONSENT_UNKNOWN", "match no consent", "consentIds");
       if (paymentIds.length === 0) throw new Problem("missing", "is required", "paymentIds");
@@ -75,20 +81,21 @@ export function basketRoutes(app: App): void {
     },
   );
 
-  app.get(RESOURCE, { schema: { summary: "Read a signing basket" } }, async (request) => {
+  api.add("GET", RESOURCE, { summary: "Read a signing basket" }, async (request) => {
     const call = callOf(request);
     const basket = await requireBasket(call);
     return { payments: basket.paymentIds, transactionStatus: await currentStatus(call, basket) };
   });
 
-  app.get(`${RESOURCE}/status`, { schema: { summary: "Read its status" } }, async (request) => {
+  api.add("GET", `${RESOURCE}/status`, { summary: "Read its status" }, async (request) => {
     const call = callOf(request);
     return { transactionStatus: await currentStatus(call, await requireBasket(call)) };
   });
 
-  app.delete(
+  api.add(
+    "DELETE",
     RESOURCE,
-    { schema: { summary: "Delete a basket and keep its payments" } },
+    { summary: "Delete a basket and keep its payments", answers: { 204: "Deleted" } },
     async (request, reply) => {
       const call = callOf(request);
       await remove(call, await requireBasket(call));
@@ -96,7 +103,7 @@ export function basketRoutes(app: App): void {
     },
   );
 
-  authorisationRoutes(app, `${RESOURCE}/authorisations`, async (call) =>
+  authorisationRoutes(api, dialect, `${RESOURCE}/authorisations`, async (call) =>
     basketSubject(call.services.engine, await requireBasket(call)),
   );
 }

@@ -1,11 +1,13 @@
-import type { App } from "../../../http/app.ts";
 import { acceptsJson, allows, header } from "../../../http/headers.ts";
 import { parseJson } from "../../../http/json-body.ts";
 import { Problem } from "../../../http/problem.ts";
 import { writePain002 } from "../../../iso20022/pain002.ts";
-import { requireHeader } from "../access/headers.ts";
+import { JSON_TYPE, XML_TYPE } from "../../kit/operations/answers.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import { INITIATION_HEADERS, WISH_HEADERS } from "../access/headers.ts";
 import { readWishes } from "../access/wishes.ts";
 import { audit, type Call, callOf, ownLinks } from "../call.ts";
+import type { Dialect } from "../dialects.ts";
 import { answerSubscription } from "../notifications/subscription.ts";
 import { chooseApproach } from "../sca/approach.ts";
 import { offerAuthorisation } from "../sca/offer.ts";
@@ -30,21 +32,28 @@ const BODIES = {
   "periodic-payments": PeriodicPayment,
 };
 
-export function paymentRoutes(app: App, service: Service): void {
+export function paymentRoutes(api: Operations, service: Service, dialect: Dialect): void {
   const collection = `/${service}/:paymentProduct`;
   const resource = `${collection}/:paymentId`;
-  const bodyLimit = service === "bulk-payments" ? MAX_INITIATION_BYTES : undefined;
+  const maxBodyBytes = service === "bulk-payments" ? MAX_INITIATION_BYTES : undefined;
   const description = "The form of the JSON products. A pain.001 product takes XML instead.";
-  const described = { body: { ...BODIES[service], description } };
+  const fileType = service === "periodic-payments" ? "multipart/form-data" : XML_TYPE;
+  const content = { [JSON_TYPE]: { ...BODIES[service], description }, [fileType]: {} };
 
-  app.post(
+  api.add(
+    "POST",
     collection,
-    { bodyLimit, schema: { summary: "Initiate a payment" }, config: { described } },
+    {
+      summary: "Initiate a payment",
+      headers: INITIATION_HEADERS,
+      content,
+      maxBodyBytes,
+      answers: { 201: "The payment, and how to authorise it" },
+    },
     async (request, reply) => {
       const call = callOf(request);
       const { paymentProduct: product } = request.params as { paymentProduct: string };
       productNamed(product);
-      requireHeader(request, "PSU-IP-Address");
       const { wishes, isSignedIn } = await withBearer(call, readWishes(call));
       chooseApproach(call, wishes);
       const consent = await stagePayment(call, { service, product, wishes });
@@ -69,9 +78,15 @@ export function paymentRoutes(app: App, service: Service): void {
     },
   );
 
-  app.get(
+  api.add(
+    "GET",
     resource,
-    { schema: { summary: "Read a payment as it was initiated" } },
+    {
+      summary: "Read a payment as it was initiated",
+      answers: {
+        200: { description: "The payment", content: { [JSON_TYPE]: {}, [fileType]: {} } },
+      },
+    },
     async (request, reply) => {
       const call = callOf(request);
       const { engine, database } = call.services;
@@ -85,9 +100,18 @@ export function paymentRoutes(app: App, service: Service): void {
     },
   );
 
-  app.get(
+  api.add(
+    "GET",
     `${resource}/status`,
-    { schema: { summary: "Read its status, in JSON or as pain.002" } },
+    {
+      summary: "Read its status",
+      answers: {
+        200: {
+          description: "In JSON or as pain.002",
+          content: { [JSON_TYPE]: {}, [XML_TYPE]: {} },
+        },
+      },
+    },
     async (request, reply) => {
       const call = callOf(request);
       const { engine } = call.services;
@@ -101,23 +125,32 @@ export function paymentRoutes(app: App, service: Service): void {
     },
   );
 
-  app.delete(resource, { schema: { summary: "Cancel a payment" } }, async (request, reply) => {
-    const call = callOf(request);
-    const { engine } = call.services;
-    const consent = await requirePayment(call, service);
-    const { isSignedIn } = await withBearer(call, readWishes(call));
-    await audit(call, [consent.id], "cancel");
-    const waiting = await requestCancellation(call, consent);
-    if (!waiting) return reply.code(204).send();
-    const subject = await cancellationSubject(engine, waiting);
-    const offer = await offerAuthorisation(call, reply.code(202), subject, isSignedIn);
-    return { transactionStatus: await currentStatus(engine, waiting), ...offer };
-  });
+  api.add(
+    "DELETE",
+    resource,
+    {
+      summary: "Cancel a payment",
+      headers: WISH_HEADERS,
+      answers: { 202: "The cancellation needs an authorisation", 204: "Cancelled" },
+    },
+    async (request, reply) => {
+      const call = callOf(request);
+      const { engine } = call.services;
+      const consent = await requirePayment(call, service);
+      const { isSignedIn } = await withBearer(call, readWishes(call));
+      await audit(call, [consent.id], "cancel");
+      const waiting = await requestCancellation(call, consent);
+      if (!waiting) return reply.code(204).send();
+      const subject = await cancellationSubject(engine, waiting);
+      const offer = await offerAuthorisation(call, reply.code(202), subject, isSignedIn);
+      return { transactionStatus: await currentStatus(engine, waiting), ...offer };
+    },
+  );
 
-  authorisationRoutes(app, `${resource}/authorisations`, async (call) =>
+  authorisationRoutes(api, dialect, `${resource}/authorisations`, async (call) =>
     paymentSubject(call.services.engine, await requirePayment(call, service)),
   );
-  authorisationRoutes(app, `${resource}/cancellation-authorisations`, async (call) =>
+  authorisationRoutes(api, dialect, `${resource}/cancellation-authorisations`, async (call) =>
     cancellationSubject(call.services.engine, await requirePayment(call, service)),
   );
 }

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import type { Consent } from "../../../engine/consents/consent.ts";
+import type { Result, Submission } from "../../../engine/engine.ts";
 import { termsFor } from "../../../engine/instructions/instruction.ts";
-import { type Request, requestKey } from "../../../engine/requests.ts";
-import { noteRecords, noteResult } from "../../../http/explain.ts";
 import { header } from "../../../http/headers.ts";
+import { type IdempotencyPolicy, submitOnce } from "../../kit/submit-once.ts";
 import { bytesOf } from "../access/admission.ts";
 import type { Wishes } from "../access/wishes.ts";
 import { type Call, derivedId } from "../call.ts";
@@ -26,21 +26,32 @@ interface Asked {
   readonly wishes: Wishes;
 }
 
+/** A repeat has the same service, product, PSU and bytes. */
+const IDEMPOTENCY: IdempotencyPolicy<Asked & { readonly bytes: Buffer }> = {
+  standard: STANDARD,
+  hash: ({ service, product, wishes, bytes }) =>
+    createHash("sha256")
+      .update(JSON.stringify([service, product, wishes.psuId]))
+      .update(bytes)
+      .digest("base64url"),
+  same: "replay",
+  refuse: reusedRequestId,
+  looksFirst: true,
+};
+
 /** Makes the payment resource, or finds the one that the same request made before. */
 export async function stagePayment(call: Call, asked: Asked): Promise<Consent> {
   const { services, client, request, requestId } = call;
-  const { read } = services.engine;
-  const hash = createHash("sha256")
-    .update(JSON.stringify([asked.service, asked.product, asked.wishes.psuId]))
-    .update(bytesOf(request))
-    .digest("base64url");
-  // Looked for first, because what was valid then, such as a date, may not be now.
-  const earlier = await read.requestByKey(requestKey(client.id, STANDARD, requestId));
-  const { subjectId = "", refusal, hash: first } = earlier ?? (await stage(call, asked, hash));
-  if (first !== hash) throw reusedRequestId();
-  const consent = await read.find("consent", subjectId);
+  const { engine } = services;
+  const content = { bytes: bytesOf(request), ...asked };
+  const attempt = { engine, clientId: client.id, key: requestId, content, request };
+  const result = await submitOnce(IDEMPOTENCY, attempt, (submission) =>
+    stage(call, asked, submission),
+  );
+  const { subjectId = "", refusal } = result.request;
+  const consent = await engine.read.find("consent", subjectId);
   if (!consent) throw new BerlinError("PAYMENT_FAILED", `The payment was refused: ${refusal}`);
-  noteRecords(request, consent.id);
+
   return consent;
 }
 
@@ -52,7 +63,7 @@ export function reusedRequestId(): BerlinError {
   );
 }
 
-async function stage(call: Call, asked: Asked, hash: string): Promise<Request> {
+async function stage(call: Call, asked: Asked, submission: Submission): Promise<Result<Consent>> {
   const { services, client, request, requestId, psu } = call;
   const { engine, database } = services;
   const product = productNamed(asked.product);
@@ -80,18 +91,12 @@ async function stage(call: Call, asked: Asked, hash: string): Promise<Request> {
     standingOrder,
     original,
   };
-  const id = derivedId(client.id, requestId, hash);
+  const id = derivedId(client.id, requestId, submission.idempotency?.hash);
   const contentType = header(request, "content-type") ?? "";
   await saveDocument(database, id, { contentType, content: bytesOf(request) });
   const now = engine.clock.now();
-  const result = await engine.stageConsent(
-    {
-      actor: { clientId: client.id, trusted: false },
-      standard: STANDARD,
-      notify: false,
-      idempotency: { key: requestId, hash },
-      details: { requestId, headers: psu },
-    },
+  return engine.stageConsent(
+    { ...submission, details: { requestId, headers: psu } },
     {
       id,
       purpose: "payments",
@@ -103,6 +108,4 @@ async function stage(call: Call, asked: Asked, hash: string): Promise<Request> {
       details,
     },
   );
-  noteResult(request, result);
-  return result.request;
 }

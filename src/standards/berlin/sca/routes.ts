@@ -1,8 +1,10 @@
-import type { App } from "../../../http/app.ts";
 import { header } from "../../../http/headers.ts";
 import { Problem } from "../../../http/problem.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import { WISH_HEADERS } from "../access/headers.ts";
 import { readWishes } from "../access/wishes.ts";
 import { audit, type Call, callOf, derivedId, link, ownLinks } from "../call.ts";
+import type { Dialect } from "../dialects.ts";
 import { BerlinError } from "../errors.ts";
 import { answerSubscription, readSubscription } from "../notifications/subscription.ts";
 import { detailsOf, paymentPath } from "../payments/record.ts";
@@ -18,15 +20,22 @@ import { adoptPrepared, findAuthorisation, listAuthorisations } from "./store.ts
 import { outOfOrder, type Subject } from "./subject.ts";
 
 export function authorisationRoutes(
-  app: App,
+  api: Operations,
+  { startsWithPayment }: Dialect,
   path: string,
   subjectOf: (call: Call) => Promise<Subject>,
 ): void {
   const resource = `${path}/:authorisationId`;
 
-  app.post(
+  api.add(
+    "POST",
     path,
-    { schema: { summary: "Start an authorisation", body: Update } },
+    {
+      summary: "Start an authorisation",
+      headers: WISH_HEADERS,
+      body: Update,
+      answers: { [startsWithPayment ? 200 : 201]: "The authorisation" },
+    },
     async (request, reply) => {
       const call = callOf(request);
       const subject = await subjectOf(call);
@@ -34,26 +43,27 @@ export function authorisationRoutes(
       const body = await renderAuthorisation(call, subject, authorisation);
       answerApproach(reply, authorisation.approach);
       answerSubscription(call, reply);
-      if (call.dialect.startsWithPayment) return withPayment(call, await subjectOf(call), body);
+      if (startsWithPayment) return withPayment(call, await subjectOf(call), body);
       reply.code(201).header("location", body._links.scaStatus?.href);
       return body;
     },
   );
 
-  app.get(path, { schema: { summary: "List the authorisations" } }, async (request) => {
+  api.add("GET", path, { summary: "List the authorisations" }, async (request) => {
     const call = callOf(request);
     const all = await listAuthorisations(call.services.database, await subjectOf(call));
     return { authorisationIds: all.filter(({ isPrepared }) => !isPrepared).map(({ id }) => id) };
   });
 
-  app.get(resource, { schema: { summary: "Read an authorisation's status" } }, async (request) => {
+  api.add("GET", resource, { summary: "Read an authorisation's status" }, async (request) => {
     const call = callOf(request);
     return { scaStatus: (await requireAuthorisation(call, await subjectOf(call))).status };
   });
 
-  app.put(
+  api.add(
+    "PUT",
     resource,
-    { schema: { summary: "Take an authorisation's next step", body: Update } },
+    { summary: "Take an authorisation's next step", headers: WISH_HEADERS, body: Update },
     async (request, reply) => {
       const call = callOf(request);
       const subject = await subjectOf(call);
@@ -62,7 +72,7 @@ export function authorisationRoutes(
       const authorisation = await takeStep({ call, subject, authorisation: before }, request.body);
       answerApproach(reply, authorisation.approach);
       const body = await renderAuthorisation(call, subject, authorisation);
-      return call.dialect.startsWithPayment ? withPayment(call, await subjectOf(call), body) : body;
+      return startsWithPayment ? withPayment(call, await subjectOf(call), body) : body;
     },
   );
 }

@@ -1,6 +1,7 @@
 import type { Account, ScaMethod } from "../../../engine/accounts/account.ts";
 import type { Engine } from "../../../engine/engine.ts";
 import { credentials } from "../../../http/headers.ts";
+import { verifyBearer } from "../../kit/admission/tokens.ts";
 import type { Wishes } from "../access/wishes.ts";
 import type { Call } from "../call.ts";
 import { BerlinError } from "../errors.ts";
@@ -48,7 +49,7 @@ export async function withBearer(
   const token = credentials(request, "bearer");
   if (!token) return { wishes, isSignedIn: false };
   const issued = await services.tokens.find(token);
-  const access = issued ? undefined : await issuer.authenticate(request);
+  const access = issued ? undefined : await verifyBearer(services, issuer, request);
   const customerId = issued?.customerId ?? access?.customerId;
   const psuId = wishes.psuId ?? customerId;
   if ((issued?.clientId ?? access?.client.id) !== client.id || (customerId ?? psuId) !== psuId) {

@@ -4,7 +4,9 @@ import { header } from "../../../http/headers.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED } from "../../../http/validation.ts";
 import { hashSecret, matchesSecret } from "../../../security/secrets.ts";
-import { requireHeader } from "../access/headers.ts";
+import { verifyBearer } from "../../kit/admission/tokens.ts";
+import { requireHeader } from "../../kit/operations/headers.ts";
+import { PSU_ID } from "../access/headers.ts";
 import { readWishes } from "../access/wishes.ts";
 import type { Call } from "../call.ts";
 import { BerlinError } from "../errors.ts";
@@ -132,7 +134,7 @@ const STEPS: Record<keyof Update, (turn: Turn, update: Update) => Promise<Author
   async confirmationCode(turn, { confirmationCode = "" }) {
     const { call, authorisation, lastStep = "" } = turn;
     if (authorisation.approach === "oauth") {
-      const { scopes, customerId } = await call.issuer.authenticate(call.request);
+      const { scopes, customerId } = await verifyBearer(call.services, call.issuer, call.request);
       if (!scopes.includes(scopeOf(authorisation)) || customerId !== authorisation.customerId) {
         throw new BerlinError("TOKEN_INVALID", "is not from this authorisation", "Authorization");
       }
@@ -156,7 +158,7 @@ async function withPsu({ call, subject, authorisation }: Turn, step: Step): Prom
   if (step === "psuData" && authorisation.approach !== "embedded") {
     throw new Problem("conflict", "is not taken in the decoupled approach", "psuData");
   }
-  const psuId = requireHeader(call.request, "PSU-ID");
+  const psuId = requireHeader(call.request, PSU_ID);
   checkNewSigner(subject, readWishes(call, authorisation.wishes));
   return identifyPsu(call.services, authorisation, psuId);
 }

@@ -7,15 +7,15 @@ import {
 } from "../../../engine/accounts/identifiers.ts";
 import { newId } from "../../../engine/ids.ts";
 import { Taken } from "../../../engine/requests.ts";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { OneOf } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { actorOn } from "../call.ts";
 import { businessRule, GsmaError, shorten } from "../errors.ts";
 import type { Party } from "../fields.ts";
 import { CurrencyQuery } from "../paging.ts";
 import { toIdentifier } from "../parties.ts";
-import { type Perform, runFlow } from "../requests/flows.ts";
+import { CREATED, type Perform, runFlow } from "../requests/flows.ts";
 import { STANDARD } from "../settings.ts";
 import { accountAddress } from "./path.ts";
 import type { Profile } from "./render.ts";
@@ -27,10 +27,18 @@ const IDENTIFIERS = "accountIdentifiers";
 
 const TypeParams = Type.Object({ identityType: OneOf(["individual"]) });
 
-export function openingRoute(app: App): void {
-  const schema = { params: TypeParams, querystring: CurrencyQuery, body: NewAccount };
-  app.post("/accounts/:identityType", { schema }, ({ query, body }, reply) =>
-    runFlow(reply, "account", open(body, query.currency)),
+export function openingRoute(api: Operations): void {
+  api.add(
+    "POST",
+    "/accounts/:identityType",
+    {
+      summary: "Open an account",
+      params: TypeParams,
+      query: CurrencyQuery,
+      body: NewAccount,
+      answers: CREATED,
+    },
+    ({ query, body }, reply) => runFlow(reply, "account", open(body, query.currency)),
   );
 }
 

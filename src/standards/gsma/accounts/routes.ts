@@ -3,9 +3,9 @@ import type { FastifyReply } from "fastify";
 import type { Account } from "../../../engine/accounts/account.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import type { PaymentFilter } from "../../../engine/storage.ts";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { actorOn, callOf } from "../call.ts";
 import { OptionalText } from "../fields.ts";
 import { CurrencyQuery, type ListQuery, listParameters, renderPage, toPaging } from "../paging.ts";
@@ -24,53 +24,65 @@ const TransactionsQuery = Type.Object(
 );
 const StatementQuery = Type.Object({ ...historyParameters, displayType: OptionalText() }, CLOSED);
 
-const views: Record<string, [Disclosure, (account: Account) => object]> = {
-  "": ["finances", renderAccount],
-  "/status": ["identity", renderStatus],
-  "/accountname": ["identity", renderName],
-  "/balance": ["finances", renderBalance],
+const views: Record<string, [summary: string, Disclosure, (account: Account) => object]> = {
+  "": ["Read an account", "finances", renderAccount],
+  "/status": ["Read an account's status", "identity", renderStatus],
+  "/accountname": ["Read an account's name", "identity", renderName],
+  "/balance": ["Read an account's balance", "finances", renderBalance],
 };
 
-export function accountRoutes(app: App): void {
-  for (const [suffix, [disclosure, render]] of Object.entries(views)) {
-    for (const path of accountPaths(suffix)) {
-      app.get(
-        path,
-        { schema: { params: AccountParams, querystring: CurrencyQuery } },
-        async (request) => {
-          const { params, query } = request;
-          const [account] = await readableAccounts(
-            callOf(request),
-            params,
-            query.currency,
-            disclosure,
-          );
-          return render(await callOf(request).services.engine.withBalance(account));
-        },
-      );
-    }
+export function accountRoutes(api: Operations): void {
+  for (const [suffix, [summary, disclosure, render]] of Object.entries(views)) {
+    api.add(
+      "GET",
+      accountPaths(suffix),
+      { summary, params: AccountParams, query: CurrencyQuery },
+      async (request) => {
+        const { params, query } = request;
+        const [account] = await readableAccounts(
+          callOf(request),
+          params,
+          query.currency,
+          disclosure,
+        );
+        return render(await callOf(request).services.engine.withBalance(account));
+      },
+    );
   }
 
-  app.get("/accounts/balance", { schema: { querystring: CurrencyQuery } }, async (request) => {
-    const accounts = await ownAccounts(callOf(request));
-    if (accounts.length === 0)
-      throw new Problem("not_found", "The client has no account of its own");
-    await actorOn(callOf(request), accounts[0]?.id);
-    const account = chooseAccount(accounts, request.query.currency, "The client");
-    return renderBalance(await callOf(request).services.engine.withBalance(account));
-  });
+  api.add(
+    "GET",
+    "/accounts/balance",
+    { summary: "Read the client's own balance", query: CurrencyQuery },
+    async (request) => {
+      const accounts = await ownAccounts(callOf(request));
+      if (accounts.length === 0)
+        throw new Problem("not_found", "The client has no account of its own");
+      await actorOn(callOf(request), accounts[0]?.id);
+      const account = chooseAccount(accounts, request.query.currency, "The client");
+      return renderBalance(await callOf(request).services.engine.withBalance(account));
+    },
+  );
 
-  for (const path of accountPaths("/transactions")) {
-    const schema = { params: AccountParams, querystring: TransactionsQuery };
-    app.get(path, { schema }, ({ params, query }, reply) => {
+  api.add(
+    "GET",
+    accountPaths("/transactions"),
+    { summary: "List an account's transactions", params: AccountParams, query: TransactionsQuery },
+    ({ params, query }, reply) => {
       const filter = toFilter(query.transactionStatus, query.transactionType);
       return listPayments(reply, params, query, filter, renderTransaction);
-    });
-  }
+    },
+  );
 
-  for (const path of accountPaths("/statemententries")) {
-    const schema = { params: AccountParams, querystring: StatementQuery };
-    app.get(path, { schema }, ({ params, query }, reply) => {
+  api.add(
+    "GET",
+    accountPaths("/statemententries"),
+    {
+      summary: "List an account's statement entries",
+      params: AccountParams,
+      query: StatementQuery,
+    },
+    ({ params, query }, reply) => {
       const { statuses, categories } = toFilter(query.transactionStatus, query.displayType);
       // Unless it asks for others, a statement shows what has taken or reserved money.
       const filter = {
@@ -78,8 +90,8 @@ export function accountRoutes(app: App): void {
         categories,
       };
       return listPayments(reply, params, query, filter, renderStatementEntry);
-    });
-  }
+    },
+  );
 }
 
 async function listPayments(

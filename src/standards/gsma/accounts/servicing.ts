@@ -1,14 +1,14 @@
 import { type Static, Type } from "@sinclair/typebox";
 import type { Account } from "../../../engine/accounts/account.ts";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { actorOn } from "../call.ts";
 import { GsmaError, incorrectState } from "../errors.ts";
 import { RequiredText } from "../fields.ts";
 import { CurrencyQuery } from "../paging.ts";
 import { applyPatch, Patch } from "../patch.ts";
-import { type Perform, runFlow } from "../requests/flows.ts";
+import { type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import { STANDARD } from "../settings.ts";
 import { readableAccounts } from "./access.ts";
 import { AccountParams, accountAddress, accountParameters, accountPaths } from "./path.ts";
@@ -20,28 +20,38 @@ const IdentityParams = Type.Object({ ...accountParameters, identityId: RequiredT
 type Edit = (account: Account) => Partial<Profile> & { readonly state?: Account["state"] };
 
 /** Changing an account's status and identities. */
-export function servicingRoutes(app: App): void {
-  const querystring = CurrencyQuery;
-  for (const path of accountPaths("")) {
-    app.patch(
-      path,
-      { schema: { params: AccountParams, querystring, body: Patch } },
-      ({ params, query, body }, reply) =>
-        runFlow(reply, "account", update(params, query.currency, editStatus(body))),
-    );
-  }
-  for (const path of accountPaths("/identities/:identityId")) {
-    app.patch(
-      path,
-      { schema: { params: IdentityParams, querystring, body: Patch } },
-      ({ params, query, body }, reply) =>
-        runFlow(
-          reply,
-          "account",
-          update(params, query.currency, editIdentity(params.identityId, body)),
-        ),
-    );
-  }
+export function servicingRoutes(api: Operations): void {
+  api.add(
+    "PATCH",
+    accountPaths(""),
+    {
+      summary: "Change an account's status",
+      params: AccountParams,
+      query: CurrencyQuery,
+      body: Patch,
+      answers: UPDATED,
+    },
+    ({ params, query, body }, reply) =>
+      runFlow(reply, "account", update(params, query.currency, editStatus(body))),
+  );
+
+  api.add(
+    "PATCH",
+    accountPaths("/identities/:identityId"),
+    {
+      summary: "Change an identity",
+      params: IdentityParams,
+      query: CurrencyQuery,
+      body: Patch,
+      answers: UPDATED,
+    },
+    ({ params, query, body }, reply) =>
+      runFlow(
+        reply,
+        "account",
+        update(params, query.currency, editIdentity(params.identityId, body)),
+      ),
+  );
 }
 
 function update(params: AccountParams, currency: string | undefined, edit: Edit): Perform {

@@ -2,9 +2,9 @@ import { Type } from "@sinclair/typebox";
 import type { Actor } from "../../../engine/authority.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import { extend } from "../../../engine/extend.ts";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED, validate } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
 import { isKind } from "../consents.ts";
 import { RequiredText } from "../fields.ts";
@@ -18,51 +18,68 @@ import { Approval, Batch, type BatchBody } from "./schemas.ts";
 
 const PATH = "/batchtransactions/:batchId";
 const params = Type.Object({ batchId: RequiredText });
-const querystring = Type.Omit(Type.Object(listParameters), ["currency"], CLOSED);
+const query = Type.Omit(Type.Object(listParameters), ["currency"], CLOSED);
 
-export function batchRoutes(app: App): void {
-  app.post("/batchtransactions", { schema: { body: Batch } }, ({ body }, reply) =>
-    runFlow(reply, "batch", create(body)),
+export function batchRoutes(api: Operations): void {
+  api.add(
+    "POST",
+    "/batchtransactions",
+    { summary: "Send a batch", body: Batch, answers: { 202: "The request state" } },
+    ({ body }, reply) => runFlow(reply, "batch", create(body)),
   );
 
-  app.get(PATH, { schema: { params } }, async (request) => {
+  api.add("GET", PATH, { summary: "Read a batch", params }, async (request) => {
     const call = callOf(request);
     const { batch } = await requireBatch(call, request.params.batchId);
     const approval = await call.services.engine.read.find("request", batch.plan?.releaseId ?? "");
     return renderBatch(batch, call.casing, approval?.createdAt);
   });
 
-  app.patch(PATH, { schema: { params, body: Patch } }, (request, reply) =>
-    runFlow(reply, "batch", async (call, submission) => {
-      const { batch, actor } = await requireBatch(call, request.params.batchId);
-      validate(
-        Approval,
-        applyPatch(renderBatch(batch, call.casing), request.body, ["batchStatus"]),
-      );
-      return call.services.engine.releaseInstructions(submission(actor), batch.id);
-    }),
+  api.add(
+    "PATCH",
+    PATH,
+    { summary: "Approve a batch", params, body: Patch, answers: { 202: "The request state" } },
+    (request, reply) =>
+      runFlow(reply, "batch", async (call, submission) => {
+        const { batch, actor } = await requireBatch(call, request.params.batchId);
+        validate(
+          Approval,
+          applyPatch(renderBatch(batch, call.casing), request.body, ["batchStatus"]),
+        );
+        return call.services.engine.releaseInstructions(submission(actor), batch.id);
+      }),
   );
 
-  app.get(`${PATH}/completions`, { schema: { params, querystring } }, async (request, reply) => {
-    const call = callOf(request);
-    const { batch } = await requireBatch(call, request.params.batchId);
-    const filter = { consentId: batch.id, statuses: ["completed"] as const };
-    return renderPage(
-      reply,
-      await call.services.engine.read.payments(filter, toPaging(request.query)),
-      renderCompletion,
-    );
-  });
+  api.add(
+    "GET",
+    `${PATH}/completions`,
+    { summary: "List a batch's completions", params, query },
+    async (request, reply) => {
+      const call = callOf(request);
+      const { batch } = await requireBatch(call, request.params.batchId);
+      const filter = { consentId: batch.id, statuses: ["completed"] as const };
+      return renderPage(
+        reply,
+        await call.services.engine.read.payments(filter, toPaging(request.query)),
+        renderCompletion,
+      );
+    },
+  );
 
-  app.get(`${PATH}/rejections`, { schema: { params, querystring } }, async (request, reply) => {
-    const call = callOf(request);
-    const { batch } = await requireBatch(call, request.params.batchId);
-    return renderPage(
-      reply,
-      await listRejections(call.services.engine.read, batch, toPaging(request.query)),
-      (each) => each,
-    );
-  });
+  api.add(
+    "GET",
+    `${PATH}/rejections`,
+    { summary: "List a batch's rejections", params, query },
+    async (request, reply) => {
+      const call = callOf(request);
+      const { batch } = await requireBatch(call, request.params.batchId);
+      return renderPage(
+        reply,
+        await listRejections(call.services.engine.read, batch, toPaging(request.query)),
+        (each) => each,
+      );
+    },
+  );
 }
 
 function create(body: BatchBody): Perform {

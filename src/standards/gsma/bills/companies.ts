@@ -1,8 +1,8 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyReply } from "fastify";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { readableAccounts } from "../accounts/access.ts";
 import { AccountParams, accountPaths } from "../accounts/path.ts";
 import { type Call, callOf } from "../call.ts";
@@ -14,29 +14,38 @@ interface Company {
   readonly companyName: string;
 }
 
-const querystring = Type.Object(
-  { limit: listParameters.limit, offset: listParameters.offset },
-  CLOSED,
-);
+const query = Type.Object({ limit: listParameters.limit, offset: listParameters.offset }, CLOSED);
 
 /** A bill company is a customer that has issued a bill. */
-export function companyRoutes(app: App): void {
-  app.get("/billcompanies", { schema: { querystring } }, async (request, reply) =>
-    renderCompanies(reply, await listCompanies(callOf(request)), request.query),
+export function companyRoutes(api: Operations): void {
+  api.add(
+    "GET",
+    "/billcompanies",
+    { summary: "List the bill companies", query },
+    async (request, reply) =>
+      renderCompanies(reply, await listCompanies(callOf(request)), request.query),
   );
 
   const params = Type.Object({ serviceProvider: RequiredText });
-  app.get("/billcompanies/:serviceProvider", { schema: { params } }, async (request) => {
-    const companies = await listCompanies(callOf(request));
-    const company = companies.find(
-      (each) => each.serviceProvider === request.params.serviceProvider,
-    );
-    if (!company) throw new Problem("not_found", "matches no bill company", "serviceProvider");
-    return company;
-  });
+  api.add(
+    "GET",
+    "/billcompanies/:serviceProvider",
+    { summary: "Read a bill company", params },
+    async (request) => {
+      const companies = await listCompanies(callOf(request));
+      const company = companies.find(
+        (each) => each.serviceProvider === request.params.serviceProvider,
+      );
+      if (!company) throw new Problem("not_found", "matches no bill company", "serviceProvider");
+      return company;
+    },
+  );
 
-  for (const path of accountPaths("/billcompanies")) {
-    app.get(path, { schema: { params: AccountParams, querystring } }, async (request, reply) => {
+  api.add(
+    "GET",
+    accountPaths("/billcompanies"),
+    { summary: "List an account's bill companies", params: AccountParams, query },
+    async (request, reply) => {
       const call = callOf(request);
       const accounts = await readableAccounts(call, request.params, undefined, "finances");
       return renderCompanies(
@@ -47,8 +56,8 @@ export function companyRoutes(app: App): void {
         ),
         request.query,
       );
-    });
-  }
+    },
+  );
 }
 
 async function listCompanies({ services }: Call, debtorIds?: string[]): Promise<Company[]> {

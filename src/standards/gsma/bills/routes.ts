@@ -1,14 +1,14 @@
 import { parseAmount } from "../../../engine/money.ts";
 import { priceOf } from "../../../engine/pricing.ts";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { partiesOf, readableAccounts } from "../accounts/access.ts";
 import { AccountParams, accountPaths } from "../accounts/path.ts";
 import { actorOn, callOf } from "../call.ts";
 import { underMandate } from "../mandates/access.ts";
 import { renderPage, toPaging } from "../paging.ts";
 import { productOf } from "../quotations/offer.ts";
-import { type Perform, runFlow } from "../requests/flows.ts";
+import { CREATED, type Perform, runFlow } from "../requests/flows.ts";
 import { holdMsOf } from "../transactions/orders.ts";
 import { findBillPayments, findBillToPay } from "./lookup.ts";
 import { renderBill, renderBillPayment } from "./render.ts";
@@ -20,48 +20,47 @@ const PAYMENT_PATHS = [
   "/bills/:billReference/payments",
 ];
 
-export function billRoutes(app: App): void {
-  for (const path of accountPaths("/bills")) {
-    app.get(
-      path,
-      { schema: { params: AccountParams, querystring: BillsQuery } },
-      async (request, reply) => {
-        const call = callOf(request);
-        const paging = toPaging(request.query);
-        const accounts = await readableAccounts(
-          call,
-          request.params,
-          request.query.currency,
-          "finances",
-        );
-        const debtorIds = accounts.map(({ id }) => id);
-        const page = await call.services.engine.read.bills({ debtorIds }, paging);
-        return renderPage(reply, page, (bill) => renderBill(bill, call.casing));
-      },
-    );
-  }
+export function billRoutes(api: Operations): void {
+  api.add(
+    "GET",
+    accountPaths("/bills"),
+    { summary: "List an account's bills", params: AccountParams, query: BillsQuery },
+    async (request, reply) => {
+      const call = callOf(request);
+      const paging = toPaging(request.query);
+      const accounts = await readableAccounts(
+        call,
+        request.params,
+        request.query.currency,
+        "finances",
+      );
+      const debtorIds = accounts.map(({ id }) => id);
+      const page = await call.services.engine.read.bills({ debtorIds }, paging);
+      return renderPage(reply, page, (bill) => renderBill(bill, call.casing));
+    },
+  );
 
-  for (const path of PAYMENT_PATHS) {
-    app.post(
-      path,
-      { schema: { params: BillParams, body: BillPayment } },
-      ({ params, body }, reply) => runFlow(reply, "billPayment", pay(params, body)),
-    );
-    app.get(
-      path,
-      { schema: { params: BillParams, querystring: BillsQuery } },
-      async (request, reply) => {
-        const call = callOf(request);
-        const paging = toPaging(request.query);
-        const filter = await findBillPayments(call, request.params, request.query.currency);
-        return renderPage(
-          reply,
-          await call.services.engine.read.payments(filter, paging),
-          renderBillPayment,
-        );
-      },
-    );
-  }
+  api.add(
+    "POST",
+    PAYMENT_PATHS,
+    { summary: "Pay a bill", params: BillParams, body: BillPayment, answers: CREATED },
+    ({ params, body }, reply) => runFlow(reply, "billPayment", pay(params, body)),
+  );
+  api.add(
+    "GET",
+    PAYMENT_PATHS,
+    { summary: "List a bill's payments", params: BillParams, query: BillsQuery },
+    async (request, reply) => {
+      const call = callOf(request);
+      const paging = toPaging(request.query);
+      const filter = await findBillPayments(call, request.params, request.query.currency);
+      return renderPage(
+        reply,
+        await call.services.engine.read.payments(filter, paging),
+        renderBillPayment,
+      );
+    },
+  );
 }
 
 function pay(params: BillParams, body: BillPaymentBody): Perform {

@@ -3,9 +3,9 @@ import { type Static, Type } from "@sinclair/typebox";
 import { type Actor, mayRead } from "../../../engine/authority.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import { parseAmount } from "../../../engine/money.ts";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED, validate } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { accountInPath, accountsInPath, readableAccounts } from "../accounts/access.ts";
 import { AccountParams, accountParameters, accountPathOf, accountPaths } from "../accounts/path.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
@@ -14,7 +14,7 @@ import { RequiredText } from "../fields.ts";
 import { listParameters, renderPage, toPaging } from "../paging.ts";
 import { chooseAccount, resolveParty } from "../parties.ts";
 import { applyPatch, Patch } from "../patch.ts";
-import { type Perform, runFlow } from "../requests/flows.ts";
+import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import type { Particulars } from "../requests/state.ts";
 import { STANDARD } from "../settings.ts";
 import { findCode } from "./lookup.ts";
@@ -30,44 +30,49 @@ const CodeParams = Type.Object({ ...accountParameters, authorisationCode: Requir
 type CodeParams = Static<typeof CodeParams>;
 const CodesQuery = Type.Object({ ...listParameters, codeState: Type.Optional(CodeState) }, CLOSED);
 
-export function codeRoutes(app: App): void {
-  for (const path of accountPaths("/authorisationcodes")) {
-    app.post(path, { schema: { params: AccountParams, body: Code } }, ({ params, body }, reply) =>
-      runFlow(reply, "code", create(params, body)),
-    );
-    app.get(
-      path,
-      { schema: { params: AccountParams, querystring: CodesQuery } },
-      async ({ params, query }, reply) => {
-        const call = callOf(reply.request);
-        const { read, clock } = call.services.engine;
-        const accounts = await readableAccounts(call, params, query.currency, "finances");
-        const filter = {
-          accountIds: accounts.map(({ id }) => id),
-          standard: STANDARD,
-          statuses: query.codeState
-            ? STATUSES_OF[query.codeState]
-            : Object.values(STATUSES_OF).flat(),
-          details: { kind: "code" },
-        };
-        return renderPage(reply, await read.consents(filter, toPaging(query)), (code) =>
-          renderCode(code, clock.now()),
-        );
-      },
-    );
-  }
-  for (const path of accountPaths("/authorisationcodes/:authorisationCode")) {
-    app.get(path, { schema: { params: CodeParams } }, async (request) => {
-      const call = callOf(request);
-      return renderCode(
-        (await requireCode(call, request.params)).code,
-        call.services.engine.clock.now(),
+export function codeRoutes(api: Operations): void {
+  const paths = accountPaths("/authorisationcodes/:authorisationCode");
+  api.add(
+    "POST",
+    accountPaths("/authorisationcodes"),
+    { summary: "Make an authorisation code", params: AccountParams, body: Code, answers: CREATED },
+    ({ params, body }, reply) => runFlow(reply, "code", create(params, body)),
+  );
+  api.add(
+    "GET",
+    accountPaths("/authorisationcodes"),
+    { summary: "List an account's codes", params: AccountParams, query: CodesQuery },
+    async ({ params, query }, reply) => {
+      const call = callOf(reply.request);
+      const { read, clock } = call.services.engine;
+      const accounts = await readableAccounts(call, params, query.currency, "finances");
+      const filter = {
+        accountIds: accounts.map(({ id }) => id),
+        standard: STANDARD,
+        statuses: query.codeState
+          ? STATUSES_OF[query.codeState]
+          : Object.values(STATUSES_OF).flat(),
+        details: { kind: "code" },
+      };
+      return renderPage(reply, await read.consents(filter, toPaging(query)), (code) =>
+        renderCode(code, clock.now()),
       );
-    });
-    app.patch(path, { schema: { params: CodeParams, body: Patch } }, ({ params, body }, reply) =>
-      runFlow(reply, "code", cancel(params, body)),
+    },
+  );
+
+  api.add("GET", paths, { summary: "Read a code", params: CodeParams }, async (request) => {
+    const call = callOf(request);
+    return renderCode(
+      (await requireCode(call, request.params)).code,
+      call.services.engine.clock.now(),
     );
-  }
+  });
+  api.add(
+    "PATCH",
+    paths,
+    { summary: "Cancel a code", params: CodeParams, body: Patch, answers: UPDATED },
+    ({ params, body }, reply) => runFlow(reply, "code", cancel(params, body)),
+  );
 }
 
 function create(params: AccountParams, body: CodeBody): Perform {

@@ -1,8 +1,8 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { systemAccountId } from "../../../engine/accounts/account.ts";
 import type { ConsentProposal, ConsentTerms } from "../../../engine/consents/consent.ts";
-import type { App } from "../../../http/app.ts";
 import { CLOSED, OneOf, validate } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { accountInPath, consentInPath } from "../accounts/access.ts";
 import { AccountParams, accountParameters, accountPaths } from "../accounts/path.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
@@ -11,7 +11,7 @@ import { origin, Party, RequiredText } from "../fields.ts";
 import { CurrencyQuery } from "../paging.ts";
 import { chooseAccount, keyOfParty, resolveParty } from "../parties.ts";
 import { applyPatch, Patch } from "../patch.ts";
-import { type Perform, runFlow } from "../requests/flows.ts";
+import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import { renderLink } from "./render.ts";
 
 const SOURCE = "sourceAccountIdentifiers";
@@ -30,21 +30,32 @@ type LinkBody = Static<typeof Link>;
 const LinkParams = Type.Object({ ...accountParameters, linkReference: RequiredText });
 type LinkParams = Static<typeof LinkParams>;
 
-export function linkRoutes(app: App): void {
-  for (const path of accountPaths("/links")) {
-    const schema = { params: AccountParams, querystring: CurrencyQuery, body: Link };
-    app.post(path, { schema }, ({ params, query, body }, reply) =>
+export function linkRoutes(api: Operations): void {
+  const paths = accountPaths("/links/:linkReference");
+
+  api.add(
+    "POST",
+    accountPaths("/links"),
+    {
+      summary: "Link an account",
+      params: AccountParams,
+      query: CurrencyQuery,
+      body: Link,
+      answers: CREATED,
+    },
+    ({ params, query, body }, reply) =>
       runFlow(reply, "link", create(params, query.currency, body)),
-    );
-  }
-  for (const path of accountPaths("/links/:linkReference")) {
-    app.get(path, { schema: { params: LinkParams } }, async (request) =>
-      renderLink((await requireLink(callOf(request), request.params)).consent),
-    );
-    app.patch(path, { schema: { params: LinkParams, body: Patch } }, ({ params, body }, reply) =>
-      runFlow(reply, "link", update(params, body)),
-    );
-  }
+  );
+
+  api.add("GET", paths, { summary: "Read a link", params: LinkParams }, async (request) =>
+    renderLink((await requireLink(callOf(request), request.params)).consent),
+  );
+  api.add(
+    "PATCH",
+    paths,
+    { summary: "Change a link", params: LinkParams, body: Patch, answers: UPDATED },
+    ({ params, body }, reply) => runFlow(reply, "link", update(params, body)),
+  );
 }
 
 function create(params: AccountParams, wanted: string | undefined, body: LinkBody): Perform {

@@ -1,7 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { accountInPath, consentInPath } from "../accounts/access.ts";
 import { AccountParams, accountParameters, accountPaths } from "../accounts/path.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
@@ -9,7 +9,7 @@ import { fieldsOf } from "../consents.ts";
 import { RequiredText } from "../fields.ts";
 import { chooseAccount, resolveParty } from "../parties.ts";
 import { applyPatch, Patch } from "../patch.ts";
-import { type Perform, runFlow } from "../requests/flows.ts";
+import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import { toProposal } from "./proposal.ts";
 import { renderMandate } from "./render.ts";
 import { Mandate, type MandateBody, Modifiable } from "./schemas.ts";
@@ -17,24 +17,31 @@ import { Mandate, type MandateBody, Modifiable } from "./schemas.ts";
 const MandateParams = Type.Object({ ...accountParameters, debitMandateReference: RequiredText });
 type MandateParams = Static<typeof MandateParams>;
 
-export function mandateRoutes(app: App): void {
-  for (const path of accountPaths("/debitmandates")) {
-    app.post(
-      path,
-      { schema: { params: AccountParams, body: Mandate } },
-      ({ params, body }, reply) => runFlow(reply, "mandate", create(params, body)),
-    );
-  }
-  for (const path of accountPaths("/debitmandates/:debitMandateReference")) {
-    app.get(path, { schema: { params: MandateParams } }, async (request) => {
+export function mandateRoutes(api: Operations): void {
+  const paths = accountPaths("/debitmandates/:debitMandateReference");
+  api.add(
+    "POST",
+    accountPaths("/debitmandates"),
+    { summary: "Ask for a debit mandate", params: AccountParams, body: Mandate, answers: CREATED },
+    ({ params, body }, reply) => runFlow(reply, "mandate", create(params, body)),
+  );
+
+  api.add(
+    "GET",
+    paths,
+    { summary: "Read a debit mandate", params: MandateParams },
+    async (request) => {
       const call = callOf(request);
       const { consent: mandate } = await requireMandate(call, request.params);
       return renderMandate(mandate, call.services.engine.clock.now());
-    });
-    app.patch(path, { schema: { params: MandateParams, body: Patch } }, ({ params, body }, reply) =>
-      runFlow(reply, "mandate", update(params, body)),
-    );
-  }
+    },
+  );
+  api.add(
+    "PATCH",
+    paths,
+    { summary: "Change a debit mandate", params: MandateParams, body: Patch, answers: UPDATED },
+    ({ params, body }, reply) => runFlow(reply, "mandate", update(params, body)),
+  );
 }
 
 function create(params: AccountParams, body: MandateBody): Perform {

@@ -1,9 +1,9 @@
-import { hash } from "node:crypto";
-import type { FastifyReply } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Actor } from "../../../engine/authority.ts";
 import type { Result, Submission } from "../../../engine/engine.ts";
-import { type Request, requestKey } from "../../../engine/requests.ts";
-import { noteResult } from "../../../http/explain.ts";
+import type { Request } from "../../../engine/requests.ts";
+import type { Answers } from "../../kit/operations/answers.ts";
+import { findEarlier, type IdempotencyPolicy, sha256, submitOnce } from "../../kit/submit-once.ts";
 import { type Call, callOf } from "../call.ts";
 import { businessRule, GsmaError, toGsmaError } from "../errors.ts";
 import { DEFAULT_POLL_LIMIT, STANDARD } from "../settings.ts";
@@ -23,6 +23,21 @@ export type Perform = (
   submission: (actor: Actor, particulars?: Particulars) => Submission,
 ) => Promise<Result<Subject>>;
 
+const ACCEPTED = "The request state: the outcome follows by callback or polling";
+
+/** The answers of a POST and of a PATCH that `runFlow` runs. */
+export const CREATED: Answers = { 201: "What was made, in the synchronous flow", 202: ACCEPTED };
+export const UPDATED: Answers = { 202: ACCEPTED, 204: "Done, in the synchronous flow" };
+
+/** API Fundamentals, Client Correlation ID: any second use is a duplicate. */
+const IDEMPOTENCY: IdempotencyPolicy<FastifyRequest> = {
+  standard: STANDARD,
+  hash: ({ method, url, body }) => sha256(JSON.stringify([method, url, body])),
+  same: "refuse",
+  refuse: duplicate,
+  mayBeOfRepeat: (error) => toGsmaError(error).httpStatus < 500,
+};
+
 /**
  * Runs a POST or PATCH in the client's flow (API Fundamentals, API Behavioural Model). The engine
  * has decided and committed before any flow answers: the flows differ only in how they say so.
@@ -34,25 +49,21 @@ export async function runFlow(
 ): Promise<object | undefined> {
   const call = callOf(reply.request);
   const details = describe(call, resource, reply.request.method === "PATCH");
-  const { method, url, body } = reply.request;
-  const idempotency = call.correlationId
-    ? {
-        key: keyOf(call.correlationId),
-        hash: hash("sha256", JSON.stringify([method, url, body]), "base64url"),
-      }
-    : undefined;
-  const notify = call.callbackUrl !== undefined;
-
-  const result = await perform(call, (actor, particulars) => ({
-    actor,
-    standard: STANDARD,
-    idempotency,
-    notify,
-    details: particulars ? { ...details, ...particulars } : details,
-  })).catch((error: unknown) => explainFailure(call, error));
-  noteResult(reply.request, result);
-  const { novelty, request, subject } = result;
-  if (novelty !== "new") throw duplicate(request);
+  const attempt = {
+    engine: call.services.engine,
+    clientId: call.actor.clientId,
+    key: call.correlationId?.toLowerCase(),
+    content: reply.request,
+    request: reply.request,
+  };
+  const { request, subject } = await submitOnce(IDEMPOTENCY, attempt, (submission) =>
+    perform(call, (actor, particulars) => ({
+      ...submission,
+      actor,
+      notify: call.callbackUrl !== undefined,
+      details: particulars ? { ...details, ...particulars } : details,
+    })),
+  );
 
   // 201 would tell a synchronous client that it has been paid, so a wait for approval is a 202.
   if (!details.isSynchronous || request.status === "pending") {
@@ -69,12 +80,8 @@ export function findByCorrelationId(
   call: Call,
   correlationId: string,
 ): Promise<Request | undefined> {
-  const key = requestKey(call.actor.clientId, STANDARD, keyOf(correlationId));
-  return call.services.engine.read.requestByKey(key);
-}
-
-function keyOf(correlationId: string): string {
-  return correlationId.toLowerCase();
+  const { services, actor } = call;
+  return findEarlier(IDEMPOTENCY, services.engine, actor.clientId, correlationId.toLowerCase());
 }
 
 function describe(call: Call, resource: Resource, isUpdate: boolean): RequestDetails {
@@ -90,13 +97,6 @@ function describe(call: Call, resource: Resource, isUpdate: boolean): RequestDet
     isSynchronous: (settings.flow === "synchronous" && resource !== "batch") || undefined,
     pollLimit: settings.pollLimit ?? DEFAULT_POLL_LIMIT,
   };
-}
-
-/** A repeat may fail early because of what the first request did. It is a duplicate all the same. */
-async function explainFailure(call: Call, error: unknown): Promise<never> {
-  if (!call.correlationId || toGsmaError(error).httpStatus >= 500) throw error;
-  const earlier = await findByCorrelationId(call, call.correlationId);
-  throw earlier ? duplicate(earlier) : error;
 }
 
 function duplicate(earlier: Request): GsmaError {

@@ -1,7 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import type { Request } from "../../../engine/requests.ts";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { type Call, callOf } from "../call.ts";
 import { businessRule, GsmaError } from "../errors.ts";
 import { Patch } from "../patch.ts";
@@ -13,34 +13,48 @@ import { detailsOf, renderState } from "./state.ts";
 import { withdraw } from "./withdrawal.ts";
 
 const Uuid = Type.String({ format: "uuid" });
+const StateParams = Type.Object({ serverCorrelationId: Uuid });
+const ResponseParams = Type.Object({ clientCorrelationId: Uuid });
 
-export function requestRoutes(app: App): void {
-  // The prose has the first spelling of each path, and the OpenAPI file the second.
-  for (const path of ["/requeststate", "/requeststates"]) {
-    const schema = { params: Type.Object({ serverCorrelationId: Uuid }) };
-    app.get(`${path}/:serverCorrelationId`, { schema }, (request) =>
-      poll(callOf(request), request.params.serverCorrelationId.toLowerCase()),
-    );
-    app.patch(
-      `${path}/:serverCorrelationId`,
-      { schema: { body: Patch, ...schema } },
-      async ({ params, body }, reply) => {
-        const call = callOf(reply.request);
-        const found = await requireRequest(call, params.serverCorrelationId.toLowerCase());
-        await withdraw(call, found, body);
-        return reply.code(204).send();
-      },
-    );
-  }
-  for (const path of ["/Responses", "/responses"]) {
-    const schema = { params: Type.Object({ clientCorrelationId: Uuid }) };
-    app.get(`${path}/:clientCorrelationId`, { schema }, async (request, reply) => {
+// The prose has the first spelling of each path, and the OpenAPI file the second.
+const STATE_PATHS = ["/requeststate/:serverCorrelationId", "/requeststates/:serverCorrelationId"];
+const RESPONSE_PATHS = ["/Responses/:clientCorrelationId", "/responses/:clientCorrelationId"];
+
+export function requestRoutes(api: Operations): void {
+  api.add(
+    "GET",
+    STATE_PATHS,
+    { summary: "Poll a request's state", params: StateParams },
+    (request) => poll(callOf(request), request.params.serverCorrelationId.toLowerCase()),
+  );
+  api.add(
+    "PATCH",
+    STATE_PATHS,
+    {
+      summary: "Withdraw a request",
+      params: StateParams,
+      body: Patch,
+      answers: { 204: "Withdrawn" },
+    },
+    async ({ params, body }, reply) => {
+      const call = callOf(reply.request);
+      const found = await requireRequest(call, params.serverCorrelationId.toLowerCase());
+      await withdraw(call, found, body);
+      return reply.code(204).send();
+    },
+  );
+
+  api.add(
+    "GET",
+    RESPONSE_PATHS,
+    { summary: "Find what a request made", params: ResponseParams },
+    async (request, reply) => {
       const found = await findByCorrelationId(callOf(request), request.params.clientCorrelationId);
       // A link alone does not say whether the request still waits, or whether an update was made.
       if (found) reply.header("X-Server-Correlation-ID", found.id);
       return renderResponse(found);
-    });
-  }
+    },
+  );
 }
 
 async function requireRequest({ services, actor }: Call, id: string): Promise<Request> {

@@ -1,12 +1,12 @@
 import { Type } from "@sinclair/typebox";
-import type { App } from "../../../http/app.ts";
 import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { actorOn, callOf } from "../call.ts";
 import { underMandate } from "../mandates/access.ts";
 import { applyPatch, Patch } from "../patch.ts";
 import { explainSpentQuotation } from "../quotations/use.ts";
-import { type Perform, runFlow } from "../requests/flows.ts";
+import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import { checkMayDecide, requireTransaction } from "./access.ts";
 import { inGsmaTerms, refuseForeign } from "./foreign.ts";
 import { toPaymentOrder, toReversalOrder } from "./orders.ts";
@@ -25,41 +25,64 @@ import {
 const TypeParams = Type.Object({ transactionType: TransactionType });
 const REFERENCE = "transactionReference";
 
-export function transactionRoutes(app: App): void {
-  app.post("/transactions", { schema: { body: Transaction } }, ({ body }, reply) =>
-    runFlow(reply, "transaction", create(body.type, body)),
+export function transactionRoutes(api: Operations): void {
+  api.add(
+    "POST",
+    "/transactions",
+    { summary: "Make a transaction", body: Transaction, answers: CREATED },
+    ({ body }, reply) => runFlow(reply, "transaction", create(body.type, body)),
   );
 
-  app.post(
+  api.add(
+    "POST",
     "/transactions/type/:transactionType",
-    { schema: { params: TypeParams, body: TransactionOfType } },
+    {
+      summary: "Make a transaction of a type",
+      params: TypeParams,
+      body: TransactionOfType,
+      answers: CREATED,
+    },
     ({ params, body }, reply) =>
       runFlow(reply, "transaction", create(params.transactionType, body)),
   );
 
-  app.post(
+  api.add(
+    "POST",
     "/transactions/:transactionReference/reversals",
-    { schema: { params: ReferenceParams, body: Reversal } },
+    { summary: "Reverse a transaction", params: ReferenceParams, body: Reversal, answers: CREATED },
     ({ params, body }, reply) =>
       runFlow(reply, "transaction", reverse(params.transactionReference, REFERENCE, body)),
   );
 
-  app.patch(
+  api.add(
+    "PATCH",
     "/transactions/:transactionReference",
-    { schema: { params: ReferenceParams, body: Patch } },
+    {
+      summary: "Confirm or cancel a transaction",
+      params: ReferenceParams,
+      body: Patch,
+      answers: UPDATED,
+    },
     ({ params, body }, reply) =>
       runFlow(reply, "transaction", update(params.transactionReference, body)),
   );
 
-  const views = { transactions: renderTransaction, statemententries: renderStatementEntry };
-  for (const [path, render] of Object.entries(views)) {
-    const schema = { params: ReferenceParams };
-    app.get(`/${path}/:transactionReference`, { schema }, async (request) => {
-      const call = callOf(request);
-      const reference = request.params.transactionReference;
-      const { payment } = await requireTransaction(call, reference, REFERENCE);
-      return render(await inGsmaTerms(call, payment));
-    });
+  const views = [
+    ["transactions", "Read a transaction", renderTransaction],
+    ["statemententries", "Read a statement entry", renderStatementEntry],
+  ] as const;
+  for (const [path, summary, render] of views) {
+    api.add(
+      "GET",
+      `/${path}/:transactionReference`,
+      { summary, params: ReferenceParams },
+      async (request) => {
+        const call = callOf(request);
+        const reference = request.params.transactionReference;
+        const { payment } = await requireTransaction(call, reference, REFERENCE);
+        return render(await inGsmaTerms(call, payment));
+      },
+    );
   }
 }
 

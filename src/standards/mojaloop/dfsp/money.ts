@@ -2,6 +2,7 @@ import type { Actor } from "../../../engine/authority.ts";
 import type { Instant } from "../../../engine/clock.ts";
 import type { PaymentOrder } from "../../../engine/payments/payment.ts";
 import type { Refusal } from "../../../engine/refusals.ts";
+import { type IdempotencyPolicy, submitOnce } from "../../kit/submit-once.ts";
 import type { Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { conditionOf } from "../wire/ilp.ts";
@@ -18,6 +19,16 @@ type Reservation =
   /** The provider's core has not answered yet. */
   | { readonly retryAt: Instant };
 
+class KeyUsed extends Error {}
+
+/** The content of a key is the id of its transfer. */
+const IDEMPOTENCY: IdempotencyPolicy<string> = {
+  standard: STANDARD,
+  hash: (transferId) => transferId,
+  same: "replay",
+  refuse: () => new KeyUsed(),
+};
+
 /** Sets the money aside, once for the key. Only the transfer that used the key first gets it. */
 export async function reserve(
   { services: { engine, explainLater }, steps }: Self,
@@ -25,10 +36,14 @@ export async function reserve(
   { key, transferId }: { readonly key: string; readonly transferId: string },
   order: PaymentOrder,
 ): Promise<Reservation> {
-  const idempotency = { key, hash: transferId };
-  const submission = { actor, standard: STANDARD, notify: false, details: {}, idempotency };
-  const { novelty, request, grounds } = await engine.pay(submission, order);
-  if (novelty === "different") return { refusal: "key_used" };
+  const attempt = { engine, clientId: actor.clientId, key, content: transferId };
+  const result = await submitOnce(IDEMPOTENCY, attempt, (submission) =>
+    engine.pay({ ...submission, actor }, order),
+  ).catch((error: unknown) => {
+    if (!(error instanceof KeyUsed)) throw error;
+  });
+  if (!result) return { refusal: "key_used" };
+  const { request, grounds } = result;
   const { refusal } = request;
   if (refusal) {
     explainLater(`${order.details.transactionRequestId ?? transferId}`, { refusal, grounds });

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { Problem } from "../../../http/problem.ts";
+import { formatted, type Header } from "../../kit/operations/headers.ts";
 import { FspiopError } from "./errors.ts";
 import { isRequest, type Message, resourceOf } from "./message.ts";
 import type { Operation } from "./operations.ts";
@@ -8,6 +9,7 @@ const MEDIA_TYPE =
   /^application\/vnd\.interoperability\.\w+\+json\s*(?:;\s*version=(\d+(?:\.\d+)?))?\s*(?:;.*)?$/i;
 const ANY_JSON = /^(\*\/\*|application\/(\*|json))\s*(;|$)/i;
 const FSPIOP_RESOURCES = ["participants", "parties", "quotes", "transfers"];
+const MAX_FSP_ID = 64;
 const RELAYED = /^(fspiop-|accept$|content-type$|date$)/;
 
 /** Newest first. */
@@ -15,17 +17,37 @@ function versionsOf(operation: Operation): readonly [string, ...string[]] {
   return FSPIOP_RESOURCES.includes(resourceOf(operation)) ? ["1.1", "1.0"] : ["1.0"];
 }
 
-export function requireHeader(headers: IncomingHttpHeaders, name: string): string {
-  const value = headers[name.toLowerCase()];
-  if (typeof value !== "string" || value === "") throw new Problem("missing", "is required", name);
-  return value;
+export const SOURCE: Header = {
+  ...formatted("FSPIOP-Source", "an FSP id", (id) => id.length <= MAX_FSP_ID && !/\s/.test(id)),
+  required: true,
+};
+
+/** FSPIOP 3.2.1. */
+export function headersOf(needsDestination: boolean): Header[] {
+  return [
+    SOURCE,
+    {
+      name: "FSPIOP-Destination",
+      description: "the receiver's FSP id",
+      required: needsDestination,
+    },
+    {
+      ...formatted("Date", "an HTTP date", (text) => !Number.isNaN(Date.parse(text))),
+      required: true,
+    },
+    { name: "FSPIOP-Signature", description: "a JWS of the request" },
+  ];
 }
 
-/** Checks the headers of FSPIOP 3.2.1 and 3.3.4, and returns the version to answer in. */
+/** Without its version. */
+export function mediaTypeOf(operation: Operation): string {
+  const resource = resourceOf(operation);
+  const name = [...FSPIOP_RESOURCES, "services"].includes(resource) ? resource : "thirdparty";
+  return `application/vnd.interoperability.${name}+json`;
+}
+
+/** Checks the headers of FSPIOP 3.3.4, and returns the version to answer in. */
 export function negotiate(operation: Operation, headers: IncomingHttpHeaders): string {
-  if (Number.isNaN(Date.parse(requireHeader(headers, "Date")))) {
-    throw new Problem("malformed", "must be an HTTP date", "Date");
-  }
   const supported = versionsOf(operation);
   const choose = (type: string): string | undefined => {
     const [isOurs, wanted] = MEDIA_TYPE.exec(type.trim()) ?? [];
@@ -57,9 +79,7 @@ export function writeHeaders({
   destination,
   version,
 }: Message): Record<string, string> {
-  const resource = resourceOf(operation);
-  const name = [...FSPIOP_RESOURCES, "services"].includes(resource) ? resource : "thirdparty";
-  const type = `application/vnd.interoperability.${name}+json;version=`;
+  const type = `${mediaTypeOf(operation)};version=`;
   const headers: Record<string, string> = {
     "content-type": type + (version ?? versionsOf(operation)[0]),
     date: httpDate(),

@@ -1,9 +1,9 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import type { Consent } from "../../../engine/consents/consent.ts";
-import type { App } from "../../../http/app.ts";
 import { validate } from "../../../http/validation.ts";
-import { admit, answer, maySee, originOf, senderOf } from "../call.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import { answer, maySee, originOf, senderOf, withToken } from "../call.ts";
 import { signedBody } from "../described.ts";
 import { faultIn } from "../errors.ts";
 import { readMessage } from "../messages.ts";
@@ -14,34 +14,48 @@ import { consentResource } from "./resource.ts";
 
 export const consentParams = { params: Type.Object({ ConsentId: Type.String() }) };
 
-export function consentRoutes(app: App, base: Base): void {
+export function consentRoutes(api: Operations, base: Base): void {
   const { version } = base;
   const path = `${pathOf(version)}/payment-consents/:ConsentId`;
-  const onRequest = admit(base);
+  const admitted = withToken(api, base);
 
-  app.get(
+  admitted.add(
+    "GET",
     path,
-    { onRequest, schema: { summary: "Get a consent", ...consentParams } },
+    { summary: "Get a consent", ...consentParams },
     async (request, reply) => {
       const consent = await requireConsent(base, request, request.params.ConsentId);
       return answer(base, reply, await consentResource(base, originOf(base, request), consent));
     },
   );
 
-  const schema = { summary: "Change a consent's webhook, or revoke it", ...consentParams };
-  const config = signedBody(version.ConsentChange);
-  app.patch(path, { onRequest, config, schema }, async (request, reply) => {
-    const { ConsentId } = request.params;
-    const consent = await requireConsent(base, request, ConsentId, version.statusFor.unknownTarget);
-    const sender = senderOf(base, request);
-    const message = await readMessage(sender, request.body);
-    await applyChange(
-      sender,
-      consent,
-      validate(version.ConsentChange, message, "exact", "message"),
-    );
-    reply.code(204);
-  });
+  admitted.add(
+    "PATCH",
+    path,
+    {
+      summary: "Change a consent's webhook, or revoke it",
+      ...consentParams,
+      content: signedBody(version.ConsentChange),
+      answers: { 204: "Changed" },
+    },
+    async (request, reply) => {
+      const { ConsentId } = request.params;
+      const consent = await requireConsent(
+        base,
+        request,
+        ConsentId,
+        version.statusFor.unknownTarget,
+      );
+      const sender = senderOf(base, request);
+      const message = await readMessage(sender, request.body);
+      await applyChange(
+        sender,
+        consent,
+        validate(version.ConsentChange, message, "exact", "message"),
+      );
+      reply.code(204);
+    },
+  );
 }
 
 export async function requireConsent(

@@ -1,7 +1,7 @@
-import { admit } from "../call.ts";
+import { withToken } from "../call.ts";
 import { ChangeWith } from "../consents/change.ts";
 import { renderErrors } from "../errors.ts";
-import { JWT } from "../headers.ts";
+import { JWT, keyHeader } from "../headers.ts";
 import { paymentByKey } from "../payments/routes.ts";
 import { pathOf, type Version } from "../version.ts";
 import { renderConsent, renderPayment } from "./render.ts";
@@ -34,15 +34,21 @@ export const draft: Version = {
     ...resource,
     EventMeta: { ...meta, EventType: NAMESPACE + meta.EventType },
   }),
+  statusesWithoutBody: [],
   renderError: (error) => renderErrors(error, NAMESPACE),
   audience: (clientId) => [clientId],
   link: (_origin, path) => path,
-  routes(app, base) {
+  routes(api, base) {
     const path = `${pathOf(base.version)}/payments`;
     // Bank Service Initiation, 4.4.
-    app.head(
+    withToken(api, base).add(
+      "HEAD",
       path,
-      { onRequest: admit(base), schema: { summary: "Find a payment by its idempotency key" } },
+      {
+        summary: "Find a payment by its idempotency key",
+        headers: [keyHeader(base.version)],
+        answers: { 204: "Location has the payment's path" },
+      },
       async (request, reply) => {
         const { id } = await paymentByKey(base, request);
         reply.code(204).header("location", `${path}/${id}`);

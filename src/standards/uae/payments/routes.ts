@@ -1,12 +1,12 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import type { Payment } from "../../../engine/payments/payment.ts";
-import type { App } from "../../../http/app.ts";
-import { admit, answer, authorizedConsent, maySee, originOf, senderOf } from "../call.ts";
-import { signedBody } from "../described.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import { answer, authorizedConsent, maySee, originOf, senderOf, withToken } from "../call.ts";
+import { errorsOf, signedBody } from "../described.ts";
 import { faultIn } from "../errors.ts";
-import { IDEMPOTENCY_KEY, idempotencyKeyOf } from "../headers.ts";
-import { requestByKey, submitOnce, unknownKey } from "../idempotency.ts";
+import { IDEMPOTENCY_KEY, idempotencyKeyOf, keyHeader } from "../headers.ts";
+import { requestByKey, submitMessage, unknownKey } from "../idempotency.ts";
 import { readMessage } from "../messages.ts";
 import { type Base, pathOf } from "../version.ts";
 import { orderFor } from "./order.ts";
@@ -15,26 +15,32 @@ import { paymentResource } from "./resource.ts";
 
 export const paymentParams = { params: Type.Object({ PaymentId: Type.String() }) };
 
-export function paymentRoutes(app: App, base: Base): void {
+export function paymentRoutes(api: Operations, base: Base): void {
   const { version } = base;
   const path = `${pathOf(version)}/payments`;
-  const onRequest = admit(base);
+  const admitted = withToken(api, base);
 
-  const config = signedBody(version.PaymentRequest);
-  app.post(
+  admitted.add(
+    "POST",
     path,
-    { onRequest, config, schema: { summary: "Make a payment" } },
+    {
+      summary: "Make a payment",
+      headers: [keyHeader(version)],
+      content: signedBody(version.PaymentRequest),
+      answers: { 201: "The payment", ...errorsOf(version, version.statusFor.keyReused) },
+    },
     async (request, reply) => {
-      const key = idempotencyKeyOf(request, version);
-      const payment = await pay(base, request, key);
+      const key = idempotencyKeyOf(request);
+      const payment = await pay(base, request);
       reply.code(201).headers({ location: `${path}/${payment.id}`, [IDEMPOTENCY_KEY]: key });
       return answer(base, reply, paymentResource(version, originOf(base, request), payment));
     },
   );
 
-  app.get(
+  admitted.add(
+    "GET",
     `${path}/:PaymentId`,
-    { onRequest, schema: { summary: "Get a payment", ...paymentParams } },
+    { summary: "Get a payment", ...paymentParams },
     async (request, reply) => {
       const payment = await findPayment(base, request, request.params.PaymentId.toLowerCase());
       if (!payment)
@@ -55,16 +61,15 @@ export async function paymentByKey(base: Base, request: FastifyRequest): Promise
   return payment;
 }
 
-async function pay(base: Base, request: FastifyRequest, key: string): Promise<Payment> {
+async function pay(base: Base, request: FastifyRequest): Promise<Payment> {
   const { engine } = base.services;
   const consent = authorizedConsent(base, request);
   const sender = senderOf(base, request);
   const message = await readMessage(sender, request.body);
   const instruction = await base.version.readPayment(message, consent, sender);
-  const { request: outcome, subject } = await submitOnce(
+  const { request: outcome, subject } = await submitMessage(
     base,
     request,
-    key,
     instruction.content,
     (submission) => engine.pay(submission, orderFor(base, consent, instruction)),
   );

@@ -10,7 +10,6 @@ import { readConsent, readPayment } from "./requests.ts";
 import { type ConsentData, ConsentDetail, DETAIL_TYPE, PaymentRequest } from "./schemas.ts";
 
 const name = "v2.1";
-const WITHOUT_BODY = [401, 404, 405, 406, 415, 429];
 
 export const v2: Version = {
   name,
@@ -29,10 +28,11 @@ export const v2: Version = {
   renderPayment,
   renderGrant: (consent) => ({ type: DETAIL_TYPE, consent }),
   renderEvent: ({ Data }, Meta) => ({ Data, Meta }),
-  renderError: (error) => (WITHOUT_BODY.includes(error.status) ? undefined : renderErrors(error)),
+  statusesWithoutBody: [401, 404, 405, 406, 415, 429],
+  renderError: renderErrors,
   audience: (clientId, path) => (path.startsWith(PAYEE_PATH) ? clientId : [clientId]),
   link: (origin, path) => origin + pathOf({ name }) + path,
-  routes(app, base) {
-    for (const routes of [lookupRoutes, fileRoutes, payeeRoutes]) routes(app, base);
+  routes(api, base) {
+    for (const routes of [lookupRoutes, fileRoutes, payeeRoutes]) routes(api, base);
   },
 };

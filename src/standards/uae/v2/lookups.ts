@@ -1,13 +1,14 @@
 import { Type } from "@sinclair/typebox";
 import { type Consent, wasGranted } from "../../../engine/consents/consent.ts";
-import type { App } from "../../../http/app.ts";
 import { noteRecords } from "../../../http/explain.ts";
-import { admit, answer, maySee, originOf, senderOf } from "../call.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import { answer, maySee, originOf, senderOf, withToken } from "../call.ts";
 import { consentsLinkedTo } from "../consents/groups.ts";
 import { consentLinks, consentResource } from "../consents/resource.ts";
 import { consentParams, requireConsent } from "../consents/routes.ts";
 import { faultIn } from "../errors.ts";
 import { Text } from "../fields.ts";
+import { keyHeader } from "../headers.ts";
 import { paymentByKey } from "../payments/routes.ts";
 import { type Base, type Platform, pathOf } from "../version.ts";
 import { findOpenAccount } from "./accounts.ts";
@@ -15,27 +16,31 @@ import { requestOf } from "./requests.ts";
 
 const MAX_NAME = 70;
 
-export function lookupRoutes(app: App, base: Base): void {
+export function lookupRoutes(api: Operations, base: Base): void {
   const { version } = base;
   const path = pathOf(version);
-  const onRequest = admit(base);
+  const admitted = withToken(api, base);
 
-  const linked = {
-    summary: "List the consents that share a base consent",
-    querystring: Type.Object({ baseConsentId: Text(128) }),
-  };
-  app.get(`${path}/payment-consents`, { onRequest, schema: linked }, async (request, reply) => {
-    const consents = await consentsLinkedTo(senderOf(base, request), request.query.baseConsentId);
-    const resources = consents
-      .filter((consent) => maySee(base, request, consent, consent.id))
-      .map((consent) => consentResource(base, originOf(base, request), consent));
-    return answer(base, reply, await Promise.all(resources));
-  });
+  admitted.add(
+    "GET",
+    `${path}/payment-consents`,
+    {
+      summary: "List the consents that share a base consent",
+      query: Type.Object({ baseConsentId: Text(128) }),
+    },
+    async (request, reply) => {
+      const consents = await consentsLinkedTo(senderOf(base, request), request.query.baseConsentId);
+      const resources = consents
+        .filter((consent) => maySee(base, request, consent, consent.id))
+        .map((consent) => consentResource(base, originOf(base, request), consent));
+      return answer(base, reply, await Promise.all(resources));
+    },
+  );
 
-  const refund = { summary: "Get the account to refund a consent's payments to", ...consentParams };
-  app.get(
+  admitted.add(
+    "GET",
     `${path}/payment-consents/:ConsentId/refund`,
-    { onRequest, schema: refund },
+    { summary: "Get the account to refund a consent's payments to", ...consentParams },
     async (request, reply) => {
       const consent = await requireConsent(base, request, request.params.ConsentId);
       const { ConsentId, BaseConsentId } = requestOf(consent);
@@ -49,15 +54,19 @@ export function lookupRoutes(app: App, base: Base): void {
     },
   );
 
-  const byKey = { summary: "Find a payment by its idempotency key" };
-  app.get(`${path}/payments`, { onRequest, schema: byKey }, async (request, reply) => {
-    const { id } = await paymentByKey(base, request);
-    noteRecords(request, id);
-    return answer(base, reply, {
-      Data: {},
-      Links: { Self: version.link(originOf(base, request), `/payments/${id}`) },
-    });
-  });
+  admitted.add(
+    "GET",
+    `${path}/payments`,
+    { summary: "Find a payment by its idempotency key", headers: [keyHeader(version)] },
+    async (request, reply) => {
+      const { id } = await paymentByKey(base, request);
+      noteRecords(request, id);
+      return answer(base, reply, {
+        Data: {},
+        Links: { Self: version.link(originOf(base, request), `/payments/${id}`) },
+      });
+    },
+  );
 }
 
 /** A refund comes after the consent is used up or has expired, so only a revocation ends this. */

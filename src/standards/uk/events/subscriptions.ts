@@ -1,12 +1,13 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { newId } from "../../../engine/ids.ts";
-import type { App } from "../../../http/app.ts";
 import { CLOSED } from "../../../http/validation.ts";
-import { accessOf, type Base, envelope, FUNDS_SCOPE, PAYMENTS_SCOPE } from "../call.ts";
-import { badRequest, UkError } from "../errors.ts";
+import { accessOf } from "../../kit/admission/tokens.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import { type Base, envelope, FUNDS_SCOPE, PAYMENTS_SCOPE } from "../call.ts";
+import { badRequest, errorsOf, UkError } from "../errors.ts";
 import { Text } from "../fields.ts";
-import { admitSigned } from "../signatures.ts";
+import { withSignatures } from "../signatures.ts";
 import { isUsableIn } from "../versions.ts";
 import { ACCOUNT_CHANGED, REVOKED, UPDATED } from "./announce.ts";
 import { EventStore, type Subscription } from "./store.ts";
@@ -27,9 +28,9 @@ const Change = Type.Object({
   Data: Type.Object({ EventSubscriptionId: Text(40), ...wanted }, CLOSED),
 });
 
-export function subscriptionRoutes(app: App, base: Base): void {
+export function subscriptionRoutes(api: Operations, base: Base): void {
   const store = new EventStore(base.services.database);
-  const hooks = admitSigned(base, SCOPES, "client credentials");
+  const signed = withSignatures(api, base, SCOPES, "client credentials");
   const clientOf = (request: FastifyRequest): string => accessOf(request).client.id;
   const find = async (request: FastifyRequest): Promise<Subscription | undefined> => {
     const own = await store.subscriptionOf(clientOf(request));
@@ -41,34 +42,40 @@ export function subscriptionRoutes(app: App, base: Base): void {
     throw badRequest("Resource.NotFound", "EventSubscriptionId", "matches no subscription");
   };
 
-  app.post(PATH, { ...hooks, schema: { body: Creation } }, async (request, reply) => {
-    const subscription = {
-      id: newId(),
-      version: base.version,
-      wanted: checked(base, request.body.Data),
-    };
-    if (!(await store.subscribe(clientOf(request), subscription)))
-      throw new UkError(
-        409,
-        "Rules.ResourceAlreadyExists",
-        "The client has a subscription already",
-      );
-    reply.code(201);
-    return envelope(base, request, render(subscription), subscription.id);
-  });
-
-  app.get(
+  signed.add(
+    "POST",
     PATH,
-    { ...hooks, schema: { summary: "List the client's subscription" } },
-    async (request) => {
-      const own = await find(request);
-      return envelope(base, request, { EventSubscription: own ? [render(own)] : [] });
+    {
+      summary: "Subscribe to events",
+      body: Creation,
+      answers: { 201: "The subscription", ...errorsOf(409) },
+    },
+    async (request, reply) => {
+      const subscription = {
+        id: newId(),
+        version: base.version,
+        wanted: checked(base, request.body.Data),
+      };
+      if (!(await store.subscribe(clientOf(request), subscription)))
+        throw new UkError(
+          409,
+          "Rules.ResourceAlreadyExists",
+          "The client has a subscription already",
+        );
+      reply.code(201);
+      return envelope(base, request, render(subscription), subscription.id);
     },
   );
 
-  app.put(
+  signed.add("GET", PATH, { summary: "List the client's subscription" }, async (request) => {
+    const own = await find(request);
+    return envelope(base, request, { EventSubscription: own ? [render(own)] : [] });
+  });
+
+  signed.add(
+    "PUT",
     `${PATH}/:EventSubscriptionId`,
-    { ...hooks, schema: { params, body: Change } },
+    { summary: "Change the subscription", params, body: Change },
     async (request) => {
       const { EventSubscriptionId: id, ...rest } = request.body.Data;
       const own = await named(request, request.params.EventSubscriptionId);
@@ -84,9 +91,10 @@ export function subscriptionRoutes(app: App, base: Base): void {
     },
   );
 
-  app.delete(
+  signed.add(
+    "DELETE",
     `${PATH}/:EventSubscriptionId`,
-    { ...hooks, schema: { params } },
+    { summary: "End the subscription", params, answers: { 204: "Ended" } },
     async (request, reply) => {
       const { id } = await named(request, request.params.EventSubscriptionId);
       await store.unsubscribe(clientOf(request), id);

@@ -4,9 +4,16 @@ import { formatInstant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Engine } from "../../../engine/engine.ts";
 import { newId } from "../../../engine/ids.ts";
-import type { App } from "../../../http/app.ts";
 import { CLOSED } from "../../../http/validation.ts";
-import { admit, type Base, checkVersion, consentOfToken, envelope, FUNDS_SCOPE } from "../call.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import {
+  type Base,
+  checkVersion,
+  consentOfToken,
+  envelope,
+  FUNDS_SCOPE,
+  withToken,
+} from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { CurrencyAmount, Text, toMoney } from "../fields.ts";
 
@@ -14,27 +21,32 @@ const Data = Type.Object(
   { ConsentId: Text(128), Reference: Text(35), InstructedAmount: CurrencyAmount },
   CLOSED,
 );
-const schema = { body: Type.Object({ Data }, CLOSED) };
+const body = Type.Object({ Data }, CLOSED);
 
-export function fundsConfirmationRoutes(app: App, base: Base): void {
+export function fundsConfirmationRoutes(api: Operations, base: Base): void {
   const { engine } = base.services;
-  const onRequest = admit(base, FUNDS_SCOPE, "authorization code");
+  const granted = withToken(api, base, FUNDS_SCOPE, "authorization code");
 
-  app.post("/cbpii/funds-confirmations", { onRequest, schema }, async (request, reply) => {
-    const asked = request.body.Data;
-    const consent = consentOfToken(request, asked.ConsentId, "Data.ConsentId");
-    checkVersion(consent, base.version, "Data.ConsentId");
-    const FundsAvailable = await hasFunds(engine, consent, asked.InstructedAmount);
-    const id = newId();
-    const answer = {
-      FundsConfirmationId: id,
-      CreationDateTime: formatInstant(engine.clock.now()),
-      FundsAvailable,
-      ...asked,
-    };
-    reply.code(201);
-    return envelope(base, request, answer, id);
-  });
+  granted.add(
+    "POST",
+    "/cbpii/funds-confirmations",
+    { summary: "Confirm funds", body, answers: { 201: "Whether the funds are there" } },
+    async (request, reply) => {
+      const asked = request.body.Data;
+      const consent = consentOfToken(request, asked.ConsentId, "Data.ConsentId");
+      checkVersion(consent, base.version, "Data.ConsentId");
+      const FundsAvailable = await hasFunds(engine, consent, asked.InstructedAmount);
+      const id = newId();
+      const answer = {
+        FundsConfirmationId: id,
+        CreationDateTime: formatInstant(engine.clock.now()),
+        FundsAvailable,
+        ...asked,
+      };
+      reply.code(201);
+      return envelope(base, request, answer, id);
+    },
+  );
 }
 
 /** Whether the consent's account has the amount in `Data.InstructedAmount` available. */

@@ -1,12 +1,11 @@
 import { Type } from "@sinclair/typebox";
 import { findAccounts } from "../../../engine/accounts/directory.ts";
 import { ANY_CURRENCY, type Consent } from "../../../engine/consents/consent.ts";
-import type { App } from "../../../http/app.ts";
 import { CLOSED } from "../../../http/validation.ts";
+import { accessOf } from "../../kit/admission/tokens.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import {
   ANSWER_WITHIN_MS,
-  accessOf,
-  admit,
   type Base,
   deleteConsent,
   envelope,
@@ -14,6 +13,7 @@ import {
   ConsentParams as params,
   requireConsent,
   TIME_ZONE,
+  withToken,
 } from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { CashAccount, DateTime, toIdentifier } from "../fields.ts";
@@ -22,10 +22,10 @@ import { type FundsConsentDetails, renderFundsConsent } from "./render.ts";
 
 const PATH = "/cbpii/funds-confirmation-consents";
 
-export function fundsConsentRoutes(app: App, base: Base): void {
+export function fundsConsentRoutes(api: Operations, base: Base): void {
   const { services, version } = base;
   const { engine } = services;
-  const onRequest = admit(base, FUNDS_SCOPE, "client credentials");
+  const own = withToken(api, base, FUNDS_SCOPE, "client credentials");
   const Data = Type.Object(
     { DebtorAccount: CashAccount(version), ExpirationDateTime: Type.Optional(DateTime) },
     CLOSED,
@@ -33,9 +33,14 @@ export function fundsConsentRoutes(app: App, base: Base): void {
   const render = (consent: Consent): object =>
     renderFundsConsent(consent, version, engine.clock.now());
 
-  app.post(
+  own.add(
+    "POST",
     PATH,
-    { onRequest, schema: { body: Type.Object({ Data }, CLOSED) } },
+    {
+      summary: "Ask for a consent to confirm funds",
+      body: Type.Object({ Data }, CLOSED),
+      answers: { 201: "The consent" },
+    },
     async (request, reply) => {
       const consent = await stage(base, accessOf(request).client.id, request.body.Data);
       reply.code(201);
@@ -43,14 +48,22 @@ export function fundsConsentRoutes(app: App, base: Base): void {
     },
   );
 
-  app.get(`${PATH}/:ConsentId`, { onRequest, schema: { params } }, async (request) =>
-    envelope(base, request, render(await requireConsent(base, request))),
+  own.add(
+    "GET",
+    `${PATH}/:ConsentId`,
+    { summary: "Read a funds confirmation consent", params },
+    async (request) => envelope(base, request, render(await requireConsent(base, request))),
   );
 
-  app.delete(`${PATH}/:ConsentId`, { onRequest, schema: { params } }, async (request, reply) => {
-    await deleteConsent(services, await requireConsent(base, request));
-    reply.code(204);
-  });
+  own.add(
+    "DELETE",
+    `${PATH}/:ConsentId`,
+    { summary: "Revoke a funds confirmation consent", params, answers: { 204: "Revoked" } },
+    async (request, reply) => {
+      await deleteConsent(services, await requireConsent(base, request));
+      reply.code(204);
+    },
+  );
 }
 
 /** An unknown account is accepted like any other: nobody can agree, and the client learns nothing. */

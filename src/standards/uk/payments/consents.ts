@@ -5,13 +5,14 @@ import { directoryKey } from "../../../engine/accounts/identifiers.ts";
 import { formatInstant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { ConsentDraft } from "../../../engine/consents/staging.ts";
-import type { App } from "../../../http/app.ts";
 import type { Client } from "../../../security/clients.ts";
-import { accessOf, ConsentParams, envelope, PAYMENTS_SCOPE, requireConsent } from "../call.ts";
+import { accessOf } from "../../kit/admission/tokens.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import { ConsentParams, envelope, PAYMENTS_SCOPE, requireConsent } from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { Fields, toIdentifier } from "../fields.ts";
-import { submitOnce } from "../idempotency.ts";
-import { admitSigned } from "../signatures.ts";
+import { IDEMPOTENCY_KEY, submitTo } from "../idempotency.ts";
+import { withSignatures } from "../signatures.ts";
 import { Risk } from "./blocks.ts";
 import type { ConsentRequest } from "./messages.ts";
 import { type Mount, type PaymentConsentDetails, requestIn } from "./product.ts";
@@ -25,28 +26,45 @@ export function consentSchema({ product, version }: Mount): TUnsafe<ConsentReque
   return Type.Unsafe(Fields({ Data: product.consentData(version), Risk: Risk[version] }));
 }
 
-export function consentRoutes(app: App, mount: Mount): void {
+export function consentRoutes(api: Operations, mount: Mount): void {
   const { product, services } = mount;
   const { engine } = services;
   const path = consentsPath(mount);
-  const hooks = admitSigned(mount, PAYMENTS_SCOPE, "client credentials");
+  const signed = withSignatures(api, mount, PAYMENTS_SCOPE, "client credentials");
 
-  app.post(path, { ...hooks, schema: { body: consentSchema(mount) } }, async (request, reply) => {
-    const { subjectId = "", refusal } = await submitOnce(
-      mount,
-      request,
-      `${product.name}-consents`,
-      async (submission) =>
-        engine.stageConsent(submission, await draft(mount, request.body, accessOf(request).client)),
-    );
-    const consent = await engine.read.find("consent", subjectId);
-    if (!consent) throw errorFor(refusal);
-    reply.code(201);
-    return renderConsent(mount, request, consent, consent.id);
-  });
+  signed.add(
+    "POST",
+    path,
+    {
+      summary: "Ask for a payment consent",
+      headers: [IDEMPOTENCY_KEY],
+      body: consentSchema(mount),
+      answers: { 201: "The consent" },
+    },
+    async (request, reply) => {
+      const { subjectId = "", refusal } = await submitTo(
+        mount,
+        request,
+        `${product.name}-consents`,
+        async (submission) =>
+          engine.stageConsent(
+            submission,
+            await draft(mount, request.body, accessOf(request).client),
+          ),
+      );
+      const consent = await engine.read.find("consent", subjectId);
+      if (!consent) throw errorFor(refusal);
+      reply.code(201);
+      return renderConsent(mount, request, consent, consent.id);
+    },
+  );
 
-  app.get(`${path}/:ConsentId`, { ...hooks, schema: { params: ConsentParams } }, async (request) =>
-    renderConsent(mount, request, await requireConsent(mount, request, product.name)),
+  signed.add(
+    "GET",
+    `${path}/:ConsentId`,
+    { summary: "Read a payment consent", params: ConsentParams },
+    async (request) =>
+      renderConsent(mount, request, await requireConsent(mount, request, product.name)),
   );
 }
 

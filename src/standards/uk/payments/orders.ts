@@ -1,12 +1,13 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { formatInstant } from "../../../engine/clock.ts";
-import type { App } from "../../../http/app.ts";
-import { accessOf, checkVersion, consentOfToken, envelope, PAYMENTS_SCOPE } from "../call.ts";
+import { accessOf } from "../../kit/admission/tokens.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
+import { checkVersion, consentOfToken, envelope, PAYMENTS_SCOPE } from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { Fields } from "../fields.ts";
-import { submitOnce } from "../idempotency.ts";
-import { admitSigned } from "../signatures.ts";
+import { IDEMPOTENCY_KEY, submitTo } from "../idempotency.ts";
+import { withSignatures } from "../signatures.ts";
 import { Risk } from "./blocks.ts";
 import { checkMatch } from "./match.ts";
 import type { OrderRequest } from "./messages.ts";
@@ -14,53 +15,66 @@ import { detailsOf, type Mount, type Order, requestIn } from "./product.ts";
 import { errorFor } from "./refusals.ts";
 import { renderDetail } from "./statuses.ts";
 
-export function orderRoutes(app: App, mount: Mount): void {
+export function orderRoutes(api: Operations, mount: Mount): void {
   const { product, prefix, version, services } = mount;
   const path = `${prefix}/${product.name}s`;
   const body = Type.Unsafe<OrderRequest>(
     Fields({ Data: product.orderData(version), Risk: Risk[version] }),
   );
-  const creating = {
-    ...admitSigned(mount, PAYMENTS_SCOPE, "authorization code"),
-    schema: { body },
-  };
-  const reading = {
-    ...admitSigned(mount, PAYMENTS_SCOPE, "client credentials"),
-    schema: { params: Type.Object({ [product.idField]: Type.String() }) },
-  };
+  const creating = withSignatures(api, mount, PAYMENTS_SCOPE, "authorization code");
+  const reading = withSignatures(api, mount, PAYMENTS_SCOPE, "client credentials");
+  const params = Type.Object({ [product.idField]: Type.String() });
 
-  app.post(path, creating, async (request, reply) => {
-    const { Data, Risk } = request.body;
-    const consent = consentOfToken(request, Data.ConsentId, "Data.ConsentId");
-    if (detailsOf(consent).product !== product.name)
-      throw badRequest(
-        "Resource.ConsentMismatch",
-        "Data.ConsentId",
-        "is for another kind of payment",
-      );
-    checkVersion(consent, version, "Data.ConsentId");
-    const counted = await submitOnce(mount, request, `${product.name}s`, (submission) => {
-      const agreed = requestIn(consent, version);
-      checkMatch(agreed.Data.Initiation, Data.Initiation, ["Data", "Initiation"]);
-      checkMatch(agreed.Risk, Risk, ["Risk"]);
-      return product.submit(mount, submission, consent, request.body);
-    });
-    const order = await product.findOrder(services.engine.read, product.orderIdOf(counted) ?? "");
-    if (!order) throw errorFor(counted.refusal);
-    reply.code(201);
-    return renderOrder(mount, request, order, order.id);
-  });
-
-  app.get(`${path}/:${product.idField}`, reading, async (request) =>
-    renderOrder(mount, request, await requireOrder(mount, request)),
+  creating.add(
+    "POST",
+    path,
+    {
+      summary: "Submit a payment order",
+      headers: [IDEMPOTENCY_KEY],
+      body,
+      answers: { 201: "The order" },
+    },
+    async (request, reply) => {
+      const { Data, Risk } = request.body;
+      const consent = consentOfToken(request, Data.ConsentId, "Data.ConsentId");
+      if (detailsOf(consent).product !== product.name)
+        throw badRequest(
+          "Resource.ConsentMismatch",
+          "Data.ConsentId",
+          "is for another kind of payment",
+        );
+      checkVersion(consent, version, "Data.ConsentId");
+      const counted = await submitTo(mount, request, `${product.name}s`, (submission) => {
+        const agreed = requestIn(consent, version);
+        checkMatch(agreed.Data.Initiation, Data.Initiation, ["Data", "Initiation"]);
+        checkMatch(agreed.Risk, Risk, ["Risk"]);
+        return product.submit(mount, submission, consent, request.body);
+      });
+      const order = await product.findOrder(services.engine.read, product.orderIdOf(counted) ?? "");
+      if (!order) throw errorFor(counted.refusal);
+      reply.code(201);
+      return renderOrder(mount, request, order, order.id);
+    },
   );
 
-  app.get(`${path}/:${product.idField}/payment-details`, reading, async (request) => {
-    const { payments } = await requireOrder(mount, request);
-    return envelope(mount, request, {
-      PaymentStatus: payments.map((payment) => renderDetail(payment, version)),
-    });
-  });
+  reading.add(
+    "GET",
+    `${path}/:${product.idField}`,
+    { summary: "Read a payment order", params },
+    async (request) => renderOrder(mount, request, await requireOrder(mount, request)),
+  );
+
+  reading.add(
+    "GET",
+    `${path}/:${product.idField}/payment-details`,
+    { summary: "Read the statuses of an order's payments", params },
+    async (request) => {
+      const { payments } = await requireOrder(mount, request);
+      return envelope(mount, request, {
+        PaymentStatus: payments.map((payment) => renderDetail(payment, version)),
+      });
+    },
+  );
 }
 
 async function requireOrder(

@@ -6,9 +6,9 @@ import type { Submission } from "../../../engine/engine.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import type { Request, Submitted } from "../../../engine/requests.ts";
 import type { Reader } from "../../../engine/storage.ts";
-import type { App } from "../../../http/app.ts";
 import type { ConsentFacts } from "../../../prompts/facts.ts";
 import type { Client } from "../../../security/clients.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import type { Base, ConsentDetails } from "../call.ts";
 import type { CurrencyAmount } from "../fields.ts";
 import type { Version } from "../versions.ts";
@@ -77,7 +77,7 @@ export interface Product {
   /** The fields of `Data` that are not the same for every product. */
   renderConsent(mount: Mount, consent: Consent): Promise<object>;
   renderOrder(mount: Mount, order: Order): Promise<object>;
-  moreRoutes?(app: App, mount: Mount): void;
+  moreRoutes?(api: Operations, mount: Mount): void;
 }
 
 export function detailsOf({ details }: Consent): PaymentConsentDetails {

@@ -4,8 +4,8 @@ import { dateAt, endOfDay } from "../../../engine/calendar.ts";
 import { formatInstant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import { priceOf } from "../../../engine/pricing.ts";
-import type { App } from "../../../http/app.ts";
 import type { ConsentFacts } from "../../../prompts/facts.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import {
   type Base,
   ConsentParams,
@@ -24,7 +24,7 @@ import {
   Text,
   toMoney,
 } from "../fields.ts";
-import { admitSigned } from "../signatures.ts";
+import { withSignatures } from "../signatures.ts";
 import { STANDARD, type Version } from "../versions.ts";
 import { toPayable } from "./amounts.ts";
 import {
@@ -149,31 +149,33 @@ function describe(consent: Consent): ConsentFacts {
   return { facts: [...(date ? [date] : []), ...fees] };
 }
 
-function fundsRoute(app: App, mount: Mount): void {
+function fundsRoute(api: Operations, mount: Mount): void {
   const { engine } = mount.services;
-  const options = {
-    ...admitSigned(mount, PAYMENTS_SCOPE, "authorization code"),
-    schema: { params: ConsentParams },
-  };
+  const signed = withSignatures(api, mount, PAYMENTS_SCOPE, "authorization code");
 
-  app.get(`${consentsPath(mount)}/:ConsentId/funds-confirmation`, options, async (request) => {
-    const consent = consentOfToken(request, request.params.ConsentId, "ConsentId");
-    const { product, version } = detailsOf(consent);
-    if (product !== mount.product.name || version !== mount.version)
-      throw badRequest("Resource.NotFound", "ConsentId", "matches no consent of this version");
-    const [account, [instruction]] = await Promise.all([
-      engine.read.find("account", consent.accountId ?? ""),
-      engine.read.instructions(consent.id, 0, 1),
-    ]);
-    if (!account || !instruction || !consent.plan?.awaitsRelease)
-      throw badRequest("Resource.InvalidConsentStatus", "ConsentId", "has been consumed");
-    const FundsAvailableResult = {
-      FundsAvailableDateTime: formatInstant(engine.clock.now()),
-      FundsAvailable: covers(
-        await engine.withBalance(account),
-        instruction.amount + (instruction.fee ?? 0n),
-      ),
-    };
-    return envelope(mount, request, { FundsAvailableResult });
-  });
+  signed.add(
+    "GET",
+    `${consentsPath(mount)}/:ConsentId/funds-confirmation`,
+    { summary: "Confirm the funds for a payment", params: ConsentParams },
+    async (request) => {
+      const consent = consentOfToken(request, request.params.ConsentId, "ConsentId");
+      const { product, version } = detailsOf(consent);
+      if (product !== mount.product.name || version !== mount.version)
+        throw badRequest("Resource.NotFound", "ConsentId", "matches no consent of this version");
+      const [account, [instruction]] = await Promise.all([
+        engine.read.find("account", consent.accountId ?? ""),
+        engine.read.instructions(consent.id, 0, 1),
+      ]);
+      if (!account || !instruction || !consent.plan?.awaitsRelease)
+        throw badRequest("Resource.InvalidConsentStatus", "ConsentId", "has been consumed");
+      const FundsAvailableResult = {
+        FundsAvailableDateTime: formatInstant(engine.clock.now()),
+        FundsAvailable: covers(
+          await engine.withBalance(account),
+          instruction.amount + (instruction.fee ?? 0n),
+        ),
+      };
+      return envelope(mount, request, { FundsAvailableResult });
+    },
+  );
 }

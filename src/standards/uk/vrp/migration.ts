@@ -2,17 +2,18 @@ import { Type } from "@sinclair/typebox";
 import jsonPatch, { type Operation } from "fast-json-patch";
 import type { FastifyRequest } from "fastify";
 import type { Consent } from "../../../engine/consents/consent.ts";
-import type { App } from "../../../http/app.ts";
 import { OneOf, validate } from "../../../http/validation.ts";
+import { requireHeader } from "../../kit/operations/headers.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import { PAYMENTS_SCOPE, ConsentParams as params, requireConsent } from "../call.ts";
 import { badRequest } from "../errors.ts";
-import { idempotencyOf } from "../idempotency.ts";
+import { IDEMPOTENCY, IDEMPOTENCY_KEY } from "../idempotency.ts";
 import { consentSchema, consentsPath, renderConsent } from "../payments/consents.ts";
 import { checkMatch } from "../payments/match.ts";
 import type { ConsentRequest } from "../payments/messages.ts";
 import { detailsOf, type Mount } from "../payments/product.ts";
 import { upgradeRequest } from "../payments/upgrade.ts";
-import { admitSigned } from "../signatures.ts";
+import { withSignatures } from "../signatures.ts";
 
 // Without `copy`, with which a few operations could make a huge document.
 const Patch = Type.Array(
@@ -21,16 +22,30 @@ const Patch = Type.Array(
 );
 
 /** VRP Profile, Migration of a consent: a client restates a v3.1 consent in the form of v4.0. */
-export function migrationRoutes(app: App, mount: Mount): void {
+export function migrationRoutes(api: Operations, mount: Mount): void {
   const path = `${consentsPath(mount)}/:ConsentId`;
-  const hooks = admitSigned(mount, PAYMENTS_SCOPE, "client credentials");
+  const signed = withSignatures(api, mount, PAYMENTS_SCOPE, "client credentials");
   const body = consentSchema(mount);
 
-  app.put(path, { ...hooks, schema: { params, body } }, (request) =>
-    migrate(mount, request, () => request.body),
+  signed.add(
+    "PUT",
+    path,
+    { summary: "Restate a v3.1 consent for v4.0", headers: [IDEMPOTENCY_KEY], params, body },
+    (request) => migrate(mount, request, () => request.body),
   );
-  app.patch(path, { ...hooks, schema: { params, body: Patch } }, (request) =>
-    migrate(mount, request, (older) => validate(body, patched(older, request.body as Operation[]))),
+  signed.add(
+    "PATCH",
+    path,
+    {
+      summary: "Migrate a v3.1 consent with a JSON Patch",
+      headers: [IDEMPOTENCY_KEY],
+      params,
+      body: Patch,
+    },
+    (request) =>
+      migrate(mount, request, (older) =>
+        validate(body, patched(older, request.body as Operation[])),
+      ),
   );
 }
 
@@ -39,7 +54,8 @@ async function migrate(
   request: FastifyRequest,
   restate: (older: ConsentRequest) => ConsentRequest,
 ): Promise<object> {
-  const { key, hash } = idempotencyOf(mount, request);
+  const key = requireHeader(request, IDEMPOTENCY_KEY);
+  const hash = IDEMPOTENCY.hash({ version: mount.version, body: request.body });
   let consent: Consent = await requireConsent(mount, request, mount.product.name);
   const { version, request: older, migrated } = detailsOf(consent);
   if (version !== mount.version && !migrated) {

@@ -1,8 +1,8 @@
 import { Type } from "@sinclair/typebox";
 import { formatInstant } from "../../../engine/clock.ts";
 import { newId } from "../../../engine/ids.ts";
-import type { App } from "../../../http/app.ts";
 import { CLOSED } from "../../../http/validation.ts";
+import type { Operations } from "../../kit/operations/operations.ts";
 import {
   checkVersion,
   consentOfToken,
@@ -17,7 +17,7 @@ import { CurrencyAmount, Text } from "../fields.ts";
 import { hasFunds } from "../funds/confirmations.ts";
 import { consentsPath } from "../payments/consents.ts";
 import { detailsOf, type Mount, type Product } from "../payments/product.ts";
-import { admitSigned } from "../signatures.ts";
+import { withSignatures } from "../signatures.ts";
 import { draftConsent, renderConsent } from "./consent.ts";
 import { migrationRoutes } from "./migration.ts";
 import { findPayment, renderPayment, submitPayment } from "./payment.ts";
@@ -48,33 +48,39 @@ export const variableRecurringPayment: Product = {
   findOrder: findPayment,
   renderConsent,
   renderOrder: renderPayment,
-  moreRoutes(app, mount) {
-    deleteRoute(app, mount);
-    fundsRoute(app, mount);
-    if (mount.version !== "v3.1") migrationRoutes(app, mount);
+  moreRoutes(api, mount) {
+    deleteRoute(api, mount);
+    fundsRoute(api, mount);
+    if (mount.version !== "v3.1") migrationRoutes(api, mount);
   },
 };
 
-function deleteRoute(app: App, mount: Mount): void {
-  const options = {
-    ...admitSigned(mount, PAYMENTS_SCOPE, "client credentials"),
-    schema: { params },
-  };
-  app.delete(`${consentsPath(mount)}/:ConsentId`, options, async (request, reply) => {
-    await deleteConsent(mount.services, await requireConsent(mount, request, mount.product.name));
-    reply.code(204);
-  });
+function deleteRoute(api: Operations, mount: Mount): void {
+  const signed = withSignatures(api, mount, PAYMENTS_SCOPE, "client credentials");
+  signed.add(
+    "DELETE",
+    `${consentsPath(mount)}/:ConsentId`,
+    { summary: "Revoke a consent", params, answers: { 204: "Revoked" } },
+    async (request, reply) => {
+      await deleteConsent(mount.services, await requireConsent(mount, request, mount.product.name));
+      reply.code(204);
+    },
+  );
 }
 
-function fundsRoute(app: App, mount: Mount): void {
+function fundsRoute(api: Operations, mount: Mount): void {
   const { engine } = mount.services;
-  const options = {
-    ...admitSigned(mount, PAYMENTS_SCOPE, "authorization code"),
-    schema: { params, body: Type.Object({ Data: FundsRequest }, CLOSED) },
-  };
-  app.post(
+  const signed = withSignatures(api, mount, PAYMENTS_SCOPE, "authorization code");
+  const body = Type.Object({ Data: FundsRequest }, CLOSED);
+  signed.add(
+    "POST",
     `${consentsPath(mount)}/:ConsentId/funds-confirmation`,
-    options,
+    {
+      summary: "Confirm funds under a consent",
+      params,
+      body,
+      answers: { 201: "Whether the funds are there" },
+    },
     async (request, reply) => {
       const asked = request.body.Data;
       if (mount.prefix === "/vrp" && !asked.Reference)

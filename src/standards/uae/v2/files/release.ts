@@ -9,7 +9,7 @@ import { authorizedConsent, maySee, senderOf } from "../../call.ts";
 import { today } from "../../consents/plan.ts";
 import { detailsOf } from "../../consents/record.ts";
 import { outsideConsent } from "../../errors.ts";
-import { submitOnce } from "../../idempotency.ts";
+import { submitMessage } from "../../idempotency.ts";
 import { readMessage } from "../../messages.ts";
 import { accountsAt } from "../../parties.ts";
 import { checkConsentId } from "../../payments/order.ts";
@@ -24,7 +24,7 @@ export interface Release {
   readonly consent: Consent;
 }
 
-export async function release(base: Base, request: FastifyRequest, key: string): Promise<Release> {
+export async function release(base: Base, request: FastifyRequest): Promise<Release> {
   const consent = authorizedConsent(base, request);
   const sender = senderOf(base, request);
   const message = await readMessage(sender, request.body);
@@ -40,7 +40,7 @@ export async function release(base: Base, request: FastifyRequest, key: string):
     throw outsideConsent("Data.Instruction", "differs from the consent's FilePayment");
   }
   if (!consent.plan?.releaseId) await checkReady(sender, consent);
-  const { request: outcome } = await submitOnce(base, request, key, message, (submission) =>
+  const { request: outcome } = await submitMessage(base, request, message, (submission) =>
     base.services.engine.releaseInstructions(
       { ...submission, details: { PaymentPurposeCode } },
       consent.id,

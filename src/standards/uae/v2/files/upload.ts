@@ -10,10 +10,9 @@ import { type CreditTransfer, type Pain001, readPain001 } from "../../../../iso2
 import { senderOf } from "../../call.ts";
 import { today } from "../../consents/plan.ts";
 import type { ConsentDetails } from "../../consents/record.ts";
-import { faultIn, outsideConsent, UaeError } from "../../errors.ts";
+import { faultIn, outsideConsent } from "../../errors.ts";
 import { renderAmount } from "../../fields.ts";
-import { idempotencyKeyOf } from "../../headers.ts";
-import { submitOnce } from "../../idempotency.ts";
+import { submitMessage } from "../../idempotency.ts";
 import { keyOfIban, type Payee, toParty, toPayee } from "../../parties.ts";
 import { transferFor } from "../../payments/order.ts";
 import { errorFor } from "../../payments/refusals.ts";
@@ -37,21 +36,17 @@ export function fileTermsOf(consent: Consent): FilePayment {
 }
 
 export async function upload(base: Base, request: FastifyRequest, consent: Consent): Promise<void> {
-  const key = idempotencyKeyOf(request, base.version);
   if (!Buffer.isBuffer(request.body)) throw new Problem("missing", "is required", "body");
   const { charset } = parseMediaType(request.headers["content-type"] ?? "");
   const instructions = await readFile(senderOf(base, request), consent, request.body, charset);
-  const { request: outcome } = await submitOnce(
+  const { request: outcome } = await submitMessage(
     base,
     request,
-    key,
     { fileOf: consent.id },
     (submission) => base.services.engine.addInstructions(submission, consent.id, instructions),
-  ).catch((error: unknown) => {
     // This operation lists no 409.
-    if (!(error instanceof UaeError && error.status === 409)) throw error;
-    throw new UaeError(400, error.code, error.message, error.path);
-  });
+    400,
+  );
   // The hash has matched, so a file that the consent has already is this one.
   if (outcome.refusal && outcome.refusal !== "consent_exists") throw errorFor(outcome.refusal);
 }

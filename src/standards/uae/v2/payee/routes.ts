@@ -1,10 +1,10 @@
 import { type Static, Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import type { Account } from "../../../../engine/accounts/account.ts";
-import type { App } from "../../../../http/app.ts";
 import { Problem } from "../../../../http/problem.ts";
 import { OneOf, validate } from "../../../../http/validation.ts";
-import { admit, answer, originOf, senderOf } from "../../call.ts";
+import type { Operations } from "../../../kit/operations/operations.ts";
+import { answer, originOf, senderOf, withToken } from "../../call.ts";
 import { signedBody } from "../../described.ts";
 import { Closed, Text } from "../../fields.ts";
 import { readMessage } from "../../messages.ts";
@@ -29,8 +29,8 @@ const Name = Type.Partial(
 const Discovery = Closed({ Data: Closed(account) });
 const Confirmation = Closed({ Data: Closed({ ...account, Name }) });
 
-export function payeeRoutes(app: App, base: Base): void {
-  const onRequest = admit(base, PAYEE_SCOPE);
+export function payeeRoutes(api: Operations, base: Base): void {
+  const admitted = withToken(api, base, PAYEE_SCOPE);
   const messageOf = (request: FastifyRequest): Promise<unknown> =>
     readMessage(senderOf(base, request), request.body);
   const resource = (request: FastifyRequest, path: string, Data: object): object => ({
@@ -39,13 +39,10 @@ export function payeeRoutes(app: App, base: Base): void {
     Meta: {},
   });
 
-  app.post(
+  admitted.add(
+    "POST",
     `${PAYEE_PATH}/discovery`,
-    {
-      onRequest,
-      config: signedBody(Discovery),
-      schema: { summary: "Find the bank that confirms an IBAN's payee" },
-    },
+    { summary: "Find the bank that confirms an IBAN's payee", content: signedBody(Discovery) },
     async (request, reply) => {
       const { Data } = validate(Discovery, await messageOf(request), "exact", "message");
       if (!(await findHolder(base, Data)))
@@ -58,12 +55,13 @@ export function payeeRoutes(app: App, base: Base): void {
     },
   );
 
-  app.post(
+  admitted.add(
+    "POST",
     `${PAYEE_PATH}/confirmation`,
     {
-      onRequest,
-      config: signedBody(Confirmation),
-      schema: { summary: "Compare a name with an IBAN's holder" },
+      summary: "Compare a name with an IBAN's holder",
+      content: signedBody(Confirmation),
+      answers: { 200: "How well it matches", 204: "No account has the IBAN" },
     },
     async (request, reply) => {
       const { Data } = validate(Confirmation, await messageOf(request), "exact", "message");
