@@ -22,7 +22,9 @@ async function startWatched() {
   const seen = new Set<string>();
   const routes: Route[] = declared.flatMap(({ method, url, handler, schema, config }) =>
     [method].flat().map((each) => {
-      const all = { ...schema, ...config?.described };
+      // A body that its handler checks, such as a signed one, is in the declaration alone.
+      const [content] = Object.values(config?.declared?.operation.content ?? {});
+      const all = { body: content, ...schema };
       const code = `${each.replace("HEAD", "GET")} ${handler} ${JSON.stringify(all)}`;
       const isAlias = seen.has(code);
       seen.add(code);
