@@ -5,9 +5,10 @@ import type { Given } from "../../src/server/config.ts";
 import { useBank } from "../support/bank.ts";
 import { type Answer, type Options, send } from "../support/http.ts";
 import { PASSWORD } from "../support/operator.ts";
-import { hasSpecs, loadSpec } from "../support/specs.ts";
+import { expectNotServed, hasSpecs, loadSpec } from "../support/specs.ts";
 
 export const SEPA = "/v1/payments/sepa-credit-transfers";
+const DIALECT_BASE = "/api/v1/transactions/";
 export const ELSEWHERE = "DE89370400440532013000";
 export const CODE = { scaAuthenticationData: "123456" };
 export const SIGN_IN = { psuData: { password: PASSWORD } };
@@ -30,19 +31,15 @@ const spec =
 const codes =
   hasSpecs && loadSpec("berlin/psd2-api_1.3.6_20200327.yaml").document.components.schemas;
 
-function expectToFitSpec(method: string, path: string, answer: Answer) {
-  if (
-    !spec ||
-    !path.startsWith("/v1/") ||
-    /xml|multipart/.test(`${answer.headers["content-type"]}`)
-  )
-    return;
+export function expectToFitSpec(method: string, path: string, answer: Answer) {
+  if (!spec) return;
   const template = path
     .replace(/^\/v1\/(\w+-)?payments\/[^/]+/, "/v1/{payment-service}/{payment-product}")
     .replace(/(product\})\/[^/]+/, "$1/{paymentId}")
     .replace(/(baskets)\/[^/]+/, "$1/{basketId}")
     .replace(/(authorisations)\/[^/]+/, "$1/{authorisationId}");
-  if (!spec.document.paths[template]?.[method.toLowerCase()]) return;
+  if (!spec.document.paths[template]?.[method.toLowerCase()])
+    return expectNotServed(method, path, answer);
   spec.expectResponse(method, template, answer);
   const service = /baskets/.test(path) ? "SBS" : /funds/.test(path) ? "PIIS" : "PIS";
   const listed =
@@ -84,7 +81,8 @@ export async function useScene(flags?: Given) {
         ...more,
       };
       const answer = await send(method, bank.url + path, { body, headers });
-      expectToFitSpec(method, path, answer);
+      // The dialect has no OpenAPI file, so its tests spell out the answers that they expect.
+      if (!path.startsWith(DIALECT_BASE)) expectToFitSpec(method, path, answer);
       return answer;
     }
     const follow = (from: Answer, name: string, body?: unknown, headers?: Headers) =>

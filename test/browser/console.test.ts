@@ -84,7 +84,6 @@ test.for([...demos.keys()])(
 
     for (const kind of ["consents", "payments"]) {
       await page.goto(`${bank.url}/console/${kind}?standard=${name}`);
-      if (kind === "payments" && (await page.locator("tbody tr").count()) === 0) continue;
       await press(page, "link", /^…/);
       expect(await page.locator(".diagram .from-client").count(), kind).toBeGreaterThan(0);
       await expectAccessible(page, `${kind}-${name}`);

@@ -5,6 +5,7 @@ import { createDatabase } from "../support/database.ts";
 import type { Answer } from "../support/http.ts";
 import { send } from "../support/http.ts";
 import { at, caller, party, scene, transfer } from "./scene.ts";
+import { spec } from "./spec.ts";
 
 const bank = await useBank();
 const { bill, channel, client, pair } = scene(bank);
@@ -131,6 +132,32 @@ test("the conditions are exactly the rows of API Fundamentals' table of error co
     codes.split(/\s+/).map((code) => `${category} ${code}`),
   );
   expect(Object.keys(conditions).sort()).toEqual(rows.sort());
+});
+
+test.skipIf(!spec)("the table's categories and codes are those of the OpenAPI file", () => {
+  const { errorCategory, errorCode } =
+    spec?.document.components.schemas.errorObject.properties ?? {};
+  const capitalised = (names: string[]) =>
+    names.map((name) => name[0]?.toUpperCase() + name.slice(1));
+  expect(Object.keys(STATUS_OF).sort()).toEqual(capitalised(errorCategory.enum).sort());
+  const codes = new Set(Object.keys(conditions).map((name) => name.split(" ")[1]));
+  const published = capitalised(errorCode.enum);
+  expect([...codes].filter((code) => !published.includes(`${code}`))).toEqual([]);
+  expect(
+    published.filter((code) => !codes.has(code)).sort(),
+    "codes that only the file has",
+  ).toEqual([
+    "CountryofOriginNotPermitted",
+    "IdDocumentNotSupported",
+    "InvalidOffset",
+    "IssuingCountryNotSupported",
+    "LinkViolation",
+    "NationalityNotPermitted",
+    "NoMandateAuthority",
+    "QuoteHasExpired",
+    "ServicingPartyAuthorisationError",
+    "TransactionTypeError",
+  ]);
 });
 
 test("the heartbeat is available, and degraded by as much as due work is late", async () => {

@@ -1,5 +1,5 @@
 import type { Answer } from "../support/http.ts";
-import { hasSpecs, loadSpec } from "../support/specs.ts";
+import { expectNotServed, hasSpecs, loadSpec } from "../support/specs.ts";
 
 export const SPEC_FILE = "gsma/mobile-money-api-specification-1.2.0-master_0.yaml";
 
@@ -27,17 +27,26 @@ const templates = Object.keys(spec?.document.paths ?? {})
   .sort((one, other) => one.split("{").length - other.split("{").length)
   .map((path) => ({ path, pattern: new RegExp(`^${path.replace(/{\w+}/g, "[^/]+")}$`) }));
 
+/** API Fundamentals spells two paths differently from the OpenAPI file, and both are served. */
+const asPublished = (url: string) =>
+  url
+    .replace(/\?.*/, "")
+    .replace(/^\/requeststate\//, "/requeststates/")
+    .replace(/^\/Responses\//, "/responses/");
+
 /** Validates the answer to any published operation, whichever casing it has. */
 export function expectConforming(method: string, url: string, answer: Answer) {
+  if (!spec) return;
   const template = templates.find(
     ({ path, pattern }) =>
-      pattern.test(url.split("?")[0] ?? "") && spec?.document.paths[path][method.toLowerCase()],
+      pattern.test(asPublished(url)) && spec.document.paths[path][method.toLowerCase()],
   );
+  if (!template) return expectNotServed(method, url, answer);
   const body = JSON.parse(answer.text || "null", (key, value) =>
     key === "errorCode" || key === "errorCategory"
       ? value[0].toLowerCase() + value.slice(1)
       : value,
   );
   if (body?.errorReference) body.error = body.errorReference;
-  if (template) spec?.expectResponse(method, template.path, { ...answer, body });
+  spec.expectResponse(method, template.path, { ...answer, body });
 }

@@ -62,7 +62,7 @@ test("the allow list opens what it names and nothing more", async () => {
   expect(guard.findFault("https://10.2.0.1/")).toBe("must be a public address");
   expect(await lookUp(["10.1.2.3"], ["10.1.0.0/16"])).toHaveLength(1);
   expect(await lookUp(["10.2.0.1"], ["tpp.invalid"])).toHaveLength(1);
-  await expect(lookUp(["10.2.0.1"], ["10.1.0.0/16"])).rejects.toThrow();
+  await expect(lookUp(["10.2.0.1"], ["10.1.0.0/16"])).rejects.toThrow("public");
 });
 
 test("a callback or key download goes where the guard's own look-up says, or nowhere", async () => {

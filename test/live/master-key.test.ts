@@ -59,5 +59,5 @@ test("a sealed secret opens only unchanged, under its key and in its own row", a
   await expect(new MasterKeyVault(NEW).open("alice", sealed)).rejects.toThrow("lacks");
   const changed = sealed.replace(/\.[\w-]{8}\./, ".AAAAAAAA.");
   await expect(vault.open("alice", changed)).rejects.toThrow("decryption operation failed");
-  await expect(vault.open("alice", "secret")).rejects.toThrow();
+  await expect(vault.open("alice", "secret")).rejects.toThrow("lacks");
 });

@@ -128,7 +128,9 @@ describe("the embedded server's log", { timeout: 60_000 }, () => {
     const dir = dataFolder();
     const { url, stop } = await start(dir);
     await ask(url, "create table t (v text unique)");
-    await expect(ask(url, "insert into t values ('PRIVATE'), ('PRIVATE')")).rejects.toThrow();
+    await expect(ask(url, "insert into t values ('PRIVATE'), ('PRIVATE')")).rejects.toThrow(
+      "duplicate key",
+    );
     await expect(ask(url, "select 'PRIVATE'::int")).rejects.toThrow("PRIVATE");
     await stop();
     const log = readFileSync(join(dir, "postgres.log"), "utf8");

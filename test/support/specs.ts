@@ -70,10 +70,20 @@ export function loadSpec(file: string, repair: (document: Document) => void = ()
         const isRequired = locate([...steps, "headers", name]).node.required;
         if (isRequired) expect(headers[name.toLowerCase()], name).toBeDefined();
       }
-      const type = Object.keys(node.content ?? {}).find((each) => each.includes("json"));
+      const listed = Object.keys(node.content ?? {});
+      const sent = `${headers?.["content-type"]}`.replace(/;.*/, "");
+      // XML and JWTs have checks of their own.
+      if (!sent.includes("json") && listed.includes(sent)) return;
+      const type = listed.find((each) => each.includes("json"));
       if (type) expectAt([...steps, "content", type, "schema"], body);
     },
   };
+}
+
+/** For a request that matches no published operation, so that a mistyped path cannot pass unchecked. */
+export function expectNotServed(method: string, path: string, { status, text }: Answer) {
+  const message = `No published operation matches ${method} ${path}, which got ${status} ${text}`;
+  expect([404, 405], message).toContain(status);
 }
 
 type Document = ReturnType<typeof JSON.parse>;

@@ -1,6 +1,7 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { dateAt } from "../../src/engine/calendar.ts";
 import { startBank, useBank } from "../support/bank.ts";
+import { playCustomer } from "../support/oauth.ts";
 import { hasSpecs } from "../support/specs.ts";
 import { addCardholder, addSandboxClient, intent, refusalOf } from "../support/uk.ts";
 import { unchecked } from "../support/uk-specs.ts";
@@ -237,7 +238,13 @@ test("a consent is re-authenticated and keeps what it has used, and a joint acco
     {},
     { CreditorAccount: ELSEWHERE, DebtorAccount: { ...DebtorAccount, Name } },
   );
-  await expect(first.grant(VRP, Data, customer)).rejects.toThrow();
+  const asked = await first.ask(VRP, Data);
+  expect(asked.status, asked.text).toBe(201);
+  const id = asked.body.Data.ConsentId;
+  const { url } = await first.begin(intent(id, "payments"));
+  const { hash } = await playCustomer(bank, url, customer);
+  expect(new URLSearchParams(hash.slice(1)).get("error")).toBe("access_denied");
+  expect((await first.again(asked)).body.Data.Status).toBe("Rejected");
 });
 
 describe("a v3.1 consent in v4.0", () => {
