@@ -1,8 +1,14 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
     globalSetup: "test/support/postgres.ts",
+    setupFiles: ["test/support/each-file.ts"],
+    // Loading the server takes longer than most files' tests, so each worker does it once.
+    isolate: false,
+    // More workers than cores, because tests often wait for PostgreSQL, a child or a retry.
+    maxWorkers: Math.min(availableParallelism() + 2, 8),
     // Generous, because no test measures speed: these only end a test that hangs.
     testTimeout: 120_000,
     hookTimeout: 120_000,
@@ -13,10 +19,12 @@ export default defineConfig({
         test: {
           name: "http",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/{browser,package}/**"],
+          exclude: ["test/{browser,package,programs}/**"],
         },
       },
       { extends: true, test: { name: "browser", include: ["test/browser/**/*.test.ts"] } },
+      // These need programs that npm does not install: bash, curl, jq and pg_dump.
+      { extends: true, test: { name: "programs", include: ["test/programs/**/*.test.ts"] } },
       // These install from the npm registry, which can take minutes.
       {
         extends: true,
