@@ -51,6 +51,60 @@ paths:
         "401": { $ref: "#/components/responses/WrongToken" }
         "404":
           description: No look-up ever returned this id. A closed account still has a balance.
+  /accounts/{id}/transactions:
+    get:
+      operationId: transactions
+      summary: List what was booked to an account (optional)
+      description: |
+        Everything booked, whoever caused it, newest first. Held money is not listed. A core that
+        leaves this call out answers 404, 405 or 501.
+      parameters:
+        - { name: id, in: path, required: true, schema: { type: string } }
+        - {
+            name: limit,
+            in: query,
+            required: true,
+            schema: { type: integer, minimum: 1, maximum: 1000 },
+          }
+        - {
+            name: after,
+            in: query,
+            description: The `next` of the page before.,
+            schema: { type: string },
+          }
+        - {
+            name: from,
+            in: query,
+            description: Booked then or later.,
+            schema: { type: string, format: date-time },
+          }
+        - {
+            name: to,
+            in: query,
+            description: Booked then or earlier.,
+            schema: { type: string, format: date-time },
+          }
+      responses:
+        "200":
+          description: At most `limit` transactions, in a body of at most 1 MiB.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [transactions]
+                properties:
+                  transactions:
+                    type: array
+                    maxItems: 1000
+                    items: { $ref: "#/components/schemas/Transaction" }
+                  next:
+                    type: string
+                    minLength: 1
+                    maxLength: 256
+                    description: Leads to the next page. Left out on the last.
+        "401": { $ref: "#/components/responses/WrongToken" }
+        "404":
+          description: The core does not list transactions.
   /movements/{key}:
     parameters:
       - $ref: "#/components/parameters/Key"
@@ -195,6 +249,33 @@ components:
         state: { type: string, enum: [active, frozen, closed] }
         balance: { $ref: "#/components/schemas/SignedAmount" }
         available: { $ref: "#/components/schemas/SignedAmount" }
+    Text: { type: string, maxLength: 1000 }
+    Transaction:
+      type: object
+      description: One line of a statement, in the account's currency. A debit's amount is negative.
+      required: [id, amount, bookedAt]
+      properties:
+        id: { type: string, minLength: 1, maxLength: 256, description: Unique within the account. }
+        amount: { $ref: "#/components/schemas/SignedAmount" }
+        bookedAt: { type: string, format: date-time }
+        balanceAfter: { $ref: "#/components/schemas/SignedAmount" }
+        key:
+          {
+            type: string,
+            format: uuid,
+            description: Required when one of Payglot's movements caused it.,
+          }
+        cause:
+          type: string
+          enum: [payment, reversal, fee, opening_balance, adjustment]
+          default: payment
+        counterparty:
+          type: object
+          properties:
+            name: { $ref: "#/components/schemas/Text" }
+            identifier: { $ref: "#/components/schemas/Text" }
+        description: { $ref: "#/components/schemas/Text" }
+        reference: { $ref: "#/components/schemas/Text" }
     Side:
       type: object
       description: Without an `account`, this side is at another institution.

@@ -5,6 +5,7 @@ function parse(text) {
 }
 
 function format(amount) {
+  if (amount < 0n) return `-${format(-amount)}`;
   const digits = amount.toString().padStart(5, "0");
   return `${digits.slice(0, -4)}.${digits.slice(-4)}`;
 }
@@ -18,7 +19,8 @@ export class Book {
   movements = new Map();
 
   open({ balance = "0", state = "active", ...facts }) {
-    this.accounts.set(facts.id, { facts, state, balance: parse(balance), held: 0n });
+    this.accounts.set(facts.id, { facts, state, balance: 0n, held: 0n, lines: [] });
+    this.#book(facts.id, parse(balance), { cause: "opening_balance" });
   }
 
   lookUp({ identifier, customer }) {
@@ -34,6 +36,18 @@ export class Book {
     if (!account) return undefined;
     const { state, balance, held } = account;
     return { state, balance: format(balance), available: format(balance - held) };
+  }
+
+  /** Newest first. A line's id is its place in the account, which also serves as the cursor. */
+  transactions(id, { limit, after, from, to }) {
+    const lines = this.accounts.get(id)?.lines.slice(0, after && Number(after));
+    if (!lines) return undefined;
+    const isWanted = ({ bookedAt }) =>
+      !(Date.parse(bookedAt) < Date.parse(from) || Date.parse(bookedAt) > Date.parse(to));
+    const wanted = lines.filter(isWanted).reverse();
+    const transactions = wanted.slice(0, Number(limit));
+    const hasMore = wanted.length > transactions.length;
+    return { transactions, next: hasMore ? transactions.at(-1).id : undefined };
   }
 
   /** The first call with a key decides. Its answer, a refusal too, is kept for every later one. */
@@ -52,14 +66,35 @@ export class Book {
   finish(key, state) {
     const movement = this.movements.get(key);
     if (movement?.state !== "held") return movement;
-    const { debit, credit } = movement.order;
-    const debtor = this.accounts.get(debit.account);
-    const creditor = this.accounts.get(credit.account);
+    const debtor = this.accounts.get(movement.order.debit.account);
     if (debtor) debtor.held -= movement.cost;
-    // A real core also books the fee, and the other institution's side, to its own accounts.
-    if (debtor && state === "posted") debtor.balance -= movement.cost;
-    if (creditor && state === "posted") creditor.balance += parse(credit.amount);
+    if (state === "posted") this.#post(key, movement.order);
     return Object.assign(movement, { state });
+  }
+
+  /** A real core also books the fee, and the other institution's side, to its own accounts. */
+  #post(key, { debit, credit, fee, description, reverses }) {
+    const line = { key, description, cause: reverses ? "reversal" : "payment" };
+    const party = ({ account, name, identifier }) => ({
+      name: this.accounts.get(account)?.facts.holder.name ?? name,
+      identifier,
+    });
+    this.#book(debit.account, -parse(debit.amount), { ...line, counterparty: party(credit) });
+    this.#book(debit.account, -parse(fee), { ...line, cause: "fee" });
+    this.#book(credit.account, parse(credit.amount), { ...line, counterparty: party(debit) });
+  }
+
+  #book(id, amount, line) {
+    const account = this.accounts.get(id);
+    if (!account || amount === 0n) return;
+    account.balance += amount;
+    account.lines.push({
+      id: `${account.lines.length}`,
+      amount: format(amount),
+      balanceAfter: format(account.balance),
+      bookedAt: new Date().toISOString(),
+      ...line,
+    });
   }
 
   #findRefusal({ debit, credit }, cost) {

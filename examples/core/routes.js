@@ -9,6 +9,7 @@ const stateOf = (movement) =>
 const routes = {
   "POST /lookups": (book, _id, query) => [200, { accounts: book.lookUp(query) }],
   "GET /accounts/*/balance": (book, id) => found(book.balance(id)),
+  "GET /accounts/*/transactions": (book, id, query) => found(book.transactions(id, query)),
   "PUT /movements/*": (book, key, order) => {
     const movement = book.hold(key, order);
     return isDeepStrictEqual(movement.order, order) ? stateOf(movement) : [409, {}];
@@ -23,9 +24,11 @@ export function answer(book, token, { method, url, headers }, body) {
   const digest = (text) => hash("sha256", text, "buffer");
   const isPayglot = timingSafeEqual(digest(headers.authorization ?? ""), digest(`Bearer ${token}`));
   if (!isPayglot) return [401, {}];
-  const id = url.split("/")[2];
-  const route = routes[`${method} ${url.replace(/^(\/[^/]+)\/[^/]+/, "$1/*")}`];
-  return route ? route(book, decodeURIComponent(id), body) : [404, {}];
+  const [path, search] = url.split("?");
+  const id = path.split("/")[2];
+  const route = routes[`${method} ${path.replace(/^(\/[^/]+)\/[^/]+/, "$1/*")}`];
+  const input = body ?? Object.fromEntries(new URLSearchParams(search));
+  return route ? route(book, decodeURIComponent(id), input) : [404, {}];
 }
 
 /** A listener for `http.createServer`. */

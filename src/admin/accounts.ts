@@ -39,19 +39,22 @@ export const AccountChange = Type.Partial(
   CLOSED,
 );
 
-const PATH = "/admin/accounts/:identifierType/:value";
-const params = Type.Object({ identifierType: OneOf(UNIQUE_IDENTIFIER_TYPES), value: Name });
+export const ACCOUNT_PATH = "/admin/accounts/:identifierType/:value";
+export const AccountParams = Type.Object({
+  identifierType: OneOf(UNIQUE_IDENTIFIER_TYPES),
+  value: Name,
+});
 const querystring = Type.Object({ currency: Type.Optional(CurrencyCode) }, CLOSED);
 
 export function accountRoutes(app: App, engine: Engine): void {
   const idOf = async (
-    { identifierType: type, value }: Static<typeof params>,
+    { identifierType: type, value }: Static<typeof AccountParams>,
     { currency }: Static<typeof querystring>,
   ): Promise<string> => (await requireAccount(engine.read, [{ type, value }], currency, type)).id;
 
   app.get(
-    PATH,
-    { schema: { summary: "Read an account's balance", params, querystring } },
+    ACCOUNT_PATH,
+    { schema: { summary: "Read an account's balance", params: AccountParams, querystring } },
     async (request) => {
       const account = await engine.read.find("account", await idOf(request.params, request.query));
       return account && renderBalance(await engine.withBalance(account));
@@ -59,11 +62,11 @@ export function accountRoutes(app: App, engine: Engine): void {
   );
 
   app.patch(
-    PATH,
+    ACCOUNT_PATH,
     {
       schema: {
         summary: "Change an account's state or limits",
-        params,
+        params: AccountParams,
         querystring,
         body: AccountChange,
       },

@@ -1,19 +1,13 @@
 import { Type } from "@sinclair/typebox";
-import type { Account } from "../engine/accounts/account.ts";
-import {
-  directoryKey,
-  identifierOfKey,
-  isUnique,
-  listIdentifiers,
-} from "../engine/accounts/identifiers.ts";
 import type { Engine } from "../engine/engine.ts";
 import { credit } from "../engine/ledger.ts";
+import { partyOfAccount } from "../engine/payments/particulars.ts";
 import { type Payment, SETTLEMENTS, type Settlement } from "../engine/payments/payment.ts";
 import { type App, parseBodies } from "../http/app.ts";
 import { parseMediaType } from "../http/headers.ts";
 import { Problem } from "../http/problem.ts";
 import { type ReportedStatus, readPacs002 } from "../iso20022/pacs002.ts";
-import { type TransferParty, writePacs008 } from "../iso20022/pacs008.ts";
+import { writePacs008 } from "../iso20022/pacs008.ts";
 import { SETTLEMENT_CODES } from "../iso20022/reasons.ts";
 import type { Standard } from "../standards/kit/standard.ts";
 import { Name } from "./fields.ts";
@@ -25,8 +19,6 @@ const outcomeFor = new Map<string, Settlement | "rejected">([
   ["RJCT", "rejected"],
 ]);
 
-const BANK_IDENTIFIERS = ["iban", "sortCodeAccountNumber"];
-
 const params = Type.Object({ id: Name });
 
 /** The payment rails in ISO 20022: waiting payments as pacs.008, and their outcomes as pacs.002. */
@@ -37,28 +29,23 @@ export function railsMessageRoutes(app: App, engine: Engine, standards: readonly
     { schema: { params, summary } },
     async (request, reply) => {
       const payment = await requireRailsPayment(engine, standards, request.params.id);
-      const debtor = await engine.read.find("account", payment.debtorId);
-      if (!debtor) throw new Problem("not_found", "matches no payment", "id");
+      const [debtor, creditor] = await Promise.all(
+        [payment.debtorId, payment.creditorId].map((id) => engine.read.find("account", id)),
+      );
+      if (!debtor || !creditor) throw new Problem("not_found", "matches no payment", "id");
       // Sending one that has ended, or whose money is not yet held, would pay without cover.
       if (payment.status !== "sent") {
         throw new Problem("conflict", `The payment is ${payment.status} and is not to be sent`);
       }
-      const standard = standards.find(({ name }) => name === payment.standard);
-      const consent = await engine.read.find("consent", payment.consentId ?? "");
-      const facts = standard?.describeTransfer?.(payment, consent) ?? {};
       reply.type("application/xml; charset=utf-8");
       return writePacs008({
         id: payment.id.replaceAll("-", ""),
-        endToEndId: facts.endToEndId,
+        endToEndId: payment.endToEndId,
         createdAt: payment.updatedAt,
         settled: credit(payment),
         instructed: payment.credited && payment,
-        debtor: debtorOf(debtor),
-        creditor: {
-          name: payment.creditorName,
-          account: identifierOfKey(facts.creditorKey ?? payment.creditorKey),
-          bic: facts.creditorBank,
-        },
+        debtor: partyOfAccount(debtor),
+        creditor: { ...partyOfAccount(creditor), ...payment.creditor },
         remittance: payment.description,
       });
     },
@@ -101,10 +88,4 @@ async function apply(
 function agrees(payment: Payment, reported: string): boolean {
   const outcome = outcomeOf(payment);
   return outcome !== undefined && (outcome === "rejected") === (reported === "rejected");
-}
-
-function debtorOf({ name, identifiers }: Account): TransferParty {
-  const unique = listIdentifiers(identifiers).filter(isUnique);
-  const best = unique.find(({ type }) => BANK_IDENTIFIERS.includes(type)) ?? unique[0];
-  return { name, account: identifierOfKey(best && directoryKey(best)), bic: identifiers.swiftbic };
 }

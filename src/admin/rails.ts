@@ -70,7 +70,7 @@ export function outcomeOf({ refusal, settlement }: Payment): string | undefined 
 }
 
 function renderPayment(payment: Payment): object {
-  const { id, standard, status, creditorName, creditorKey, description } = payment;
+  const { id, standard, status, creditor, creditorKey, description } = payment;
   const money = credit(payment);
   return {
     id,
@@ -79,7 +79,7 @@ function renderPayment(payment: Payment): object {
     outcome: outcomeOf(payment),
     amount: formatMoney(money),
     currency: money.currency,
-    creditorName,
+    creditorName: creditor?.name,
     creditorAccount: creditorKey,
     description,
     createdAt: formatInstant(payment.createdAt),

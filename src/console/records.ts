@@ -1,3 +1,4 @@
+import type { Event } from "../engine/events.ts";
 import type { Payment } from "../engine/payments/payment.ts";
 import { maskText } from "../traffic/mask.ts";
 import { type Content, type Html, html, quoted } from "../web/html.ts";
@@ -34,11 +35,11 @@ export async function through(
   return html`${standard}<small>${await actorLink(visit, clientId)}</small>`;
 }
 
-/** A link to the payment or consent that the id is of, or that the request with that id made. */
+/** A link to the payment, consent or order that the id is of, or that the request with that id made. */
 export async function subjectLink({ services }: Visit, id: string): Promise<Html | undefined> {
   const { read } = services.engine;
   const subjectId = (await read.find("request", id))?.subjectId ?? id;
-  for (const kind of ["payment", "consent"] as const) {
+  for (const kind of ["payment", "consent", "order"] as const) {
     if (await read.find(kind, subjectId)) return html`${kind} ${recordLink(`${kind}s`, subjectId)}`;
   }
   return undefined;
@@ -63,7 +64,7 @@ export async function paymentTable(
     badge(payment.status),
     await accountLink(visit, payment.debtorId),
     [
-      await accountLink(visit, payment.creditorId, payment.creditorName),
+      await accountLink(visit, payment.creditorId, payment.creditor?.name),
       payment.description && html`<small>${quoted(payment.description.slice(0, 80))}</small>`,
     ],
     await through(visit, payment),
@@ -73,8 +74,13 @@ export async function paymentTable(
   return table(headings, await Promise.all(rows), ifEmpty);
 }
 
-export async function historySection({ services }: Visit, id: string): Promise<Html> {
-  const events = (await services.engine.read.eventsOf(id)).slice(-MAX_EVENTS);
+export async function historySection(
+  { services }: Visit,
+  kind: Event["resourceKind"],
+  id: string,
+): Promise<Html> {
+  const all = await services.engine.read.eventsOf(id);
+  const events = all.filter(({ resourceKind }) => resourceKind === kind).slice(-MAX_EVENTS);
   const items = events.map(
     ({ type, data, createdAt }) =>
       html`<li>${badge(type)} ${time(createdAt)}${data?.refusal ? html`<small>${words(`${data.refusal}`)}</small>` : ""}</li>`,

@@ -8,6 +8,7 @@ import { approvalsPage } from "./pages/approvals.ts";
 import { callbackPages } from "./pages/callbacks.ts";
 import { clientPages } from "./pages/clients.ts";
 import { consentPages } from "./pages/consents.ts";
+import { orderPages } from "./pages/orders.ts";
 import { paymentPages } from "./pages/payments.ts";
 import { SIGN_IN_PATH } from "./passes.ts";
 import { SCRIPT } from "./script.ts";
@@ -27,6 +28,7 @@ const SIGN_OUT_PATH = "/console/sign-out";
 
 const RECORD_PAGES = [
   ...paymentPages,
+  ...orderPages,
   ...consentPages,
   approvalsPage,
   ...accountPages,
@@ -42,6 +44,7 @@ const ASSETS = new Map([
 const NOTICES = new Map([
   ["saved", "Saved."],
   ["answered", "The customer's answer is counted."],
+  ["cancelled", "The order makes no further payment."],
   ["revoked", "The consent is revoked."],
   ["resent", "The callback is on its way again."],
   ["moved", "The clock has moved, and all work that fell due has run."],

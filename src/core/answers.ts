@@ -1,13 +1,13 @@
 import { Type } from "@sinclair/typebox";
 import { ACCOUNT_STATES } from "../engine/accounts/account.ts";
 import { CORE_REFUSALS } from "../engine/core/core.ts";
+import { POSTING_CAUSES } from "../engine/ledger.ts";
 import { CurrencyCode, OneOf } from "../http/validation.ts";
-import { CustomerId, Identifiers, Name } from "./fields.ts";
+import { CustomerId, Identifiers, Name, SignedAmount } from "./fields.ts";
 
 // What is believed of the core's answers. docs/core-openapi.yaml is the whole contract.
 
 const Person = Type.Object({ id: CustomerId, name: Name });
-const SignedAmount = Type.String({ pattern: "^-?(0|[1-9][0-9]{0,17})(\\.[0-9]{1,4})?$" });
 
 export const AccountsAnswer = Type.Object({
   accounts: Type.Array(
@@ -33,4 +33,24 @@ export const MovementAnswer = Type.Object({
   key: Type.String(),
   state: OneOf(["held", "posted", "voided", "refused"]),
   reason: Type.Optional(OneOf(CORE_REFUSALS)),
+});
+
+const Text = Type.Optional(Type.String({ maxLength: 1000 }));
+
+export const TransactionsAnswer = Type.Object({
+  transactions: Type.Array(
+    Type.Object({
+      id: Name,
+      amount: SignedAmount,
+      bookedAt: Type.String({ format: "date-time" }),
+      balanceAfter: Type.Optional(SignedAmount),
+      key: Type.Optional(Type.String({ format: "uuid" })),
+      cause: Type.Optional(OneOf(POSTING_CAUSES)),
+      counterparty: Type.Optional(Type.Object({ name: Text, identifier: Text })),
+      description: Text,
+      reference: Text,
+    }),
+    { maxItems: 1000 },
+  ),
+  next: Type.Optional(Name),
 });

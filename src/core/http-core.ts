@@ -1,5 +1,6 @@
 import type { Static, TSchema } from "@sinclair/typebox";
-import { identifierOfKey } from "../engine/accounts/identifiers.ts";
+import { type AccountRef, identifierOfKey } from "../engine/accounts/identifiers.ts";
+import { formatInstant } from "../engine/clock.ts";
 import type {
   AccountQuery,
   Core,
@@ -9,11 +10,16 @@ import type {
   MovementSide,
   MovementState,
 } from "../engine/core/core.ts";
-import { type Amount, formatMoney, parseAmount } from "../engine/money.ts";
+import { formatMoney } from "../engine/money.ts";
+import type { Posting, PostingPage, PostingQuery } from "../engine/postings.ts";
 import { StorageError } from "../engine/storage.ts";
 import { validate } from "../http/validation.ts";
-import { AccountsAnswer, BalanceAnswer, MovementAnswer } from "./answers.ts";
+import { AccountsAnswer, BalanceAnswer, MovementAnswer, TransactionsAnswer } from "./answers.ts";
 import type { CoreConnection, CoreResponse } from "./connection.ts";
+import { parseSigned } from "./fields.ts";
+
+/** How servers answer a call that they do not have. */
+const NOT_SERVED = [404, 405, 501];
 
 /** The provider's core, reached by the contract in docs/core-openapi.yaml. */
 export class HttpCore implements Core {
@@ -64,6 +70,20 @@ export class HttpCore implements Core {
       return response.status === 404 ? undefined : stateOf(key, response);
     });
   }
+
+  transactions(
+    { id, currency }: AccountRef,
+    query: PostingQuery,
+  ): Promise<PostingPage | undefined> {
+    return attempt("an account's transactions", async () => {
+      const path = `/accounts/${encodeURIComponent(id)}/transactions?${renderPaging(query)}`;
+      const response = await this.#connection.send("GET", path);
+      if (NOT_SERVED.includes(response.status)) return undefined;
+      const { transactions, next } = read(TransactionsAnswer, response);
+      if (transactions.length > query.limit) throw new Error("it has more than were asked for");
+      return { postings: transactions.map((each) => toPosting(each, currency)), next };
+    });
+  }
 }
 
 export function pathOf(key: string): string {
@@ -79,6 +99,37 @@ export function renderMovement({ debit, credit, fee, ...rest }: Movement): objec
 function renderQuery(query: AccountQuery): object {
   if ("customer" in query) return query;
   return { identifier: identifierOfKey(query.identifier) };
+}
+
+function renderPaging({ limit, after, from, to }: PostingQuery): URLSearchParams {
+  return new URLSearchParams({
+    limit: `${limit}`,
+    ...(after !== undefined && { after }),
+    ...(from !== undefined && { from: formatInstant(from) }),
+    ...(to !== undefined && { to: formatInstant(to) }),
+  });
+}
+
+function toPosting(
+  listed: Static<typeof TransactionsAnswer>["transactions"][number],
+  currency: string,
+): Posting {
+  const { id, key, cause = "payment", counterparty, description, reference, balanceAfter } = listed;
+  const bookedAt = Date.parse(listed.bookedAt);
+  if (Number.isNaN(bookedAt)) throw new Error("a bookedAt is no time");
+  return {
+    id,
+    paymentId: key,
+    amount: parseSigned(listed.amount),
+    currency,
+    balanceAfter: balanceAfter === undefined ? undefined : parseSigned(balanceAfter),
+    bookedAt,
+    cause,
+    counterpartyName: counterparty?.name,
+    counterpartyAccount: counterparty?.identifier,
+    narrative: description,
+    reference,
+  };
 }
 
 /** Whatever went wrong, the outcome is unknown: only a well-formed 200 is an answer. */
@@ -101,8 +152,4 @@ function stateOf(wanted: string, response: CoreResponse): MovementState {
   const { key, state, reason = "not_permitted" } = read(MovementAnswer, response);
   if (key !== wanted) throw new Error("it is about another key");
   return state === "refused" ? { state, reason } : { state };
-}
-
-function parseSigned(text: string): Amount {
-  return text.startsWith("-") ? -parseAmount(text.slice(1)) : parseAmount(text);
 }

@@ -1,11 +1,10 @@
 import { expireApproval } from "./approvals/votes.ts";
 import type { Clock } from "./clock.ts";
-import type { Consent } from "./consents/consent.ts";
 import { expireConsent } from "./consents/lifecycle.ts";
-import { prepareStep, type Step } from "./instructions/running.ts";
+import { prepareStep, type Step } from "./orders/running.ts";
 import { runDuePayment } from "./payments/execution.ts";
 import type { Overdue, Reader } from "./storage.ts";
-import { needsOf } from "./write/needs.ts";
+import { locksOf } from "./write/locks.ts";
 import type { Write } from "./write/writer.ts";
 
 const SWEEP_BATCH = 500;
@@ -28,36 +27,31 @@ export class DueWork {
   async sweep(): Promise<void> {
     for (;;) {
       const overdue = await this.#read.overdue(this.#clock.now(), SWEEP_BATCH);
-      const plans = overdue.filter(({ kind }) => kind === "plan").length;
-      const share = Math.ceil(INSTRUCTIONS_PER_STEP / plans);
+      const orders = overdue.filter(({ kind }) => kind === "order").length;
+      const share = Math.ceil(INSTRUCTIONS_PER_STEP / orders);
       const steps = await Promise.all(overdue.map((each) => this.#prepare(each, share)));
       // Submitted together, so that they are decided in the order in which they fell due.
-      await Promise.all(steps.map((step) => step && this.#write(step.needs, step.decide)));
-      if (overdue.length < SWEEP_BATCH && plans === 0) return;
+      await Promise.all(steps.map((step) => step && this.#write(step.locks, step.decide)));
+      if (overdue.length < SWEEP_BATCH && orders === 0) return;
     }
   }
 
   /**
-   * Runs the first of a consent's instructions that are due, and returns it as it then is. The rest
-   * falls to the sweep, and so does this step if it fails: what allowed it is committed already.
+   * Runs the first of an order's instructions, if any are due. The rest falls to the sweep, and so
+   * does this step if it fails: what allowed it is committed already.
    */
-  async begin(consent: Consent): Promise<Consent> {
-    if (consent.runAt === undefined) return consent;
-    try {
-      const step = await this.#prepare({ kind: "plan", id: consent.id }, INSTRUCTIONS_PER_STEP);
-      if (step) await this.#write(step.needs, step.decide);
-      return (await this.#read.find("consent", consent.id)) ?? consent;
-    } catch {
-      return consent;
-    }
+  async begin(id: string): Promise<void> {
+    await this.#prepare({ kind: "order", id }, INSTRUCTIONS_PER_STEP)
+      .then((step) => step && this.#write(step.locks, step.decide))
+      .catch(() => {});
   }
 
   async #prepare(
     { kind, id }: Omit<Overdue, "since">,
     instructions: number,
   ): Promise<Step | undefined> {
-    if (kind === "plan") return prepareStep(this.#read, id, this.#clock.now(), instructions);
-    const needs = await needsOf(this.#read, kind, id);
-    return { needs, decide: (work) => runDue[kind](work, id) };
+    if (kind === "order") return prepareStep(this.#read, id, this.#clock.now(), instructions);
+    const locks = await locksOf(this.#read, kind, id);
+    return { locks, decide: (work) => runDue[kind](work, id) };
   }
 }

@@ -3,7 +3,7 @@ import {
   type NewCustomer,
   type OpeningConflict,
   openCustomers,
-  openingNeeds,
+  openingLocks,
 } from "./accounts/open.ts";
 import { type AccountEdit, requestEdit, requestOpening } from "./accounts/servicing.ts";
 import type { Approval } from "./approvals/approval.ts";
@@ -12,7 +12,7 @@ import type { Actor } from "./authority.ts";
 import type { Bill, NewBill } from "./bills.ts";
 import type { Clock } from "./clock.ts";
 import { type Amendment, requestAmendment } from "./consents/amendment.ts";
-import type { Consent, ConsentProposal } from "./consents/consent.ts";
+import { type Consent, type ConsentProposal, ifToPay } from "./consents/consent.ts";
 import { ballotId, requestConsent, revokeConsent } from "./consents/lifecycle.ts";
 import {
   type Answer,
@@ -26,13 +26,15 @@ import { CoreDriver } from "./core/driver.ts";
 import { mirrorReader } from "./core/mirror.ts";
 import type { Details } from "./details.ts";
 import { DueWork } from "./due-work.ts";
+import type { Order } from "./orders/order.ts";
 import {
-  addInstructions,
-  instruct,
-  type OwnInstructions,
-  releaseInstructions,
-} from "./instructions/planning.ts";
-import { type Grounds, groundsOf } from "./payments/grounds.ts";
+  attachOrder,
+  cancelOrder,
+  type OrderDraft,
+  placeOrder,
+  releaseOrder,
+} from "./orders/placing.ts";
+import { type DeclineReason, declineReasonOf } from "./payments/decline-reason.ts";
 import {
   cancelPayment,
   confirmPayment,
@@ -41,27 +43,34 @@ import {
 } from "./payments/lifecycle.ts";
 import {
   type Payment,
-  type PaymentOrder,
-  paymentNeeds,
+  type PaymentDraft,
+  paymentLocks,
   type Settlement,
 } from "./payments/payment.ts";
-import { type ReversalOrder, reversalOf } from "./payments/reversal.ts";
+import { type ReversalDraft, reversalOf } from "./payments/reversal.ts";
 import {
-  type Asking,
+  type Adjustment,
+  adjustmentLocks,
+  bookAdjustment,
+  type PostingPage,
+  type PostingQuery,
+} from "./postings.ts";
+import {
   completed,
   decideOnce,
   type NewRequest,
   type Outcome,
   type Request,
+  type RequestContext,
   refused,
   requestKey,
   type Submitted,
 } from "./requests.ts";
 import type { Reader, Storage } from "./storage.ts";
-import { needsOf } from "./write/needs.ts";
+import { locksOf } from "./write/locks.ts";
 import {
-  mergeNeeds,
-  type Needs,
+  type LockSet,
+  mergeLocks,
   type Policy,
   type Records,
   type Workspace,
@@ -72,7 +81,12 @@ import { createWriter, type Write } from "./write/writer.ts";
 export interface Result<Subject> extends Submitted {
   readonly subject?: Subject;
   /** Set when a new payment was refused. */
-  readonly grounds?: Grounds;
+  readonly declineReason?: DeclineReason;
+}
+
+export interface Statement extends PostingPage {
+  /** False when money may have been booked to the account that is not listed. */
+  readonly isComplete: boolean;
 }
 
 /** Who asks, and how the request is to be remembered. */
@@ -109,22 +123,43 @@ export class Engine {
     return { ...account, state: strictest, balance, held: balance - available, incoming: 0n };
   }
 
+  /**
+   * The account's postings, from wherever it is held. A core that does not list them leaves only
+   * Payglot's own payments, whose running balance is not the account's.
+   */
+  async statement(account: Account, query: PostingQuery): Promise<Statement> {
+    const { coreId, currency } = account;
+    const listed = coreId && (await this.#core?.transactions({ id: coreId, currency }, query));
+    if (listed) return { ...listed, isComplete: true };
+    const own = await this.read.postings(account, query);
+    if (coreId === undefined) return { ...own, isComplete: true };
+    const postings = own.postings.map((each) => ({ ...each, balanceAfter: undefined }));
+    return { ...own, postings, isComplete: false };
+  }
+
+  /** Credits or debits an account of the built-in ledger without a payment. */
+  adjust(submission: Submission, adjustment: Adjustment): Promise<Result<Account>> {
+    return this.#submit("account", submission, adjustmentLocks(adjustment), (work, context) =>
+      bookAdjustment(work, context, adjustment),
+    );
+  }
+
   /** Finishes what a payment owes the core, or fails and leaves it for the next attempt. */
   async reconcile(paymentId: string): Promise<void> {
     await this.#driver?.drive(paymentId);
   }
 
-  pay(submission: Submission, order: PaymentOrder): Promise<Result<Payment>> {
-    return this.#submitOrder(submission, paymentNeeds(order), () => order);
+  pay(submission: Submission, draft: PaymentDraft): Promise<Result<Payment>> {
+    return this.#submitDraft(submission, paymentLocks(draft), () => draft);
   }
 
   reverse(
     submission: Submission,
     original: Payment,
-    order: ReversalOrder,
+    draft: ReversalDraft,
   ): Promise<Result<Payment>> {
-    return this.#submitOrder(submission, paymentNeeds(original), (work) =>
-      reversalOf(work.get("payment", original.id), order),
+    return this.#submitDraft(submission, paymentLocks(original), (work) =>
+      reversalOf(work.get("payment", original.id), draft),
     );
   }
 
@@ -133,66 +168,75 @@ export class Engine {
     paymentId: string,
     decision: "confirm" | "cancel",
   ): Promise<Result<Payment>> {
-    const needs = await needsOf(this.read, "payment", paymentId);
+    const locks = await locksOf(this.read, "payment", paymentId);
     const decide = decision === "confirm" ? confirmPayment : cancelPayment;
-    return this.#submitPayment(submission, needs, (work, { actor }) =>
+    return this.#submitPayment(submission, locks, (work, { actor }) =>
       decide(work, actor, paymentId),
     );
   }
 
   /** Ends a payment that waits for the rails. Any other is returned as it is. */
   async reportOutcome(id: string, outcome: Settlement | "rejected"): Promise<Payment> {
-    const needs = await needsOf(this.read, "payment", id);
-    const payment = await this.#write(needs, (work) => reportOutcome(work, id, outcome));
+    const locks = await locksOf(this.read, "payment", id);
+    const payment = await this.#write(locks, (work) => reportOutcome(work, id, outcome));
     if (!this.#driver) return payment;
     await this.#awaitCore(id);
     return (await this.read.find("payment", id)) ?? payment;
   }
 
   stageConsent(submission: Submission, draft: ConsentDraft): Promise<Result<Consent>> {
-    return this.#submit("consent", submission, { consent: [draft.id] }, (work, asking) =>
-      stageConsent(work, asking, draft),
+    return this.#submit("consent", submission, { consent: [draft.id] }, (work, context) =>
+      stageConsent(work, context, draft),
     );
   }
 
   async answerConsent(id: string, answer: Answer): Promise<Consent | AnswerFault> {
-    const needs = mergeNeeds([
-      await needsOf(this.read, "consent", id),
-      { account: [answer.accountId], approval: [ballotId(id, answer.revocationRound)] },
+    const locks = mergeLocks([
+      await locksOf(this.read, "consent", id),
+      {
+        account: [answer.accountId, ...(answer.furtherAccountIds ?? [])],
+        approval: [ballotId(id, answer.revocationRound)],
+      },
     ]);
-    const result = await this.#write(needs, (work) => answerConsent(work, id, answer));
-    return typeof result === "string" ? result : this.#due.begin(result);
+    const result = await this.#write(locks, (work) => answerConsent(work, id, answer));
+    return typeof result === "string" ? result : this.#begin(result);
   }
 
-  async instruct(submission: Submission, given: OwnInstructions): Promise<Result<Consent>> {
-    const result = await this.#submit(
-      "consent",
-      submission,
-      { consent: [given.id] },
-      (work, asking) => instruct(work, asking, given),
+  /** Places an order on the client's own standing, with no consent. */
+  async placeOrder(submission: Submission, draft: OrderDraft): Promise<Result<Order>> {
+    return this.#beginOrder(
+      await this.#submit("order", submission, {}, (work, context) =>
+        placeOrder(work, context, draft),
+      ),
     );
-    return { ...result, subject: result.subject && (await this.#due.begin(result.subject)) };
   }
 
-  /** Refused as `consent_exists` when the consent has some already. */
-  async addInstructions(
+  /** `details` are added to the consent's. Refused as `consent_exists` when it has an order already. */
+  async attachOrder(
     submission: Submission,
-    id: string,
-    given: Omit<OwnInstructions, "id">,
+    consentId: string,
+    draft: OrderDraft,
+    details: Details,
   ): Promise<Result<Consent>> {
-    const needs = await needsOf(this.read, "consent", id);
-    return this.#submit("consent", submission, needs, (work, asking) =>
-      addInstructions(work, asking, id, given),
+    const locks = await locksOf(this.read, "consent", consentId);
+    return this.#submit("consent", submission, locks, (work, context) =>
+      attachOrder(work, context, consentId, draft, details),
     );
   }
 
-  /** Refused as `consent_count_exceeded` when they have been released before. */
-  async releaseInstructions(submission: Submission, id: string): Promise<Result<Consent>> {
-    const needs = await needsOf(this.read, "consent", id);
-    const result = await this.#submit("consent", submission, needs, (work, asking) =>
-      releaseInstructions(work, asking, id),
+  /** Refused as `consent_count_exceeded` when the order has been released before. */
+  async releaseOrder(submission: Submission, id: string): Promise<Result<Order>> {
+    const locks = (await this.read.find("order", id)) ? await locksOf(this.read, "order", id) : {};
+    return this.#beginOrder(
+      await this.#submit("order", submission, locks, (work, context) =>
+        releaseOrder(work, context, id),
+      ),
     );
-    return { ...result, subject: result.subject && (await this.#due.begin(result.subject)) };
+  }
+
+  /** Returns false when no instruction was left to stop. */
+  async cancelOrder(id: string): Promise<boolean> {
+    return this.#write(await locksOf(this.read, "order", id), (work) => cancelOrder(work, id));
   }
 
   /** Changes the standard's own data on a consent, and none of its terms. */
@@ -216,9 +260,9 @@ export class Engine {
     accountId: string,
     proposal: ConsentProposal,
   ): Promise<Result<Consent>> {
-    const needs = { account: [accountId, ...(proposal.terms.creditorIds ?? [])] };
-    return this.#submit("consent", submission, needs, (work, asking) =>
-      requestConsent(work, asking, accountId, proposal),
+    const locks = { account: [accountId, ...(proposal.terms.creditorIds ?? [])] };
+    return this.#submit("consent", submission, locks, (work, context) =>
+      requestConsent(work, context, accountId, proposal),
     );
   }
 
@@ -227,24 +271,24 @@ export class Engine {
     id: string,
     amendment: Amendment,
   ): Promise<Result<Consent>> {
-    const needs = mergeNeeds([
-      await needsOf(this.read, "consent", id),
+    const locks = mergeLocks([
+      await locksOf(this.read, "consent", id),
       { consentHistory: [id], account: amendment.terms.creditorIds ?? [] },
     ]);
-    return this.#submit("consent", submission, needs, (work, asking) =>
-      requestAmendment(work, asking, id, amendment),
+    return this.#submit("consent", submission, locks, (work, context) =>
+      requestAmendment(work, context, id, amendment),
     );
   }
 
   /** Returns false when the consent had ended already. */
   async revokeConsent(id: string): Promise<boolean> {
-    return this.#write(await needsOf(this.read, "consent", id), (work) => revokeConsent(work, id));
+    return this.#write(await locksOf(this.read, "consent", id), (work) => revokeConsent(work, id));
   }
 
   /** Revokes at a client's request. The caller has checked that the consent is the client's to end. */
   async withdrawConsent(submission: Submission, id: string): Promise<Result<Consent>> {
-    const needs = await needsOf(this.read, "consent", id);
-    return this.#submit("consent", submission, needs, (work) =>
+    const locks = await locksOf(this.read, "consent", id);
+    return this.#submit("consent", submission, locks, (work) =>
       revokeConsent(work, id) ? completed(id) : refused("consent_not_open", id),
     );
   }
@@ -253,8 +297,8 @@ export class Engine {
   async withdrawRequest(id: string): Promise<boolean> {
     const approval = await this.read.pendingApprovalOf(id);
     if (!approval) return false;
-    const needs = await needsOf(this.read, "approval", approval.id);
-    return this.#write(needs, (work) => withdrawApproval(work, approval.id));
+    const locks = await locksOf(this.read, "approval", approval.id);
+    return this.#write(locks, (work) => withdrawApproval(work, approval.id));
   }
 
   /** Stores a request whose details are all that it makes, such as an offer of a price. */
@@ -265,30 +309,30 @@ export class Engine {
   }
 
   openAccount(submission: Submission, customer: NewCustomer): Promise<Result<Account>> {
-    return this.#submit("account", submission, openingNeeds([customer]), (work, asking) =>
-      requestOpening(work, asking, customer),
+    return this.#submit("account", submission, openingLocks([customer]), (work, context) =>
+      requestOpening(work, context, customer),
     );
   }
 
   editAccount(submission: Submission, id: string, edit: AccountEdit): Promise<Result<Account>> {
-    return this.#submit("account", submission, { account: [id] }, (work, asking) =>
-      requestEdit(work, asking, id, edit),
+    return this.#submit("account", submission, { account: [id] }, (work, context) =>
+      requestEdit(work, context, id, edit),
     );
   }
 
   async vote(approvalId: string, vote: Vote): Promise<Approval | VoteFault> {
-    const needs = await needsOf(this.read, "approval", approvalId);
-    const result = await this.#write(needs, (work) => castVote(work, approvalId, vote));
+    const locks = await locksOf(this.read, "approval", approvalId);
+    const result = await this.#write(locks, (work) => castVote(work, approvalId, vote));
     const isPaying = typeof result !== "string" && result.terms.action === "pay";
     if (isPaying) await this.#awaitCore(result.subjectId);
     const isGranted = typeof result !== "string" && result.terms.action === "grant";
     const consent = isGranted && (await this.read.find("consent", result.subjectId));
-    if (consent) await this.#due.begin(consent);
+    if (consent) await this.#begin(consent);
     return result;
   }
 
   openCustomers(customers: readonly NewCustomer[]): Promise<Account[] | OpeningConflict> {
-    return this.#write(openingNeeds(customers), (work) => openCustomers(work, customers));
+    return this.#write(openingLocks(customers), (work) => openCustomers(work, customers));
   }
 
   changeAccount(id: string, change: Partial<Pick<Account, "state" | "limits">>): Promise<Account> {
@@ -297,7 +341,7 @@ export class Engine {
       const { state = before.state, limits = before.limits } = change;
       const isFrozenByClient = change.state ? undefined : before.isFrozenByClient;
       work.put("account", { ...before, state, isFrozenByClient, limits });
-      work.emit("account", before, "changed", { state });
+      work.emitTransition("account", before, before.state, state, { state }, "changed");
       return work.get("account", id);
     });
   }
@@ -325,6 +369,22 @@ export class Engine {
     return this.#due.sweep();
   }
 
+  /** Starts the order of a consent that has just been granted, and returns the consent as it then is. */
+  async #begin(consent: Consent): Promise<Consent> {
+    const orderId = ifToPay(consent)?.orderId;
+    if (!orderId || consent.status !== "active") return consent;
+    await this.#due.begin(orderId);
+    return (await this.read.find("consent", consent.id).catch(() => undefined)) ?? consent;
+  }
+
+  async #beginOrder(result: Result<Order>): Promise<Result<Order>> {
+    const { subject } = result;
+    if (subject?.status !== "active") return result;
+    await this.#due.begin(subject.id);
+    const current = await this.read.find("order", subject.id).catch(() => undefined);
+    return { ...result, subject: current ?? subject };
+  }
+
   /**
    * Gives the core one chance to answer before the caller does. A core that does not answer is no
    * failure: the payment's job goes on asking.
@@ -333,26 +393,26 @@ export class Engine {
     await this.#driver?.drive(paymentId, isNew).catch(() => {});
   }
 
-  #submitOrder(
+  #submitDraft(
     submission: Submission,
-    needs: Needs,
-    orderIn: (work: Workspace) => PaymentOrder,
+    locks: LockSet,
+    draftIn: (work: Workspace) => PaymentDraft,
   ): Promise<Result<Payment>> {
     return this.#submitPayment(
       submission,
-      needs,
-      (work, asking) => requestPayment(work, asking, orderIn(work)),
-      (work) => groundsOf(work, orderIn(work)),
+      locks,
+      (work, context) => requestPayment(work, context, draftIn(work)),
+      (work) => declineReasonOf(work, draftIn(work)),
     );
   }
 
   async #submitPayment(
     submission: Submission,
-    needs: Needs,
-    decide: (work: Workspace, asking: Asking) => Outcome,
-    findGrounds?: (work: Workspace) => Grounds,
+    locks: LockSet,
+    decide: (work: Workspace, context: RequestContext) => Outcome,
+    findDeclineReason?: (work: Workspace) => DeclineReason,
   ): Promise<Result<Payment>> {
-    const result = await this.#submit("payment", submission, needs, decide, findGrounds);
+    const result = await this.#submit("payment", submission, locks, decide, findDeclineReason);
     if (!this.#driver || !result.subject) return result;
     await this.#awaitCore(result.subject.id, result.subject.status === "reserving");
     // In this order, so that a request that has ended never comes with a payment that still waits.
@@ -360,21 +420,21 @@ export class Engine {
     return { ...result, request, subject: await this.read.find("payment", result.subject.id) };
   }
 
-  #submit<K extends "payment" | "consent" | "account">(
+  #submit<K extends "payment" | "order" | "consent" | "account">(
     subjectKind: K,
     submission: Submission,
-    needs: Needs,
-    decide: (work: Workspace, asking: Asking) => Outcome,
-    findGrounds?: (work: Workspace) => Grounds,
+    locks: LockSet,
+    decide: (work: Workspace, context: RequestContext) => Outcome,
+    findDeclineReason?: (work: Workspace) => DeclineReason,
   ): Promise<Result<Records[K]>> {
     const { actor, standard, idempotency } = submission;
     const key = idempotency && requestKey(actor.clientId, standard, idempotency.key);
-    return this.#write({ requestKey: [key], ...needs }, (work) => {
-      const submitted = decideOnce(work, actor, submission, (asking) => decide(work, asking));
+    return this.#write({ requestKey: [key], ...locks }, (work) => {
+      const submitted = decideOnce(work, actor, submission, (context) => decide(work, context));
       const { subjectId, refusal } = submitted.request;
-      if (submitted.novelty !== "new") return submitted;
+      if (submitted.idempotencyResult !== "new") return submitted;
       const subject = subjectId ? work.get(subjectKind, subjectId) : undefined;
-      return { subject, grounds: refusal && findGrounds?.(work), ...submitted };
+      return { subject, declineReason: refusal && findDeclineReason?.(work), ...submitted };
     });
   }
 }

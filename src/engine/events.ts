@@ -1,17 +1,41 @@
+import type { AccountState } from "./accounts/account.ts";
+import type { ApprovalStatus } from "./approvals/approval.ts";
 import type { Instant } from "./clock.ts";
+import type { ConsentStatus } from "./consents/consent.ts";
 import type { Details } from "./details.ts";
+import type { OrderStatus } from "./orders/order.ts";
+import type { PaymentStatus } from "./payments/payment.ts";
+import type { Request } from "./requests.ts";
 import type { RecordView } from "./write/workspace.ts";
 
-/** A fact, stored in the transaction that made it true. */
-export interface Event {
-  readonly resourceKind: "payment" | "consent" | "approval" | "request" | "account";
+/** The statuses of each kind of record that has events. */
+export interface Statuses {
+  payment: PaymentStatus;
+  order: OrderStatus;
+  consent: ConsentStatus;
+  approval: ApprovalStatus;
+  request: Request["status"];
+  account: AccountState;
+}
+
+export interface EventOf<Kind extends keyof Statuses> {
+  readonly resourceKind: Kind;
   readonly resourceId: string;
-  /** Usually the status that the resource has reached. */
+  /** The status reached, or a word for a fact that changes no status, such as `voted`. */
   readonly type: string;
+  /** A record that has just been made has none. */
+  readonly statusBefore?: Statuses[Kind];
+  readonly statusAfter: Statuses[Kind];
   readonly clientId?: string;
   readonly data?: Details;
   readonly createdAt: Instant;
 }
+
+/** A fact, stored in the transaction that made it true. */
+export type Event = { [Kind in keyof Statuses]: EventOf<Kind> }[keyof Statuses];
+
+/** As it is read back. Events that format 1 stored have no statuses. */
+export type StoredEvent = Omit<Event, "statusAfter"> & Partial<Pick<Event, "statusAfter">>;
 
 /** Something to tell a client. It is stored with its event and delivered at least once. */
 export interface Notice {

@@ -1,10 +1,38 @@
-import { emptyAccount, type SystemAccountKind, systemAccountId } from "./accounts/account.ts";
+import {
+  type Account,
+  emptyAccount,
+  type SystemAccountKind,
+  systemAccountId,
+} from "./accounts/account.ts";
 import type { Instant } from "./clock.ts";
 import type { Amount, Money } from "./money.ts";
+import type { Particulars, Party } from "./payments/particulars.ts";
 import type { Workspace } from "./write/workspace.ts";
 
+/** Why money was booked to an account. */
+export const POSTING_CAUSES = [
+  "payment",
+  "reversal",
+  "fee",
+  "opening_balance",
+  "adjustment",
+] as const;
+export type PostingCause = (typeof POSTING_CAUSES)[number];
+
+/** What a statement says about a line, besides its amount and time. It never changes. */
+export interface Narration {
+  readonly cause: PostingCause;
+  readonly counterpartyName?: string;
+  /** See `directoryKey`. */
+  readonly counterpartyAccount?: string;
+  readonly narrative?: string;
+  /** The payment's end-to-end id. */
+  readonly reference?: string;
+}
+
 /** One line of the ledger. Lines are only ever added; a posting's sum to zero in each currency. */
-export interface Entry {
+export interface Entry extends Narration {
+  /** The lines that were booked together share it. Those of a payment have the payment's id. */
   readonly postingId: string;
   readonly accountId: string;
   /** Negative for a debit. */
@@ -42,18 +70,23 @@ export function accountsTouched(transfer: Transfer): string[] {
   ];
 }
 
+type Booking = Transfer & Particulars & { readonly id: string };
+
 /** Moves the money. The caller has checked that it may. */
-export function post(work: Workspace, transfer: Transfer & { readonly id: string }): void {
+export function post(work: Workspace, transfer: Booking, cause: PostingCause): void {
   const { id, debtorId, creditorId, amount, currency, fee, credited } = transfer;
-  book(work, id, debtorId, -amount);
+  const toCreditor = narrate(transfer, cause, transfer.creditor, work.get("account", creditorId));
+  const fromDebtor = narrate(transfer, cause, transfer.debtor, work.get("account", debtorId));
+  book(work, id, debtorId, -amount, toCreditor);
   if (credited) {
-    book(work, id, openSystemAccount(work, "exchange", currency), amount);
-    book(work, id, openSystemAccount(work, "exchange", credited.currency), -credited.amount);
+    const paidOut = openSystemAccount(work, "exchange", credited.currency);
+    book(work, id, openSystemAccount(work, "exchange", currency), amount, fromDebtor);
+    book(work, id, paidOut, -credited.amount, toCreditor);
   }
-  book(work, id, creditorId, credit(transfer).amount);
+  book(work, id, creditorId, credit(transfer).amount, fromDebtor);
   if (fee) {
-    book(work, id, debtorId, -fee);
-    book(work, id, openSystemAccount(work, "fees", currency), fee);
+    book(work, id, debtorId, -fee, narrate(transfer, "fee"));
+    book(work, id, openSystemAccount(work, "fees", currency), fee, { ...fromDebtor, cause: "fee" });
   }
 }
 
@@ -78,11 +111,44 @@ export function openSystemAccount(
   return id;
 }
 
-function book(work: Workspace, postingId: string, accountId: string, amount: Amount): void {
+/** A customer of this bank goes by the account's name, whatever the client called them. */
+function narrate(
+  { description, endToEndId }: Booking,
+  cause: PostingCause,
+  other?: Party,
+  account?: Account,
+): Narration {
+  return {
+    cause,
+    counterpartyName: account?.kind === "customer" ? account.name : other?.name,
+    counterpartyAccount: other?.account && `${other.account.type}:${other.account.value}`,
+    narrative: description,
+    reference: endToEndId,
+  };
+}
+
+function book(
+  work: Workspace,
+  postingId: string,
+  accountId: string,
+  amount: Amount,
+  { cause, counterpartyName, counterpartyAccount, narrative, reference }: Narration,
+): void {
   const account = work.get("account", accountId);
   const balanceAfter = account.balance + amount;
   work.put("account", { ...account, balance: balanceAfter });
-  work.addEntry({ postingId, accountId, amount, balanceAfter, createdAt: work.now });
+  work.addEntry({
+    postingId,
+    accountId,
+    amount,
+    balanceAfter,
+    cause,
+    counterpartyName,
+    counterpartyAccount,
+    narrative,
+    reference,
+    createdAt: work.now,
+  });
 }
 
 function changeHold(work: Workspace, transfer: Transfer, sign: 1n | -1n): void {

@@ -15,7 +15,7 @@ export interface Request {
   readonly hash?: string;
   readonly status: "pending" | "completed" | "failed";
   readonly refusal?: Refusal;
-  /** The payment, consent or account that the request made or changed, if there is one. */
+  /** The payment, order, consent or account that the request made or changed, if there is one. */
   readonly subjectId?: string;
   /** Set when the request had to wait for an approval. */
   readonly deadline?: Instant;
@@ -30,7 +30,7 @@ export interface NewRequest extends Pick<Request, "standard" | "notify" | "detai
 }
 
 /** A client's request, as a decision sees it. */
-export interface Asking {
+export interface RequestContext {
   readonly actor: Actor;
   readonly standard: string;
   readonly requestId: string;
@@ -40,7 +40,7 @@ export type Outcome = Pick<Request, "status" | "refusal" | "subjectId" | "deadli
 
 export interface Submitted {
   /** Whether the key is new, or was seen before with the same or a different request. */
-  readonly novelty: "new" | "same" | "different";
+  readonly idempotencyResult: "new" | "same" | "different";
   /** The new request, or the one that used the key first. */
   readonly request: Request;
 }
@@ -73,20 +73,21 @@ export function decideOnce(
   work: Workspace,
   actor: Actor,
   { standard, notify, details, idempotency }: NewRequest,
-  decide: (asking: Asking) => Outcome,
+  decide: (context: RequestContext) => Outcome,
 ): Submitted {
   const { clientId } = actor;
   const key = idempotency && requestKey(clientId, standard, idempotency.key);
   const hash = idempotency?.hash;
   const earlier = key === undefined ? undefined : work.findRequestByKey(key);
-  if (earlier) return { novelty: earlier.hash === hash ? "same" : "different", request: earlier };
+  if (earlier)
+    return { idempotencyResult: earlier.hash === hash ? "same" : "different", request: earlier };
 
   const id = newId();
   const createdAt = work.now;
   const outcome = decide({ actor, standard, requestId: id });
   const request = { id, clientId, standard, key, hash, notify, details, createdAt, ...outcome };
   saveRequest(work, request);
-  return { novelty: "new", request };
+  return { idempotencyResult: "new", request };
 }
 
 /** Ends a request that was waiting. */
@@ -96,6 +97,8 @@ export function concludeRequest(work: Workspace, id: string, refusal: Refusal | 
 }
 
 function saveRequest(work: Workspace, request: Request): void {
+  const { id, notify, status } = request;
+  const before = work.find("request", id)?.status;
   work.put("request", request);
-  if (request.notify && request.status !== "pending") work.emit("request", request, request.status);
+  if (notify && status !== "pending") work.emitTransition("request", request, before, status);
 }

@@ -1,13 +1,15 @@
 import type { Account } from "./accounts/account.ts";
+import type { AccountRef } from "./accounts/identifiers.ts";
 import type { Approval } from "./approvals/approval.ts";
 import type { Bill } from "./bills.ts";
 import type { Instant } from "./clock.ts";
 import type { Consent } from "./consents/consent.ts";
-import type { Event } from "./events.ts";
-import type { Instruction } from "./instructions/instruction.ts";
+import type { StoredEvent } from "./events.ts";
+import type { Instruction } from "./orders/instruction.ts";
 import type { Payment, PaymentStatus } from "./payments/payment.ts";
+import type { PostingPage, PostingQuery } from "./postings.ts";
 import type { Request } from "./requests.ts";
-import type { Changes, Kind, Loaded, Needs, Records } from "./write/workspace.ts";
+import type { Changes, Kind, Loaded, LockSet, Records } from "./write/workspace.ts";
 
 export interface Paging {
   readonly limit: number;
@@ -28,6 +30,7 @@ export interface PaymentFilter {
   readonly accountIds?: readonly string[];
   readonly debtorIds?: readonly string[];
   readonly consentId?: string;
+  readonly orderId?: string;
   readonly billIds?: readonly string[];
   /** Leaves out reversals, and payments without a bill. */
   readonly paysBill?: true;
@@ -53,7 +56,7 @@ export interface BillFilter {
 
 /** A record whose time has run out and which has not been closed yet. */
 export interface Overdue {
-  readonly kind: "approval" | "payment" | "consent" | "plan";
+  readonly kind: "approval" | "payment" | "consent" | "order";
   readonly id: string;
   readonly since: Instant;
 }
@@ -79,11 +82,13 @@ export interface Reader {
   bills(filter: BillFilter, paging: Paging): Promise<Page<Bill>>;
   /** The unpaid bill of the account that falls due first. */
   nextBill(debtorId: string): Promise<Bill | undefined>;
-  /** A consent's instructions in the order given, from a position on. */
-  instructions(consentId: string, from: number, limit: number): Promise<Instruction[]>;
-  /** Those that are still to run, in the order in which they will. */
-  nextInstructions(consentId: string, limit: number): Promise<Instruction[]>;
-  eventsOf(resourceId: string): Promise<Event[]>;
+  /** An order's instructions as they were listed, from a position on. */
+  instructions(orderId: string, from: number, limit: number): Promise<Instruction[]>;
+  /** Those that are still to run, the first to run first. */
+  nextInstructions(orderId: string, limit: number): Promise<Instruction[]>;
+  /** What Payglot's own ledger has booked to the account. */
+  postings(account: AccountRef, query: PostingQuery): Promise<PostingPage>;
+  eventsOf(resourceId: string): Promise<StoredEvent[]>;
   overdue(now: Instant, limit: number): Promise<Overdue[]>;
 }
 
@@ -93,7 +98,7 @@ export interface Storage {
    * In one transaction: locks and loads what is needed, and writes what `decide` returns.
    * Fails with a `StorageError`.
    */
-  transact(needs: Needs, decide: (loaded: Loaded) => Changes): Promise<void>;
+  transact(locks: LockSet, decide: (loaded: Loaded) => Changes): Promise<void>;
 }
 
 export type StorageFault =

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import type { Grounds } from "../engine/payments/grounds.ts";
+import type { DeclineReason } from "../engine/payments/decline-reason.ts";
 import type { Refusal } from "../engine/refusals.ts";
 import type { Submitted } from "../engine/requests.ts";
 
@@ -21,7 +21,7 @@ export interface Notes {
   findings?: Finding[];
   failure?: string;
   refusal?: Refusal;
-  grounds?: Grounds;
+  declineReason?: DeclineReason;
 }
 
 const NOTES = Symbol("notes");
@@ -69,15 +69,15 @@ export function noteRecords(request: AnyRequest, ...ids: (string | undefined)[])
 /** Ties the request to what the engine made of it. A refusal brings its limits and their usage. */
 export function noteResult(
   request: AnyRequest,
-  { request: stored, grounds }: Submitted & { readonly grounds?: Grounds },
+  { request: stored, declineReason }: Submitted & { readonly declineReason?: DeclineReason },
 ): void {
   const notes = notesOf(request);
   if (!notes) return;
-  noteRecords(request, stored.id, stored.subjectId, grounds?.consent?.id);
+  noteRecords(request, stored.id, stored.subjectId, declineReason?.consent?.id);
   notes.clientId = stored.clientId;
   notes.requestId = stored.id;
   notes.refusal = stored.refusal;
-  notes.grounds = grounds;
+  notes.declineReason = declineReason;
 }
 
 function notesOf(request: AnyRequest): Notes | undefined {

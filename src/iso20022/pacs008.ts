@@ -1,17 +1,10 @@
 import { formatInstant, type Instant } from "../engine/clock.ts";
 import { formatMoney, type Money } from "../engine/money.ts";
+import type { Party } from "../engine/payments/particulars.ts";
 import { type Children, writeDocument } from "./write.ts";
 
 const NOT_PROVIDED = "NOTPROVIDED";
 const BIC = /^[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?$/;
-
-export interface TransferParty {
-  readonly name?: string;
-  /** The account's identifier, in the engine's types and spelling. */
-  readonly account?: { readonly type: string; readonly value: string };
-  /** The BIC of the party's bank, or another name for it. */
-  readonly bic?: string;
-}
 
 export interface InterbankTransfer {
   /** At most 35 characters. It serves as the message's id and the transaction's. */
@@ -21,8 +14,8 @@ export interface InterbankTransfer {
   readonly settled: Money;
   /** What the debtor paid, when that is in another currency. */
   readonly instructed?: Money;
-  readonly debtor: TransferParty;
-  readonly creditor: TransferParty;
+  readonly debtor: Party;
+  readonly creditor: Party;
   readonly remittance?: string;
 }
 
@@ -58,7 +51,7 @@ function amountOf(money: Money): Children {
   return { "@Ccy": money.currency, "#text": formatMoney(money) };
 }
 
-function accountOf({ account }: TransferParty): Children | undefined {
+function accountOf({ account }: Party): Children | undefined {
   if (!account) return undefined;
   const { type, value } = account;
   if (type === "iban") return { Id: { IBAN: value } };
@@ -68,7 +61,9 @@ function accountOf({ account }: TransferParty): Children | undefined {
   return { Id: { Othr: { Id: NOT_PROVIDED } }, Prxy: { Tp: { Prtry: type }, Id: value } };
 }
 
-function agentOf({ account, bic = "" }: TransferParty): Children {
+function agentOf({ account, bank }: Party): Children {
+  // A client may give a BIC where any id of the bank would do.
+  const bic = bank?.bic ?? bank?.memberId ?? bank?.name ?? "";
   const sortCode = account?.type === "sortCodeAccountNumber" && account.value.slice(0, 6);
   const isNamed = BIC.test(bic);
   return {

@@ -1,4 +1,6 @@
 import { type Amount, formatAmount, isCurrency, type Money, parseMoney } from "../engine/money.ts";
+import type { Particulars } from "../engine/payments/particulars.ts";
+import { remittanceOf } from "../engine/payments/particulars.ts";
 import { isDate, isDateTime } from "../http/validation.ts";
 import type { Element } from "./element.ts";
 import { readXml } from "./read.ts";
@@ -58,6 +60,17 @@ export function readPain001(bytes: Uint8Array, charset?: string, field?: string)
     groups.flatMap(({ transfers }) => transfers),
   );
   return { type, messageId: header.get("MsgId").value(35), groups };
+}
+
+/** What a transfer says about its references and purpose. Its creditor is resolved separately. */
+export function particularsOf(transfer: CreditTransfer, groupReference: string): Particulars {
+  const { endToEndId, instructionId, remittance: text, creditorReference: value } = transfer;
+  return {
+    endToEndId,
+    instructionReference: instructionId,
+    groupReference,
+    remittance: remittanceOf([text], value ? [{ value }] : []),
+  };
 }
 
 function readGroup(group: Element): PaymentGroup {

@@ -1,6 +1,7 @@
 import type { Instant } from "../engine/clock.ts";
 import type { Consent } from "../engine/consents/consent.ts";
 import type { Money } from "../engine/money.ts";
+import type { Order } from "../engine/orders/order.ts";
 
 /** Text in English and, where there is some, in Arabic. */
 export interface Wording {
@@ -24,4 +25,5 @@ export interface ConsentFacts {
   }[];
 }
 
-export type DescribeConsent = (consent: Consent) => ConsentFacts;
+/** A consent that authorises an order comes with it, unless only the title is wanted. */
+export type DescribeConsent = (consent: Consent, order?: Order) => ConsentFacts;

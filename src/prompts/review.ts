@@ -1,5 +1,5 @@
 import type { Account } from "../engine/accounts/account.ts";
-import { type Consent, hasLapsed } from "../engine/consents/consent.ts";
+import { accountIdsOf, type Consent, hasLapsed } from "../engine/consents/consent.ts";
 import { ballotId } from "../engine/consents/lifecycle.ts";
 import { findAccountFault } from "../engine/consents/staging.ts";
 import type { Engine } from "../engine/engine.ts";
@@ -115,7 +115,8 @@ export async function castVerdict(
 }
 
 function itemOf(consent: Consent, signed: readonly Account[], customerId: string): Item {
-  const usable = signed.filter(({ state }) => state === "active" || consent.accountId);
+  const isGiven = accountIdsOf(consent).length > 0;
+  const usable = signed.filter(({ state }) => state === "active" || isGiven);
   const withFault = (fault: string | undefined): Account[] =>
     usable.filter((account) => findAccountFault(consent, account, customerId) === fault);
   return {

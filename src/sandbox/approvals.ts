@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { renderAmounts } from "../admin/accounts.ts";
-import { renderTerms } from "../admin/consents.ts";
+import { renderConsentTerms, renderTerms } from "../admin/consents.ts";
 import { Name } from "../admin/fields.ts";
 import type { Approval } from "../engine/approvals/approval.ts";
 import type { VoteFault } from "../engine/approvals/votes.ts";
@@ -75,8 +75,7 @@ function renderPrompt(prompt: Prompt, consent: Consent | undefined): object {
     subjectId: consent?.id,
     terms: consent && {
       action,
-      purpose: consent.purpose,
-      ...renderTerms(consent, consent.currency),
+      ...renderConsentTerms(consent),
     },
     note: prompt.note,
     expiresAt: formatInstant(prompt.deadline),

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
-import { retryDelayMs } from "../delivery/courier.ts";
+import { retryDelayMs } from "../delivery/dispatcher.ts";
 import type { Clock } from "../engine/clock.ts";
 import type { Job } from "../engine/events.ts";
 import { gatherEffects } from "../engine/write/gather.ts";

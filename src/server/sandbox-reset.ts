@@ -14,9 +14,9 @@ export interface Resettable extends Parts {
 
 /** Background work is halted meanwhile, so that nothing begun before a reset shows after it. */
 export function resetSandbox(parts: Resettable): Promise<void> {
-  const { services, jobs, courier, clock, faults, population, traffic } = parts;
+  const { services, jobs, dispatcher, clock, faults, population, traffic } = parts;
   return jobs.suspend(() =>
-    courier.suspend(async () => {
+    dispatcher.suspend(async () => {
       await resetData(services, clock, population);
       await faults.refresh();
       traffic?.clear();

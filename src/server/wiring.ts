@@ -1,7 +1,7 @@
 import { createAdminApi } from "../admin/api.ts";
 import { createConsole } from "../console/api.ts";
 import type { ConsoleParts } from "../console/visit.ts";
-import { Courier, type CourierOptions } from "../delivery/courier.ts";
+import { Dispatcher, type DispatcherOptions } from "../delivery/dispatcher.ts";
 import { type CallbackFormat, Sender } from "../delivery/sender.ts";
 import { CORE_JOBS } from "../engine/core/steps.ts";
 import type { Job } from "../engine/events.ts";
@@ -33,7 +33,7 @@ const CALLBACK_GRACE_MS = 2000;
 /** What a mode adds to the parts that both have. */
 export interface ModeParts extends Rules {
   readonly console: Pick<ConsoleParts, "adminToken" | "builtInClients" | "morePages">;
-  readonly mishap?: CourierOptions["mishap"];
+  readonly mishap?: DispatcherOptions["mishap"];
   /** Further kinds of job, by their owner. */
   workers?(services: Services): [owner: string, run: (job: Job) => Promise<void>][];
   readonly admit?: GateParts["admit"];
@@ -45,7 +45,7 @@ export interface ModeParts extends Rules {
 
 export interface Parts {
   readonly services: Services;
-  readonly courier: Courier;
+  readonly dispatcher: Dispatcher;
   readonly jobs: JobRunner;
 }
 
@@ -73,7 +73,7 @@ export async function wire(
     [PING, (notice) => formatPing(notice, mode.vault)],
   ]);
   const watch = foundations.traffic && recordCallbacks(foundations.traffic);
-  const courier = new Courier(database.byKey.shared(), log, {
+  const dispatcher = new Dispatcher(database.byKey.shared(), log, {
     timeoutMs: config.callbackTimeoutSeconds * 1000,
     maxAttempts: config.callbackAttempts,
     senderFor: (standard) => senders.get(standard) ?? sender,
@@ -83,7 +83,7 @@ export async function wire(
   });
   const jobs = new JobRunner(database.byKey, mode.clock, log);
   const wake = (queue?: Queue): void => {
-    if (queue !== "jobs") courier.wake();
+    if (queue !== "jobs") dispatcher.wake();
     if (queue !== "callbacks") jobs.wake();
   };
   const services = createServices(foundations, mode, { sender, core, wake, telemetry });
@@ -105,8 +105,8 @@ export async function wire(
   );
 
   const sessions = new Sessions(database);
-  cleanup.add(() => courier.stop(CALLBACK_GRACE_MS));
-  await courier.start();
+  cleanup.add(() => dispatcher.stop(CALLBACK_GRACE_MS));
+  await dispatcher.start();
   cleanup.add(
     jobs.start(
       (job) =>
@@ -129,7 +129,7 @@ export async function wire(
     repeat("sharing rate counts", SHARE_RATES_MS, log, () => rateLimiter.share(database)),
   );
 
-  const parts = { services, courier, jobs };
+  const parts = { services, dispatcher, jobs };
   const pages = createCustomerApi({
     ...services,
     sessions,

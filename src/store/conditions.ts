@@ -7,3 +7,11 @@ export function bind(conditions: readonly Condition[], values: unknown[]): strin
     .filter(([, value]) => value !== undefined)
     .map(([sql, value]) => sql.replaceAll("?", `$${values.push(value)}`));
 }
+
+/** Bounds on a row's time of creation, in milliseconds and both inclusive. */
+export function createdWithin(from: number | undefined, to: number | undefined): Condition[] {
+  return [
+    ["created_at >= 'epoch'::timestamptz + ?::bigint * interval '1 ms'", from],
+    ["created_at <= 'epoch'::timestamptz + ?::bigint * interval '1 ms'", to],
+  ];
+}

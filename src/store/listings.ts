@@ -1,5 +1,6 @@
 import type { Account } from "../engine/accounts/account.ts";
 import type { Consent } from "../engine/consents/consent.ts";
+import type { Order } from "../engine/orders/order.ts";
 import type { Payment } from "../engine/payments/payment.ts";
 import { browse, containing, type Listing, type Slice } from "./browse.ts";
 import type { ClientSettings } from "./client-settings.ts";
@@ -17,6 +18,7 @@ export interface Search {
   readonly clientId?: string;
   readonly accountIds?: readonly string[];
   readonly consentId?: string;
+  readonly orderId?: string;
   readonly resourceId?: string;
 }
 
@@ -46,19 +48,27 @@ export interface ListedDelivery {
 }
 
 const BY_AGE = ["created_at", "id"];
+const PAYMENT_TEXTS = [
+  "description",
+  "(creditor->>'name')",
+  "creditor_key",
+  "end_to_end_id",
+  "instruction_reference",
+  "group_reference",
+  "details",
+];
 const DELIVERY = `id::text, standard, client_id AS "clientId", resource_id AS "resourceId", address,
   message, status, created_at AS "createdAt", due_at AS "dueAt",
   ARRAY(SELECT to_json(tried) FROM delivery_attempts AS tried
         WHERE delivery_id = id ORDER BY attempt) AS attempts`;
 
 export function browsePayments(db: Queryable, search: Search): Promise<Slice<Payment>> {
-  const { accountIds, consentId, after } = search;
-  const filters = filtersOf(search, "description", "creditor_name", "creditor_key", "details");
+  const { accountIds, consentId, orderId, after } = search;
+  const filters = filtersOf(search, ...PAYMENT_TEXTS);
   if (!accountIds) {
     // Payments' ids rise with time, so the primary key lists them.
-    const sources: Condition[] | undefined = consentId
-      ? [["consent_id = ?", consentId]]
-      : undefined;
+    const parent: Condition = orderId ? ["order_id = ?", orderId] : ["consent_id = ?", consentId];
+    const sources = parent[1] ? [parent] : undefined;
     return records(db, tables.payment, { order: ["id"], sources, filters, after });
   }
   const sources = accountIds.flatMap((id): Condition[] => [
@@ -74,9 +84,19 @@ export function browsePayments(db: Queryable, search: Search): Promise<Slice<Pay
 
 export function browseConsents(db: Queryable, search: Search): Promise<Slice<Consent>> {
   const { accountIds, after } = search;
-  const sources = accountIds?.map((id): Condition => ["account_id = ?", id]);
+  const sources: Condition[] | undefined = accountIds && [
+    ["account_id = ANY(?)", accountIds],
+    ["account_ids && ?", accountIds],
+  ];
   const filters = filtersOf(search, "details");
   return records(db, tables.consent, { order: BY_AGE, sources, filters, after });
+}
+
+export function browseOrders(db: Queryable, search: Search): Promise<Slice<Order>> {
+  const paysFrom = `(id IN (SELECT order_id FROM consents WHERE account_id = ANY(?))
+    OR EXISTS (SELECT FROM instructions WHERE order_id = listed.id AND debtor_id = ANY(?)))`;
+  const filters = [...filtersOf(search, "details"), [paysFrom, search.accountIds] as const];
+  return records(db, tables.order, { order: BY_AGE, filters, after: search.after });
 }
 
 export function browseAccounts(db: Queryable, search: Search): Promise<Slice<Account>> {

@@ -3,13 +3,15 @@ import { isId } from "../engine/ids.ts";
 import type { Overdue, Page, Paging, Reader } from "../engine/storage.ts";
 import { gatherLookups } from "../engine/write/gather.ts";
 import { type Kind, LOCK_ORDER, type Records } from "../engine/write/workspace.ts";
-import { bind, type Condition } from "./conditions.ts";
+import { bind, type Condition, createdWithin } from "./conditions.ts";
 import type { Database, Queryable } from "./database.ts";
 import { hasTextIds, RecordLoader } from "./records.ts";
+import { readPostings } from "./statements.ts";
 import type { Table } from "./table.ts";
 import { events, tables } from "./tables.ts";
 
 const MAX_LISTED = 1000;
+const ON_ACCOUNTS = "(account_id = ANY($1) OR account_ids && $1)";
 
 export function createReader(db: Database, loader = new RecordLoader()): Reader {
   const select = async <T>(table: Table<T>, rest: string, ...values: unknown[]): Promise<T[]> =>
@@ -37,13 +39,13 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
     consentsOf: (accountIds) =>
       select(
         tables.consent,
-        `account_id = ANY($1) ORDER BY created_at DESC LIMIT ${MAX_LISTED}`,
+        `${ON_ACCOUNTS} ORDER BY created_at DESC LIMIT ${MAX_LISTED}`,
         accountIds,
       ),
     consentsOn: (accountIds, clientId) =>
       select(
         tables.consent,
-        `account_id = ANY($1) AND ($2::text IS NULL OR client_id = $2) AND status = 'active'
+        `${ON_ACCOUNTS} AND ($2::text IS NULL OR client_id = $2) AND status = 'active'
          ORDER BY id LIMIT ${MAX_LISTED}`,
         accountIds,
         clientId,
@@ -63,6 +65,7 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
         ["(debtor_id = ANY(?) OR creditor_id = ANY(?))", filter.accountIds],
         ["debtor_id = ANY(?)", filter.debtorIds],
         ["consent_id = ?", filter.consentId],
+        ["order_id = ?", filter.orderId],
         ["bill_id = ANY(?)", filter.billIds],
         ["(bill_id IS NOT NULL AND original_id IS NULL) = ?", filter.paysBill],
         ["category = ANY(?)", filter.categories],
@@ -72,7 +75,7 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
       ]),
     consents: (filter, paging) =>
       page(db, tables.consent, paging, [
-        ["account_id = ANY(?)", filter.accountIds],
+        ["(account_id = ANY(?) OR account_ids && ?)", filter.accountIds],
         ["standard = ?", filter.standard],
         ["status = ANY(?)", filter.statuses],
         ["details::jsonb @> ?::jsonb", filter.details && JSON.stringify(filter.details)],
@@ -94,21 +97,22 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
       const rest = "debtor_id = $1 AND paid < amount ORDER BY due_date, created_at, id LIMIT 1";
       return (await select(tables.bill, rest, debtorId))[0];
     },
-    instructions: (consentId, from, limit) =>
+    instructions: (orderId, from, limit) =>
       select(
         tables.instruction,
-        "consent_id = $1 AND position >= $2 ORDER BY position LIMIT $3",
-        consentId,
+        "order_id = $1 AND position >= $2 ORDER BY position LIMIT $3",
+        orderId,
         from,
         limit,
       ),
-    nextInstructions: (consentId, limit) =>
+    nextInstructions: (orderId, limit) =>
       select(
         tables.instruction,
-        "consent_id = $1 AND due_at IS NOT NULL ORDER BY due_at, position LIMIT $2",
-        consentId,
+        "order_id = $1 AND due_at IS NOT NULL ORDER BY due_at, position LIMIT $2",
+        orderId,
         limit,
       ),
+    postings: (account, query) => readPostings(db, account, query),
     eventsOf: async (id) =>
       isId(id) ? select(events, `resource_id = $1 ORDER BY seq LIMIT ${MAX_LISTED}`, id) : [],
     overdue: (now, limit) =>
@@ -117,7 +121,7 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
            SELECT 'approval' AS kind, id, deadline AS since FROM approvals WHERE status = 'pending'
            UNION ALL SELECT 'payment', id, held_until FROM payments WHERE status = 'held'
            UNION ALL SELECT 'payment', id, execute_at FROM payments WHERE status = 'scheduled'
-           UNION ALL SELECT 'plan', id, run_at FROM consents
+           UNION ALL SELECT 'order', id, next_due_at FROM orders WHERE status = 'active'
            UNION ALL SELECT 'consent', id, approve_by FROM consents
              WHERE status = 'awaiting_approval'
            UNION ALL SELECT 'consent', id, valid_until FROM consents
@@ -134,11 +138,7 @@ async function page<T>(
   { limit, offset, from, to }: Paging,
   filters: readonly Condition[],
 ): Promise<Page<T>> {
-  const conditions: Condition[] = [
-    ...filters,
-    ["created_at >= 'epoch'::timestamptz + ?::bigint * interval '1 ms'", from],
-    ["created_at <= 'epoch'::timestamptz + ?::bigint * interval '1 ms'", to],
-  ];
+  const conditions = [...filters, ...createdWithin(from, to)];
   const values: unknown[] = [];
   const where = ["true", ...bind(conditions, values)];
   const source = `FROM ${table.name} WHERE ${where.join(" AND ")}`;

@@ -1,25 +1,38 @@
+import type { AccountRef } from "../engine/accounts/identifiers.ts";
 import { formatInstant, type Instant } from "../engine/clock.ts";
 import type { Entry } from "../engine/ledger.ts";
-import { PAGE_SIZE, type Slice } from "./browse.ts";
+import type { Posting, PostingPage, PostingQuery } from "../engine/postings.ts";
+import { UnknownCursor } from "../engine/postings.ts";
+import { bind, createdWithin } from "./conditions.ts";
 import type { Queryable } from "./database.ts";
 import { entries } from "./tables.ts";
 
 const NEARBY_ROWS = 20_000;
 
-/** An account's entries, newest first. */
-export async function readStatement(
+/** An account's lines, newest first. */
+export async function readPostings(
   db: Queryable,
-  accountId: string,
-  after: string | undefined,
-): Promise<Slice<Entry>> {
-  const rows = await db.query(
-    `SELECT seq::text AS place, ${entries.columns} FROM entries
-     WHERE account_id = $1 AND ($2::bigint IS NULL OR seq < $2)
-     ORDER BY seq DESC LIMIT ${PAGE_SIZE + 1}`,
-    [accountId, after],
+  { id: accountId, currency }: AccountRef,
+  { limit, after, from, to }: PostingQuery,
+): Promise<PostingPage> {
+  if (after !== undefined && !/^\d{1,18}$/.test(after)) throw new UnknownCursor();
+  const values: unknown[] = [limit + 1];
+  const where = bind(
+    [["account_id = ?", accountId], ["seq < ?", after], ...createdWithin(from, to)],
+    values,
   );
-  const next = rows.length > PAGE_SIZE ? `${rows[PAGE_SIZE - 1]?.place}` : undefined;
-  return { items: entries.decode(rows.slice(0, PAGE_SIZE)), next };
+  const rows = await db.query(
+    `SELECT seq::text AS place, ${entries.columns},
+       cause IN ('payment', 'reversal', 'fee') AS is_of_payment
+     FROM entries WHERE ${where.join(" AND ")} ORDER BY seq DESC LIMIT $1`,
+    values,
+  );
+  const postings = rows.slice(0, limit).map((row): Posting => {
+    const { postingId, accountId: _, createdAt: bookedAt, ...line } = entries.decodeRow(row);
+    const paymentId = row.is_of_payment ? postingId : undefined;
+    return { id: `${row.place}`, paymentId, currency, bookedAt, ...line };
+  });
+  return { postings, next: rows.length > limit ? postings.at(-1)?.id : undefined };
 }
 
 /**

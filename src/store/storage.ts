@@ -5,7 +5,7 @@ import {
   type Kind,
   LOCK_ORDER,
   type Loaded,
-  type Needs,
+  type LockSet,
 } from "../engine/write/workspace.ts";
 import { BulkWriter, type ColumnTypes, readColumnTypes } from "./bulk.ts";
 import type { Database, Queryable, Statement } from "./database.ts";
@@ -46,11 +46,11 @@ export function createStorage(database: Database, onQueued: (queue: Queue) => vo
   const loader = new RecordLoader();
   return {
     read: createReader(database, loader),
-    async transact(needs, decide) {
+    async transact(locks, decide) {
       types ??= await readColumnTypes(database);
       let afterCommit = (): void => {};
       await database.byKey.readThenWrite(
-        (tx) => Promise.all([load(tx, loader, needs), readOwnVersion(tx)]),
+        (tx) => Promise.all([load(tx, loader, locks), readOwnVersion(tx)]),
         ([loaded, version]) => {
           const changes = decide(loaded);
           afterCommit = () => {
@@ -69,14 +69,14 @@ export function createStorage(database: Database, onQueued: (queue: Queue) => vo
 }
 
 /** Keys and history are read after the locks, and so see whatever the last holder committed. */
-async function load(tx: Queryable, loader: RecordLoader, needs: Needs): Promise<Loaded> {
-  const idsOf = (need: keyof Needs): string[] =>
-    [...new Set(needs[need])].filter((id) => id !== undefined);
-  const select = async <T>(need: keyof Needs, table: Table<T>, where: string): Promise<T[]> => {
-    const ids = idsOf(need);
+async function load(tx: Queryable, loader: RecordLoader, locks: LockSet): Promise<Loaded> {
+  const idsOf = (kind: keyof LockSet): string[] =>
+    [...new Set(locks[kind])].filter((id) => id !== undefined);
+  const select = async <T>(kind: keyof LockSet, table: Table<T>, where: string): Promise<T[]> => {
+    const ids = idsOf(kind);
     if (ids.length === 0) return [];
     const text = `${table.select} WHERE ${where}`;
-    return table.decode(await tx.query(text, [ids], `load ${need}`));
+    return table.decode(await tx.query(text, [ids], `load ${kind}`));
   };
   const lock = async <K extends Kind>(kind: K): Promise<[K, unknown[]]> => {
     const ids = idsOf(kind);

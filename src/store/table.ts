@@ -17,6 +17,9 @@ export interface Field {
   readonly codec: Codec;
 }
 
+/** The fields of every member of a union. */
+type FieldOf<T> = T extends unknown ? keyof T : never;
+
 const AMOUNT_TAG = "$amount";
 
 const amount: Codec = {
@@ -48,7 +51,7 @@ export class Table<T> {
   /** Records start as copies of this, which gives them all one shape that V8 reads quickly. */
   readonly #blank: Row;
 
-  constructor(name: string, encodings: Record<keyof NoInfer<T>, Encoding>) {
+  constructor(name: string, encodings: NoInfer<Record<FieldOf<T>, Encoding>>) {
     this.name = name;
     this.fields = Object.entries<Encoding>(encodings).map(([field, encoding]) => ({
       field,

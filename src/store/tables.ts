@@ -1,7 +1,21 @@
-import type { Event } from "../engine/events.ts";
+import type { StoredEvent } from "../engine/events.ts";
 import type { Entry } from "../engine/ledger.ts";
+import type { Particulars } from "../engine/payments/particulars.ts";
 import type { Kind, Records } from "../engine/write/workspace.ts";
-import { Table } from "./table.ts";
+import { type Encoding, Table } from "./table.ts";
+
+const PARTICULARS = {
+  debtor: "plain",
+  creditor: "plain",
+  ultimateDebtor: "plain",
+  ultimateCreditor: "plain",
+  endToEndId: "plain",
+  instructionReference: "plain",
+  groupReference: "plain",
+  remittance: "plain",
+  purpose: "plain",
+  description: "plain",
+} as const satisfies Record<keyof Particulars, Encoding>;
 
 export const tables: { readonly [K in Kind]: Table<Records[K]> } = {
   request: new Table("requests", {
@@ -42,11 +56,11 @@ export const tables: { readonly [K in Kind]: Table<Records[K]> } = {
     refusal: "plain",
     debtorId: "plain",
     creditorId: "plain",
-    creditorName: "plain",
     creditorKey: "plain",
     fee: "amount",
     credited: "terms",
     part: "plain",
+    orderId: "plain",
     position: "plain",
     executeAt: "instant",
     keepsRejection: "plain",
@@ -66,12 +80,12 @@ export const tables: { readonly [K in Kind]: Table<Records[K]> } = {
     heldUntil: "instant",
     chargedAt: "instant",
     category: "plain",
-    description: "plain",
+    ...PARTICULARS,
     details: "plain",
     createdAt: "instant",
     updatedAt: "instant",
   }),
-  consent: new Table("consents", {
+  consent: new Table<Records["consent"]>("consents", {
     id: "plain",
     clientId: "plain",
     standard: "plain",
@@ -90,8 +104,10 @@ export const tables: { readonly [K in Kind]: Table<Records[K]> } = {
     needsSoleApprover: "plain",
     approveBy: "instant",
     formerStatus: "plain",
-    plan: "plain",
-    runAt: "instant",
+    orderId: "plain",
+    accountIds: "plain",
+    permissions: "plain",
+    readWindow: "plain",
     usage: "terms",
     paymentsOpen: "plain",
     revision: "plain",
@@ -99,20 +115,40 @@ export const tables: { readonly [K in Kind]: Table<Records[K]> } = {
     createdAt: "instant",
     updatedAt: "instant",
   }),
+  order: new Table("orders", {
+    id: "plain",
+    clientId: "plain",
+    standard: "plain",
+    authority: "plain",
+    status: "plain",
+    stopReason: "plain",
+    timeZone: "plain",
+    awaitsRelease: "plain",
+    releaseId: "plain",
+    total: "plain",
+    remaining: "plain",
+    nextDueAt: "instant",
+    runs: "plain",
+    underWay: "plain",
+    completed: "plain",
+    lastRefusal: "plain",
+    details: "plain",
+    createdAt: "instant",
+    updatedAt: "instant",
+  }),
   instruction: new Table("instructions", {
     id: "plain",
-    consentId: "plain",
+    orderId: "plain",
     position: "plain",
     debtorId: "plain",
     creditorId: "plain",
-    creditorName: "plain",
     creditorKey: "plain",
     currency: "plain",
     amount: "amount",
     fee: "amount",
     credited: "terms",
     category: "plain",
-    description: "plain",
+    ...PARTICULARS,
     details: "plain",
     executeAt: "instant",
     series: "plain",
@@ -175,13 +211,20 @@ export const entries: Table<Entry> = new Table("entries", {
   accountId: "plain",
   amount: "amount",
   balanceAfter: "amount",
+  cause: "plain",
+  counterpartyName: "plain",
+  counterpartyAccount: "plain",
+  narrative: "plain",
+  reference: "plain",
   createdAt: "instant",
 });
 
-export const events: Table<Event> = new Table("events", {
+export const events: Table<StoredEvent> = new Table("events", {
   resourceKind: "plain",
   resourceId: "plain",
   type: "plain",
+  statusBefore: "plain",
+  statusAfter: "plain",
   clientId: "plain",
   data: "plain",
   createdAt: "instant",

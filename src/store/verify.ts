@@ -1,4 +1,5 @@
 import type { Database } from "./database.ts";
+import { REFERENCE_CHECKS } from "./references.ts";
 
 const MAX_PROBLEMS_PER_CHECK = 20;
 
@@ -22,7 +23,7 @@ interface Allowances {
 
 const ofConsents = {
   table: "consents",
-  source: "consents AS owner",
+  source: "(SELECT * FROM consents WHERE purpose = 'payments') AS owner",
   counted: `consent_id = owner.id AND (${LIVE} OR status = 'scheduled')`,
   chargedAt: "coalesce(scheduled_at, charged_at)",
 };
@@ -103,10 +104,11 @@ const CHECKS: readonly string[] = [
    HAVING count(posting_id) <> CASE status WHEN 'completed' THEN expected ELSE 0 END
      OR count(*) FILTER (WHERE is_own) <> count(posting_id)`,
 
-  `SELECT format('posting %s: it is neither a payment nor an opening balance', posting_id)
+  `SELECT format('posting %s: it is no payment, opening balance or adjustment', posting_id)
    FROM entries JOIN accounts ON accounts.id = account_id
    WHERE NOT EXISTS (SELECT FROM payments WHERE payments.id = posting_id)
-   GROUP BY posting_id HAVING NOT bool_or(kind = 'funding')`,
+   GROUP BY posting_id
+   HAVING NOT bool_or(kind = 'funding') OR NOT bool_and(cause IN ('opening_balance', 'adjustment'))`,
 
   `SELECT format('payments %s: %s is marked reversed but its reversals sum to %s',
      id, reversed, coalesce(total, 0))
@@ -122,26 +124,36 @@ const CHECKS: readonly string[] = [
      FROM payments WHERE bill_id = bills.id AND ${LIVE}) AS booked
    WHERE paid <> total`,
 
-  `SELECT format('requests %s: it completed but its subject %s is missing', id, subject_id)
-   FROM requests WHERE status = 'completed' AND subject_id IS NOT NULL
-     AND NOT EXISTS (SELECT FROM accounts WHERE accounts.id = subject_id)
-     AND NOT EXISTS (SELECT FROM payments WHERE payments.id = subject_id)
-     AND NOT EXISTS (SELECT FROM consents WHERE consents.id = subject_id)`,
-
-  `SELECT format('consents %s: instruction %s has run %s times and made %s payments',
-     consent_id, position, coalesce(runs, 0), coalesce(made, 0))
-   FROM instructions FULL JOIN (SELECT consent_id, position, count(*) AS made FROM payments
-     WHERE position IS NOT NULL GROUP BY 1, 2) AS paid USING (consent_id, position)
+  `SELECT format('orders %s: instruction %s has run %s times and made %s payments',
+     order_id, position, coalesce(runs, 0), coalesce(made, 0))
+   FROM instructions FULL JOIN (SELECT order_id, position, count(*) AS made FROM payments
+     WHERE position IS NOT NULL GROUP BY 1, 2) AS paid USING (order_id, position)
    WHERE coalesce(runs, 0) <> coalesce(made, 0)`,
 
-  `SELECT format('consents %s: its plan differs from its %s instructions', id, total)
-   FROM consents, LATERAL (SELECT count(*) AS total, count(due_at) AS waiting,
+  `SELECT format('orders %s: its counts or its next date differ from its %s instructions',
+     id, stored.total)
+   FROM orders, LATERAL (
+     SELECT count(*) AS total, count(due_at) AS remaining, min(due_at) AS next_due_at,
        coalesce(sum(runs), 0) AS runs
-     FROM instructions WHERE consent_id = consents.id) AS stored
-   WHERE plan IS NOT NULL
-     AND ((plan->>'total')::bigint, (plan->>'left')::bigint, (plan->>'runs')::bigint)
-       IS DISTINCT FROM (total, waiting, runs)`,
+     FROM instructions WHERE order_id = orders.id) AS stored
+   WHERE (orders.total, orders.remaining, orders.next_due_at, orders.runs)
+     IS DISTINCT FROM (stored.total, stored.remaining, stored.next_due_at, stored.runs)`,
 
+  `SELECT format('orders %s: its counts differ from its %s completed payments and %s under way',
+     id, paid.completed, paid.under_way)
+   FROM orders, LATERAL (
+     SELECT count(*) FILTER (WHERE status = 'completed') AS completed,
+       count(*) FILTER (WHERE ${HELD}) AS under_way
+     FROM payments WHERE order_id = orders.id) AS paid
+   WHERE (orders.completed, orders.under_way) <> (paid.completed, paid.under_way)`,
+
+  `SELECT format('orders %s: it is %s while its consent is %s', orders.id, orders.status, consents.status)
+   FROM orders JOIN consents ON consents.order_id = orders.id
+   WHERE (orders.status = 'awaiting_approval') <> (consents.status = 'awaiting_approval')
+     OR orders.status IN ('awaiting_release', 'active')
+       AND consents.status NOT IN ('active', 'suspended')`,
+
+  ...REFERENCE_CHECKS,
   ...ALLOWANCES.flatMap(allowanceChecks),
 ];
 

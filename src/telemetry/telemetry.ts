@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
-import type { Watcher } from "../delivery/courier.ts";
+import type { Watcher } from "../delivery/dispatcher.ts";
 import type { Event } from "../engine/events.ts";
 import type { Storage } from "../engine/storage.ts";
 import { CORRELATION_HEADER, correlationIdOf } from "../http/correlation.ts";

@@ -1,5 +1,5 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
-import type { Watcher } from "../delivery/courier.ts";
+import type { Watcher } from "../delivery/dispatcher.ts";
 import type { OutboundRequest } from "../delivery/sender.ts";
 import { takeNotes } from "../http/explain.ts";
 import { isOverTls } from "../security/peer.ts";

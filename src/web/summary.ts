@@ -1,4 +1,4 @@
-import type { Consent } from "../engine/consents/consent.ts";
+import { accountIdsOf, type Consent, ifToPay } from "../engine/consents/consent.ts";
 import type { ConsentFacts } from "../prompts/facts.ts";
 import { type Row, showAccount, showDay, showMoney, showRows, showWording } from "./format.ts";
 import { type Content, type Html, html, quoted } from "./html.ts";
@@ -15,9 +15,15 @@ export async function summariseConsent(
 ): Promise<Html> {
   const { language, services } = visit;
   const { engine } = services;
-  const described = services.standardOf(consent).describeConsent?.(consent) ?? {};
+  const order = await engine.read.find("order", ifToPay(consent)?.orderId ?? "");
+  const described = services.standardOf(consent).describeConsent?.(consent, order) ?? {};
   const { title, payees = await payeesOf(visit, consent), facts = [] } = described;
-  const account = await engine.read.find("account", consent.accountId ?? "");
+  const accountRows = await Promise.all(
+    accountIdsOf(consent).map(async (id): Promise<Row> => {
+      const account = await engine.read.find("account", id);
+      return [language.text.account, account && showAccount(account)];
+    }),
+  );
   const factRows = facts.map(({ label, value }): Row => {
     if ("day" in value)
       return [showWording(language, label), showDay(language, value.day, consent.timeZone)];
@@ -29,7 +35,7 @@ export async function summariseConsent(
   return html`
     ${title && html`<h2>${showWording(language, title)}</h2>`}
     ${showTerms(language, consent, engine.clock.now())}
-    ${showRows([[language.text.account, account && showAccount(account)], ...payeeRows(visit, payees), ...factRows, ...further])}`;
+    ${showRows([...accountRows, ...payeeRows(visit, payees), ...factRows, ...further])}`;
 }
 
 export function decisionButtons({ language: { text } }: Visit): Html {
@@ -41,7 +47,8 @@ export function decisionButtons({ language: { text } }: Visit): Html {
 
 type Payees = NonNullable<ConsentFacts["payees"]>;
 
-async function payeesOf({ services }: Visit, { creditorIds = [] }: Consent): Promise<Payees> {
+async function payeesOf({ services }: Visit, consent: Consent): Promise<Payees> {
+  const { creditorIds = [] } = ifToPay(consent) ?? {};
   const accounts = await Promise.all(
     creditorIds.map((id) => services.engine.read.find("account", id)),
   );

@@ -1,24 +1,37 @@
-import type { Consent, ConsentTerms } from "../engine/consents/consent.ts";
+import { type Consent, ifToPay, type PaymentConsent } from "../engine/consents/consent.ts";
 import type { Limits, PeriodLimit } from "../engine/limits.ts";
 import type { Amount } from "../engine/money.ts";
 import { showDate, showDay, showMoment, showMoney } from "./format.ts";
 import { type Content, type Html, html } from "./html.ts";
 import type { Language } from "./text/index.ts";
 
-type Subject = ConsentTerms & Pick<Consent, "purpose" | "currency" | "plan">;
-
 /** States in plain words exactly what the engine will enforce, whichever standard asked. */
-export function showTerms(language: Language, terms: Subject, now: number): Html {
+export function showTerms(language: Language, consent: Consent, now: number): Html {
   const { terms: say } = language.text;
-  const { purpose, limits, validFrom, validUntil, timeZone, creditorIds } = terms;
+  const { validFrom, validUntil, timeZone } = consent;
+  const { orderId, limits } = ifToPay(consent) ?? {};
+  const endsWithOrder = orderId !== undefined && limits?.maxCount !== undefined;
   const duration = [
     validFrom > now && say.from(showDay(language, validFrom, timeZone)),
     validUntil === undefined
-      ? (!terms.plan || limits.maxCount === undefined) && say.noEnd
+      ? !endsWithOrder && say.noEnd
       : say.ends(showMoment(language, validUntil, timeZone)),
   ];
-  if (purpose === "funds_check") return list([say.fundsCheck, ...duration]);
+  if (consent.purpose === "payments") return showPaymentTerms(language, consent, duration);
+  if (consent.purpose === "funds_check") return list([say.fundsCheck, ...duration]);
+  const { from, to } = consent.readWindow ?? {};
+  return list([
+    ...consent.permissions.map((permission) => say.mayRead[permission]),
+    from !== undefined && say.readFrom(showDay(language, from, timeZone)),
+    to !== undefined && say.readTo(showDay(language, to, timeZone)),
+    say.cannotPay,
+    ...duration,
+  ]);
+}
 
+function showPaymentTerms(language: Language, terms: PaymentConsent, duration: Content[]): Html {
+  const { terms: say } = language.text;
+  const { limits, creditorIds } = terms;
   const parts = Object.values(limits.parts ?? {});
   const isBounded = boundsAmounts(limits) || (parts.length > 0 && parts.every(boundsAmounts));
   const amount = limitsOfOnlyPayment(limits)?.fixedAmount;
@@ -30,7 +43,7 @@ export function showTerms(language: Language, terms: Subject, now: number): Html
     }),
     ...sentences(language, terms, limits),
     !isBounded && say.anyAmount,
-    !creditorIds && !terms.plan && say.anyPayee,
+    !creditorIds && !terms.orderId && say.anyPayee,
     ...duration,
   ]);
   return html`${headline && html`<p class="amount">${headline}</p>`}${sentenceList}`;
@@ -42,7 +55,11 @@ export function limitsOfOnlyPayment(limits: Limits): Limits | undefined {
   return [limits, ...(parts.length === 1 ? parts : [])].find(({ maxCount }) => maxCount === 1);
 }
 
-function sentences(language: Language, { currency, timeZone }: Subject, limits: Limits): Content[] {
+function sentences(
+  language: Language,
+  { currency, timeZone }: PaymentConsent,
+  limits: Limits,
+): Content[] {
   const { terms: say } = language.text;
   const money = (amount: Amount): Html => showMoney(language, { amount, currency });
   const { fixedAmount, minAmount, maxAmount, maxCount, maxValue, window, schedule = [] } = limits;

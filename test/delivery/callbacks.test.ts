@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { expect, onTestFinished, test } from "vitest";
 import { findAddressFault } from "../../src/delivery/address.ts";
-import { retryDelayMs } from "../../src/delivery/courier.ts";
+import { retryDelayMs } from "../../src/delivery/dispatcher.ts";
 import { openDatabase } from "../../src/store/database.ts";
 import { enqueueDeliveries } from "../../src/store/deliveries.ts";
 import { findFreePort } from "../../src/store/embedded/launch.ts";

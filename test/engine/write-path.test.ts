@@ -75,7 +75,7 @@ test("one key makes one payment, even when the requests lock different accounts"
   const results = await race(20, (index) =>
     onEither(index).pay(submission, order(pairs[index][0], pairs[index][1], 1n)),
   );
-  expect(results.filter(({ novelty }) => novelty === "new")).toHaveLength(1);
+  expect(results.filter(({ idempotencyResult }) => idempotencyResult === "new")).toHaveLength(1);
   expect(new Set(results.map(({ request }) => request.id)).size).toBe(1);
   const received = await Promise.all(pairs.map(([, to]) => balance(to)));
   expect(received.filter(Boolean)).toEqual([1n]);
@@ -85,7 +85,7 @@ test("a key is new, the same or different, and belongs to its client", async () 
   const [from, to] = [await open(10n), await open(0n)];
   const submit = async (hash: string, clientId: string) => {
     const given = { idempotency: { key: "k", hash }, actor: { clientId, trusted: true } };
-    return (await engine.pay(asking(given), order(from, to, 1n))).novelty;
+    return (await engine.pay(asking(given), order(from, to, 1n))).idempotencyResult;
   };
   expect([
     await submit("a", "one"),

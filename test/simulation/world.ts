@@ -134,13 +134,18 @@ export async function createWorld(
       const payment = plan(step.payment);
       if (step.trouble === "raced") {
         const results = await Promise.all(engines.map((each) => submit(payment, each)));
-        expect(results.map(({ novelty }) => novelty).sort()).toEqual(["new", "same"]);
+        expect(results.map(({ idempotencyResult }) => idempotencyResult).sort()).toEqual([
+          "new",
+          "same",
+        ]);
         return agree(results[0], model.pay(payment), payment);
       }
       trouble = step.trouble;
       await expect(submit(payment)).rejects.toThrow(step.trouble);
       const result = await submit(payment);
-      expect(result.novelty).toBe(step.trouble === "lost after the commit" ? "same" : "new");
+      expect(result.idempotencyResult).toBe(
+        step.trouble === "lost after the commit" ? "same" : "new",
+      );
       agree(result, model.pay(payment), payment);
     },
 
@@ -157,8 +162,10 @@ export async function createWorld(
       sent.push({ payment, key });
       const result = await submit(payment);
       if (!isNew) sent.pop();
-      expect(result.novelty).toBe(isNew ? "new" : change === "amount" ? "different" : "same");
-      seen.add(`key ${result.novelty}`);
+      expect(result.idempotencyResult).toBe(
+        isNew ? "new" : change === "amount" ? "different" : "same",
+      );
+      seen.add(`key ${result.idempotencyResult}`);
       if (isNew) agree(result, model.pay(payment), payment);
     },
 

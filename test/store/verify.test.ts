@@ -5,7 +5,7 @@ import { asking, DAY, order, useEngine } from "../engine/fixtures/engine.ts";
 import { startBank } from "../support/bank.ts";
 import { runCli } from "../support/process.ts";
 
-const { engine, database, open, grant, attempt } = await useEngine();
+const { engine, clock, database, open, grant, attempt } = await useEngine();
 
 const [payer, shop] = [await open(1_000_000n), await open(0n)];
 const billId = randomUUID();
@@ -22,6 +22,9 @@ const recurrence = { start: "2030-01-01", every: 1, unit: "days" } as const;
 const consentId = await grant(payer, { limits: { periods: { day: { recurrence } } } });
 const { subject: paid } = await engine.pay(asking(), order(payer, shop, 300n, { consentId }));
 await engine.reverse(asking(), paid, { amount: 100n, category: "test", details: {} });
+const [lender, borrower] = [await open(1000n), await open(0n)];
+const later = order(lender, borrower, 2n, { executeAt: clock.at + DAY });
+await engine.placeOrder(asking(), { instructions: [order(lender, borrower, 1n), later] });
 
 /** What verify says of the books after the damage, which is then rolled back. */
 async function problemsAfter(damage: string) {
@@ -56,14 +59,27 @@ test.each([
   [`UPDATE payments SET status = 'rejected' WHERE id = '${paid.id}'`, /rejected and has 2 entries/],
   ["UPDATE payments SET status = 'completed'", /completed and has 0 entries/],
   [`UPDATE payments SET amount = 1 WHERE id = '${paid.id}'`, /2 entries, 0 of them its own/],
-  [`DELETE FROM payments WHERE id = '${paid.id}'`, /neither a payment nor an opening balance/],
-  ["DELETE FROM payments WHERE status = 'held'", /completed but its subject .* is missing/],
+  [`DELETE FROM payments WHERE id = '${paid.id}'`, /no payment, opening balance or adjustment/],
+  [
+    "DELETE FROM payments WHERE status = 'held'",
+    /requests .*: it names .*, which is not in payments/,
+  ],
   ["UPDATE payments SET reversed = 0", /marked reversed but its reversals sum to 0.01/],
   ["UPDATE bills SET paid = 0", /marked paid but its payments sum to 0.05/],
   [setUsage("accounts", "count"), /accounts .*: the allowance used differs from its 3 payments/],
   [setUsage("accounts", "periods,weekly,value,$amount"), /the weekly allowance used differs/],
   [setUsage("consents", "value,$amount"), /consents .*: the allowance used differs/],
   [setUsage("consents", "periods,day,count"), /consents .*: the day allowance used differs/],
+  ["UPDATE orders SET remaining = 0", /orders .*: its counts or its next date differ/],
+  ["UPDATE orders SET completed = 2", /orders .*: its counts differ from its 1 completed/],
+  ["UPDATE instructions SET runs = 0", /instruction 0 has run 0 times and made 1 payments/],
+  ["DELETE FROM orders", /payments .*: it names .*, which is not in orders/],
+  ["DELETE FROM orders", /instructions .*: it names .*, which is not in orders/],
+  ["DELETE FROM consents", /payments .*: it names .*, which is not in consents/],
+  ["DELETE FROM consents", /events .*: it names .*, which is not in consents/],
+  ["DELETE FROM bills", /payments .*: it names .*, which is not in bills/],
+  ["UPDATE payments SET approval_id = id", /which is not in approvals/],
+  ["UPDATE payments SET creditor_id = id", /payments .*: it names .*, which is not in accounts/],
 ])("damage %# is found: %s", async (damage, problem) => {
   expect(await problemsAfter(damage)).toMatch(problem);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { dateAt, startOfDay } from "../../src/engine/calendar.ts";
-import { findTurn } from "../../src/engine/instructions/series.ts";
+import { findTurn } from "../../src/engine/orders/series.ts";
 import { scheduleOf } from "../../src/standards/uk/standing-orders/schedule.ts";
 import { useBank } from "../support/bank.ts";
 import { hasSpecs } from "../support/specs.ts";

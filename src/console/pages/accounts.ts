@@ -1,8 +1,9 @@
-import { type Account, available, spendingLimits } from "../../engine/accounts/account.ts";
+import { available, spendingLimits } from "../../engine/accounts/account.ts";
 import { isUnique, listIdentifiers } from "../../engine/accounts/identifiers.ts";
-import type { Entry } from "../../engine/ledger.ts";
+import type { PostingCause } from "../../engine/ledger.ts";
+import type { Posting } from "../../engine/postings.ts";
+import { PAGE_SIZE } from "../../store/browse.ts";
 import { browseAccounts } from "../../store/listings.ts";
-import { readStatement } from "../../store/statements.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
 import { live, paged, searchForm } from "../forms.ts";
 import { gaugesOf, gaugeTable } from "../limits.ts";
@@ -10,6 +11,12 @@ import { accountLink } from "../records.ts";
 import { interpret } from "../search.ts";
 import { found, type Page, type View, type Visit } from "../visit.ts";
 import { badge, type Fact, facts, money, recordLink, section, table, time } from "../widgets.ts";
+
+const CAPTIONS: Partial<Record<PostingCause, string>> = {
+  fee: "Fee",
+  opening_balance: "Opening balance",
+  adjustment: "Adjustment",
+};
 
 export const accountPages: readonly Page[] = [
   { path: "/console/accounts", menu: "Accounts", show: listAccounts },
@@ -46,15 +53,16 @@ async function listAccounts(visit: Visit): Promise<View> {
 }
 
 async function showAccount(visit: Visit, id: string): Promise<View> {
-  const { engine, database } = visit.services;
+  const { engine } = visit.services;
   const stored = found(await engine.read.find("account", id), "account");
   // The page is still of use while the provider's core is down.
   const current = await engine.withBalance(stored).catch(() => undefined);
   const { currency, signatories, approvalsRequired, identifiers, limits, usage } = stored;
   const reckoning = { currency, at: engine.clock.now(), timeZone: engine.timeZone };
   const gauges = gaugesOf(spendingLimits(stored), usage, reckoning);
-  const statement = await readStatement(database, id, visit.after("number"));
-  const rows = await Promise.all(statement.items.map((entry) => entryRow(visit, stored, entry)));
+  const query = { limit: PAGE_SIZE, after: visit.after("number") };
+  const { postings, next } = await engine.read.postings(stored, query);
+  const rows = await Promise.all(postings.map((posting) => postingRow(visit, id, posting)));
   const headings = ["Date", "Entry", "Payment", ">Amount", ">Balance"];
   return {
     title: stored.name,
@@ -85,25 +93,24 @@ async function showAccount(visit: Visit, id: string): Promise<View> {
       section("Statement", [
         stored.coreId &&
           html`<p class="hint">The core holds this account. These are only Payglot's own payments.</p>`,
-        paged(visit, statement, table(headings, rows, "No entries yet.")),
+        paged(visit, { items: postings, next }, table(headings, rows, "No entries yet.")),
       ]),
     ],
   };
 }
 
-async function entryRow(visit: Visit, { id, currency }: Account, entry: Entry): Promise<Content[]> {
-  const payment = await visit.services.engine.read.find("payment", entry.postingId);
+async function postingRow(visit: Visit, accountId: string, posting: Posting): Promise<Content[]> {
+  const { cause, paymentId = "", narrative, currency, balanceAfter = 0n } = posting;
+  const payment = await visit.services.engine.read.find("payment", paymentId);
   const other =
-    payment?.debtorId === id
-      ? ["To ", await accountLink(visit, payment.creditorId, payment.creditorName)]
+    payment?.debtorId === accountId
+      ? ["To ", await accountLink(visit, payment.creditorId, payment.creditor?.name)]
       : ["From ", await accountLink(visit, payment?.debtorId)];
   return [
-    time(entry.createdAt),
-    payment
-      ? [other, payment.description && html`<small>${quoted(payment.description)}</small>`]
-      : "Opening balance",
+    time(posting.bookedAt),
+    [CAPTIONS[cause] ?? other, narrative && html`<small>${quoted(narrative)}</small>`],
     payment && recordLink("payments", payment.id),
-    money({ amount: entry.amount, currency }),
-    money({ amount: entry.balanceAfter, currency }),
+    money(posting),
+    money({ amount: balanceAfter, currency }),
   ];
 }

@@ -1,9 +1,12 @@
 import {
   ANY_CURRENCY,
+  accountIdsOf,
   CONSENT_TRANSITIONS,
   type Consent,
   consentStatusAt,
+  ifToPay,
   isRevocable,
+  type PaymentConsent,
 } from "../../engine/consents/consent.ts";
 import { browseConsents, browsePayments } from "../../store/listings.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
@@ -12,9 +15,10 @@ import { type Gauge, gaugesOf, gaugeTable, meter } from "../limits.ts";
 import { accountLink, historySection, paymentTable, storedDetails, through } from "../records.ts";
 import { filterFields, filtersOf, interpret, typedId } from "../search.ts";
 import { messagesSection } from "../traffic/diagram.ts";
-import { threadOfConsent } from "../traffic/threads.ts";
+import { threadOfRecord } from "../traffic/threads.ts";
 import { found, type Page, type View, type Visit } from "../visit.ts";
 import { badge, facts, money, recordLink, section, table, time, words } from "../widgets.ts";
+import { cancelOrder, showOrder } from "./orders.ts";
 
 const MAX_PAYEES = 20;
 
@@ -31,7 +35,7 @@ async function listConsents(visit: Visit): Promise<View> {
   const rows = slice.items.map(async (consent) => [
     [recordLink("consents", consent.id), html`<small>${kindOf(visit, consent)}</small>`],
     badge(consentStatusAt(consent, engine.clock.now())),
-    await accountLink(visit, consent.accountId),
+    await accountLinks(visit, consent),
     fullestOf(visit, consent),
     await through(visit, consent),
     time(consent.createdAt),
@@ -53,19 +57,21 @@ async function listConsents(visit: Visit): Promise<View> {
 
 async function showConsent(visit: Visit, id: string): Promise<View> {
   const { engine, database } = visit.services;
-  const consent = found(await engine.read.find("consent", id), "consent");
+  const stored = await engine.read.find("consent", id);
+  // Links that people have kept lead here for an order without a consent too.
+  if (!stored && (await engine.read.find("order", id))) return showOrder(visit, id);
+  const consent = found(stored, "consent");
   const status = consentStatusAt(consent, engine.clock.now());
   const { items, next } = await browsePayments(database, { consentId: id });
-  const { usage, currency, validUntil, creditorIds = [], creditorKeys } = consent;
-  const pays = consent.purpose === "payments";
+  const { validUntil } = consent;
+  const pays = ifToPay(consent);
+  const { creditorIds = [], creditorKeys, orderId } = pays ?? {};
   const payees =
     creditorKeys?.slice(0, MAX_PAYEES).map(quoted) ??
     (await Promise.all(creditorIds.slice(0, MAX_PAYEES).map((each) => accountLink(visit, each))));
-  const anyPayee = consent.plan ? "Those of its instructions" : "Any";
-  // Instructions that name their own accounts may be in several currencies, and have no sum.
-  const total = currency !== ANY_CURRENCY && money({ amount: usage.value, currency });
-  const messages = messagesSection(visit, (all) => threadOfConsent(all, consent, items));
-  const limits = pays && section("Limits", gaugeTable(gauges(visit, consent), "It has no limits."));
+  const anyPayee = orderId ? "Those of its order" : "Any";
+  const messages = messagesSection(visit, (all) => threadOfRecord(all, consent, items));
+  const limits = pays && section("Limits", gaugeTable(gauges(visit, pays), "It has no limits."));
   const more = next && html`<p><a href="/console/payments?q=${id}">All its payments</a></p>`;
   return {
     title: kindOf(visit, consent),
@@ -73,19 +79,21 @@ async function showConsent(visit: Visit, id: string): Promise<View> {
     body: live(visit, [
       facts([
         ["Status", badge(status)],
-        ["Account", await accountLink(visit, consent.accountId)],
+        ["Account", await accountLinks(visit, consent)],
         [
           "Payees",
           payees.length > 0 ? payees.map((payee) => html`<div>${payee}</div>`) : pays && anyPayee,
         ],
         ["Through", await through(visit, consent)],
-        ["Paid", pays && html`${total}<small>${countOf(usage.count)}</small>`],
+        ["Paid", pays && paidUnder(pays)],
+        ["Order", orderId && recordLink("orders", orderId)],
+        ["May read", consent.purpose === "read" && consent.permissions.join(", ")],
         ["Valid from", time(consent.validFrom)],
         ["Valid until", validUntil === undefined ? "No end" : time(validUntil)],
         ["Id", html`<code>${id}</code>`],
       ]),
       limits,
-      html`<div class="${messages ? "split" : ""}">${messages}<div>${await historySection(visit, id)}</div></div>`,
+      html`<div class="${messages ? "split" : ""}">${messages}<div>${await historySection(visit, "consent", id)}</div></div>`,
       pays && section("Payments", [await paymentTable(visit, items, "None yet."), more]),
       storedDetails(visit, consent.details),
     ]),
@@ -93,6 +101,7 @@ async function showConsent(visit: Visit, id: string): Promise<View> {
 }
 
 async function revoke(visit: Visit, id: string): Promise<string> {
+  if (visit.field("do") === "cancel") return cancelOrder(visit, id);
   await visit.admin("DELETE", `/admin/consents/${encodeURIComponent(id)}`);
   return `${visit.url.pathname}?done=revoked`;
 }
@@ -105,7 +114,10 @@ function kindOf({ parts }: Visit, consent: Consent): string {
   );
 }
 
-function gauges({ services }: Visit, { limits, usage, currency, timeZone }: Consent): Gauge[] {
+function gauges(
+  { services }: Visit,
+  { limits, usage, currency, timeZone }: PaymentConsent,
+): Gauge[] {
   return gaugesOf(limits, usage, { currency, timeZone, at: services.engine.clock.now() });
 }
 
@@ -115,6 +127,17 @@ function fullestOf(visit: Visit, consent: Consent): Content {
   const [gauge] = gauges(visit, consent).sort((a, b) => (b.percent ?? -1) - (a.percent ?? -1));
   if (!gauge?.used) return countOf(consent.usage.count);
   return html`${gauge.used} of ${gauge.limit}${meter(gauge)}<small>${gauge.name}</small>`;
+}
+
+function accountLinks(visit: Visit, consent: Consent): Promise<Content[]> {
+  const link = async (id: string): Promise<Content> =>
+    html`<div>${await accountLink(visit, id)}</div>`;
+  return Promise.all(accountIdsOf(consent).map(link));
+}
+
+function paidUnder({ usage, currency }: PaymentConsent): Content {
+  const total = currency !== ANY_CURRENCY && money({ amount: usage.value, currency });
+  return html`${total}<small>${countOf(usage.count)}</small>`;
 }
 
 function countOf(count: number): string {

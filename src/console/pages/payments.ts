@@ -1,8 +1,8 @@
-import type { Consent } from "../../engine/consents/consent.ts";
+import { ifToPay, type PaymentConsent } from "../../engine/consents/consent.ts";
 import { accountsTouched } from "../../engine/ledger.ts";
 import { PAYMENT_TRANSITIONS, type Payment } from "../../engine/payments/payment.ts";
 import type { Slice } from "../../store/browse.ts";
-import { browsePayments } from "../../store/listings.ts";
+import { browsePayments, type Search } from "../../store/listings.ts";
 import { readPosting } from "../../store/statements.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
 import { live, paged, searchForm } from "../forms.ts";
@@ -51,25 +51,29 @@ async function search(visit: Visit): Promise<Slice<Payment>> {
   const id = await typedId(visit);
   const payment = await engine.read.find("payment", id);
   if (payment) return { items: [payment] };
-  const scope = (await engine.read.find("consent", id))
-    ? { consentId: id }
-    : await interpret(visit);
+  const scope = (await parentOf(visit, id)) ?? (await interpret(visit));
   return browsePayments(database, { ...filtersOf(visit), ...scope, after: visit.after("id") });
+}
+
+async function parentOf({ services }: Visit, id: string): Promise<Search | undefined> {
+  if (await services.engine.read.find("consent", id)) return { consentId: id };
+  return (await services.engine.read.find("order", id)) && { orderId: id };
 }
 
 async function showPayment(visit: Visit, id: string): Promise<View> {
   const { engine, database } = visit.services;
   const payment = found(await engine.read.find("payment", id), "payment");
-  const { consentId } = payment;
-  const consent = await engine.read.find("consent", consentId ?? "");
+  const { consentId, orderId } = payment;
+  const consent = ifToPay(await engine.read.find("consent", consentId ?? ""));
+  const parent = consent ?? (await engine.read.find("order", orderId ?? ""));
   const siblings =
-    consent && visit.parts.traffic ? (await browsePayments(database, { consentId })).items : [];
-  const messages = messagesSection(visit, (all) =>
-    threadOfPayment(all, payment, consent, siblings),
-  );
+    parent && visit.parts.traffic
+      ? (await browsePayments(database, { consentId, orderId })).items
+      : [];
+  const messages = messagesSection(visit, (all) => threadOfPayment(all, payment, parent, siblings));
   const aside = [
     section("Ledger entries", await ledgerOf(visit, payment)),
-    await historySection(visit, id),
+    await historySection(visit, "payment", id),
   ];
   return {
     title: `Payment of ${moneyText(payment)}`,
@@ -84,14 +88,14 @@ async function showPayment(visit: Visit, id: string): Promise<View> {
 
 async function factsOf(visit: Visit, payment: Payment): Promise<Content> {
   const { id, status, refusal, currency, fee, credited, reversed, description } = payment;
-  const { consentId, originalId, executeAt, heldUntil, settlement, creditorKey } = payment;
+  const { consentId, orderId, originalId, executeAt, heldUntil, settlement, creditorKey } = payment;
   return facts([
     ["Status", [badge(status), refusal && ` ${words(refusal)}`]],
     ["From", await accountLink(visit, payment.debtorId)],
     [
       "To",
       [
-        await accountLink(visit, payment.creditorId, payment.creditorName),
+        await accountLink(visit, payment.creditorId, payment.creditor?.name),
         creditorKey && html`<small>${quoted(creditorKey)}</small>`,
       ],
     ],
@@ -100,10 +104,13 @@ async function factsOf(visit: Visit, payment: Payment): Promise<Content> {
       html`${payment.standard}, ${payment.category}<small>${await actorLink(visit, payment.clientId)}</small>`,
     ],
     ["Reference", description && quoted(description)],
+    ["End-to-end id", payment.endToEndId && quoted(payment.endToEndId)],
+    ["Purpose", payment.purpose && quoted(payment.purpose)],
     ["Fee", fee ? money({ amount: fee, currency }) : undefined],
     ["Credited", credited && money(credited)],
     ["Reversed", reversed ? money({ amount: reversed, currency }) : undefined],
     ["Reverses", originalId && recordLink("payments", originalId)],
+    ["Order", orderId && recordLink("orders", orderId)],
     ["Consent", consentId && recordLink("consents", consentId)],
     ["Due", executeAt && time(executeAt)],
     ["Held until", status === "held" && heldUntil && time(heldUntil)],
@@ -125,22 +132,22 @@ async function ledgerOf(visit: Visit, payment: Payment): Promise<Content> {
   return table(["Account", ">Amount"], await Promise.all(rows), "No money has moved.");
 }
 
-/** A payment that is refused at its approval or on its date has no request that could carry the grounds. */
+/** A payment that is refused at its approval or on its date has no request that could carry the reason. */
 async function explainRejection(
   { services }: Visit,
-  order: Payment,
-  consent: Consent | undefined,
+  draft: Payment,
+  consent: PaymentConsent | undefined,
 ): Promise<Content> {
   const { read, timeZone } = services.engine;
-  const { refusal, updatedAt: at } = order;
+  const { refusal, updatedAt: at } = draft;
   if (!refusal || !/_exceeded$|_amount|_funds$|_unavailable$/.test(refusal)) return undefined;
   const [debtor, creditor] = await Promise.all(
-    [order.debtorId, order.creditorId].map((id) => read.find("account", id)),
+    [draft.debtorId, draft.creditorId].map((id) => read.find("account", id)),
   );
   // Only the core knows the balances of its accounts.
   if ((debtor?.coreId || creditor?.coreId) && /funds|balance/.test(refusal)) return undefined;
   const findings = findingsOf(
-    { refusal, grounds: { at, order, debtor, creditor, consent } },
+    { refusal, declineReason: { at, draft, debtor, creditor, consent } },
     timeZone,
   );
   return [

@@ -3,7 +3,7 @@ import { amountDue, minimumDue } from "../../engine/bills.ts";
 import { credit, totalDebit } from "../../engine/ledger.ts";
 import { usageOfPart } from "../../engine/limits.ts";
 import { type Amount, MAX_AMOUNT } from "../../engine/money.ts";
-import type { Grounds } from "../../engine/payments/grounds.ts";
+import type { DeclineReason } from "../../engine/payments/decline-reason.ts";
 import type { Refusal } from "../../engine/refusals.ts";
 import type { Finding, Notes } from "../../http/explain.ts";
 import { type Gauge, gaugesOf } from "../limits.ts";
@@ -13,35 +13,35 @@ type Sides = readonly [expected: string, arrived: string];
 
 /** What the checks said of a request, and what the engine's refusal of it rested on. */
 export function findingsOf(notes: Notes, timeZone: string): Finding[] {
-  const { findings = [], refusal, grounds } = notes;
-  if (!refusal || !grounds) return findings;
-  const [expected, arrived] = compare(refusal, grounds, timeZone);
+  const { findings = [], refusal, declineReason } = notes;
+  if (!refusal || !declineReason) return findings;
+  const [expected, arrived] = compare(refusal, declineReason, timeZone);
   return [...findings, { check: `Refused: ${words(refusal)}`, expected, arrived }];
 }
 
-function compare(refusal: Refusal, grounds: Grounds, timeZone: string): Sides {
-  const { order, debtor, creditor, consent, bill, original, at } = grounds;
-  const { currency } = order;
+function compare(refusal: Refusal, declineReason: DeclineReason, timeZone: string): Sides {
+  const { draft, debtor, creditor, consent, bill, original, at } = declineReason;
+  const { currency } = draft;
   const money = (amount: Amount): string => moneyText({ amount, currency });
-  const asked = `A payment of ${money(order.amount)} at ${timeText(at)}`;
+  const asked = `A payment of ${money(draft.amount)} at ${timeText(at)}`;
   const parties = `From ${describe(debtor)}\nTo ${describe(creditor)}`;
 
   if (consent && refusal.startsWith("consent_"))
-    return compareConsent(refusal, grounds, consent, asked);
+    return compareConsent(refusal, declineReason, consent, asked);
   if (refusal === "insufficient_funds" && debtor) {
     const funds = `the balance of ${money(debtor.balance)}, less ${money(debtor.held)} that is held`;
-    const fee = order.fee ? `, with a fee of ${money(order.fee)}` : "";
-    return [`At most ${money(available(debtor))}: ${funds}`, `${money(totalDebit(order))}${fee}`];
+    const fee = draft.fee ? `, with a fee of ${money(draft.fee)}` : "";
+    return [`At most ${money(available(debtor))}: ${funds}`, `${money(totalDebit(draft))}${fee}`];
   }
   if (refusal === "max_balance_exceeded" && creditor) {
     const theirs = (amount: Amount): string => moneyText({ amount, currency: creditor.currency });
     return [
       `A balance of at most ${theirs(creditor.limits.maxBalance ?? MAX_AMOUNT)} for ${creditor.name}`,
-      `${moneyText(credit(order))} on top of ${theirs(creditor.balance + creditor.incoming)}`,
+      `${moneyText(credit(draft))} on top of ${theirs(creditor.balance + creditor.incoming)}`,
     ];
   }
   if (bill && refusal.startsWith("bill_")) {
-    const least = order.settlesBill ? amountDue(bill) : minimumDue(bill);
+    const least = draft.settlesBill ? amountDue(bill) : minimumDue(bill);
     const paid = `${money(bill.paid)} of ${money(bill.amount)} is paid`;
     return [`From ${money(least)} to ${money(amountDue(bill))}: ${paid}`, asked];
   }
@@ -67,20 +67,20 @@ function compare(refusal: Refusal, grounds: Grounds, timeZone: string): Sides {
 
 function compareConsent(
   refusal: Refusal,
-  { order, debtor, creditor, at }: Grounds,
-  consent: NonNullable<Grounds["consent"]>,
+  { draft, debtor, creditor, at }: DeclineReason,
+  consent: NonNullable<DeclineReason["consent"]>,
   asked: string,
 ): Sides {
   const { status, validFrom, validUntil, limits, usage, currency, timeZone } = consent;
   if (refusal === "consent_other_account") {
     return [
       `The consent's account, ${consent.accountId}`,
-      `${describe(debtor)}, ${order.debtorId}`,
+      `${describe(debtor)}, ${draft.debtorId}`,
     ];
   }
   if (refusal === "consent_other_creditor") {
     const allowed = consent.creditorKeys ?? consent.creditorIds ?? [];
-    const named = consent.creditorKeys ? order.creditorKey : order.creditorId;
+    const named = consent.creditorKeys ? draft.creditorKey : draft.creditorId;
     return [
       `One of the consent's payees:\n${allowed.join("\n")}`,
       `${describe(creditor)}, ${named}`,
@@ -88,14 +88,14 @@ function compareConsent(
   }
   if (/^consent_(not_active|not_started|expired)$/.test(refusal)) {
     const until = validUntil === undefined ? "" : ` until ${timeText(validUntil)}`;
-    const due = order.executeAt === undefined ? "" : `, for ${timeText(order.executeAt)}`;
+    const due = draft.executeAt === undefined ? "" : `, for ${timeText(draft.executeAt)}`;
     return [
       `An active consent, used from ${timeText(validFrom)}${until}`,
       `${asked}${due}\nThe consent was ${words(status)}`,
     ];
   }
   const reckoning = { currency, at, timeZone };
-  const { part = "" } = order;
+  const { part = "" } = draft;
   const own = limits.parts && Object.hasOwn(limits.parts, part) ? limits.parts[part] : undefined;
   const gauges = own
     ? [

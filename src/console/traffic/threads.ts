@@ -1,5 +1,6 @@
 import { unescape as decodeUrl } from "node:querystring";
-import type { Consent } from "../../engine/consents/consent.ts";
+import type { Consent, PaymentConsent } from "../../engine/consents/consent.ts";
+import type { Order } from "../../engine/orders/order.ts";
 import type { Payment } from "../../engine/payments/payment.ts";
 import type { Exchange } from "../../traffic/log.ts";
 import { decodeTokens } from "./tokens.ts";
@@ -32,39 +33,41 @@ interface Marks {
   readonly bore?: string;
 }
 
+type Named = Pick<Payment, "id" | "approvalId" | "details" | "clientId">;
+
 const marksByExchange = new WeakMap<Exchange, Marks>();
 
-/** The exchanges about a payment, after those that set up its consent. */
+/** The exchanges about a payment, after those that set up its consent or order. */
 export function threadOfPayment(
   all: readonly Exchange[],
   payment: Payment,
-  consent: Consent | undefined,
+  parent: PaymentConsent | Order | undefined,
   siblings: readonly Payment[],
 ): Exchange[] {
-  const shared = consent ? namesOf(consent) : [];
+  const shared = parent ? namesOf(parent) : [];
   const ownNames = (each: Payment): string[] => namesOf(each).filter((id) => !shared.includes(id));
   const own = follow(all, ownNames(payment));
   const others = follow(all, siblings.filter(({ id }) => id !== payment.id).flatMap(ownNames));
   const about = [...follow(all, shared)];
   const refused = follow(
     all,
-    about.flatMap(({ notes }) => (notes.grounds && notes.requestId) || []),
+    about.flatMap(({ notes }) => (notes.declineReason && notes.requestId) || []),
   );
   const firstUse = all.find((each) => own.has(each) || others.has(each) || refused.has(each));
   // All of a consent is about a payment that is its only one, or that it made without being asked.
-  const isWhole = consent?.limits.maxCount === 1 || own.size === 0;
+  const isWhole = (parent && "limits" in parent && parent.limits.maxCount === 1) || own.size === 0;
   const setUp = about.filter(({ sequence }) => isWhole || sequence < (firstUse?.sequence ?? 0));
   return withTokens(all, new Set([...own, ...setUp]));
 }
 
-export function threadOfConsent(
+export function threadOfRecord(
   all: readonly Exchange[],
-  consent: Consent,
+  record: Consent | Order,
   payments: readonly Payment[],
 ): Exchange[] {
-  const names = [consent, ...payments].flatMap(namesOf);
+  const names = [record, ...payments].flatMap(namesOf);
   const refused = all.flatMap(
-    ({ notes }) => (notes.grounds?.consent?.id === consent.id && notes.requestId) || [],
+    ({ notes }) => (notes.declineReason?.consent?.id === record.id && notes.requestId) || [],
   );
   return withTokens(all, follow(all, [...names, ...refused]));
 }
@@ -74,7 +77,7 @@ export function idsIn(exchange: Exchange): string[] {
 }
 
 /** The record's own ids, and those by which its standard knows it. */
-function namesOf({ id, approvalId, details, clientId }: Payment | Consent): string[] {
+function namesOf({ id, approvalId, details, clientId }: Named): string[] {
   const named = JSON.stringify(details).match(/"(?:id|\w+Id|quotationReference)":"[^"]*"/g) ?? [];
   const ids = named.filter((pair) => !/^"(account|base|client|partner|batch|software)/i.test(pair));
   const theirs = ids.join().toLowerCase().match(IDS) ?? [];

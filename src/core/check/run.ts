@@ -2,7 +2,8 @@ import { randomUUID } from "node:crypto";
 import type { CoreConnection } from "../connection.ts";
 import { HttpCore, pathOf } from "../http-core.ts";
 import { MOVEMENT_CHECKS } from "./movements.ts";
-import { expectEqual, Trial } from "./trial.ts";
+import { TRANSACTION_CHECKS } from "./transactions.ts";
+import { expectEqual, NotServed, Trial } from "./trial.ts";
 
 export interface CheckSubject {
   readonly connection: CoreConnection;
@@ -48,7 +49,7 @@ export async function* runChecks(subject: CheckSubject): AsyncGenerator<CheckRes
     yield judge(rule, () => check(subject));
   }
   const { connection, accounts } = subject;
-  for (const [rule, check] of Object.entries(MOVEMENT_CHECKS)) {
+  for (const [rule, check] of Object.entries({ ...MOVEMENT_CHECKS, ...TRANSACTION_CHECKS })) {
     yield accounts
       ? judge(rule, () => Trial.run(connection, accounts, check))
       : { rule, result: "skipped" };
@@ -61,6 +62,10 @@ async function judge(rule: string, check: () => Promise<void>): Promise<CheckRes
     return { rule, result: "ok" };
   } catch (error) {
     const { message, code } = error as NodeJS.ErrnoException;
-    return { rule, result: "failed", reason: message || code };
+    return {
+      rule,
+      result: error instanceof NotServed ? "skipped" : "failed",
+      reason: message || code,
+    };
   }
 }

@@ -5,6 +5,9 @@ import { type Amount, formatAmount, minorUnit } from "../../engine/money.ts";
 import type { CoreConnection } from "../connection.ts";
 import { HttpCore } from "../http-core.ts";
 
+/** The core lacks an optional call, so its rules are skipped. */
+export class NotServed extends Error {}
+
 export function expectEqual(what: string, actual: unknown, wanted: unknown): void {
   if (isDeepStrictEqual(actual, wanted)) return;
   const show = (value: unknown): string => inspect(value, { breakLength: Infinity });

@@ -1,7 +1,7 @@
 import { newId } from "../ids.ts";
 import { openSystemAccount, post } from "../ledger.ts";
 import type { Amount } from "../money.ts";
-import type { Needs, Workspace } from "../write/workspace.ts";
+import type { LockSet, Workspace } from "../write/workspace.ts";
 import {
   type Account,
   type AccountLimits,
@@ -44,7 +44,7 @@ export type OpeningConflict = { readonly customerId: string } & (
   | { readonly reason: "unknown_signatory"; readonly signatory: string }
 );
 
-export function openingNeeds(customers: readonly NewCustomer[]): Needs {
+export function openingLocks(customers: readonly NewCustomer[]): LockSet {
   const accounts = customers.flatMap((customer) => customer.accounts);
   return {
     customer: [...customers.map(({ id }) => id), ...accounts.flatMap((a) => a.signatories ?? [])],
@@ -126,13 +126,8 @@ function openAccount(work: Workspace, customer: NewCustomer, wanted: NewAccount)
     work.put("directoryEntry", { id: key, customerId: customer.id, accounts });
   }
   if (wanted.balance > 0n) {
-    post(work, {
-      id: newId(),
-      debtorId: fundingId,
-      creditorId: id,
-      amount: wanted.balance,
-      currency,
-    });
+    const opening = { debtorId: fundingId, creditorId: id, amount: wanted.balance, currency };
+    post(work, { id: newId(), ...opening }, "opening_balance");
   }
   return work.get("account", id);
 }

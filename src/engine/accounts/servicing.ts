@@ -1,4 +1,4 @@
-import { type Asking, completed, type Outcome, refused, Taken } from "../requests.ts";
+import { completed, type Outcome, type RequestContext, refused, Taken } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
 import type { Account } from "./account.ts";
 import { type NewCustomer, openCustomers } from "./open.ts";
@@ -7,7 +7,11 @@ import { type NewCustomer, openCustomers } from "./open.ts";
 export type AccountEdit = (account: Account) => Pick<Account, "state" | "details">;
 
 /** Only a trusted client may vouch for who a customer is. The subject is the first account. */
-export function requestOpening(work: Workspace, { actor }: Asking, customer: NewCustomer): Outcome {
+export function requestOpening(
+  work: Workspace,
+  { actor }: RequestContext,
+  customer: NewCustomer,
+): Outcome {
   if (!actor.trusted || work.policy.core) return refused("not_permitted");
   const opened = openCustomers(work, [customer]);
   if (!Array.isArray(opened))
@@ -17,7 +21,7 @@ export function requestOpening(work: Workspace, { actor }: Asking, customer: New
 
 export function requestEdit(
   work: Workspace,
-  { actor }: Asking,
+  { actor }: RequestContext,
   id: string,
   edit: AccountEdit,
 ): Outcome {
@@ -27,6 +31,7 @@ export function requestEdit(
   const { state, details } = edit(before);
   const isFrozenByClient = state === before.state ? before.isFrozenByClient : state === "frozen";
   work.put("account", { ...before, state, isFrozenByClient, details });
-  work.emit("account", { id, clientId: actor.clientId }, "changed", { state });
+  const subject = { id, clientId: actor.clientId };
+  work.emitTransition("account", subject, before.state, state, { state }, "changed");
   return completed(id);
 }

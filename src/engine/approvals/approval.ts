@@ -2,12 +2,12 @@ import { createHash } from "node:crypto";
 import type { Account } from "../accounts/account.ts";
 import { isSignatory } from "../authority.ts";
 import type { Instant } from "../clock.ts";
-import type { ConsentTerms } from "../consents/consent.ts";
+import type { PaymentTerms, ReadAccess } from "../consents/consent.ts";
 import type { Details } from "../details.ts";
 import { newId } from "../ids.ts";
 import type { Amount, Money } from "../money.ts";
 import type { Refusal } from "../refusals.ts";
-import { type Asking, concludeRequest } from "../requests.ts";
+import { concludeRequest, type RequestContext } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
 
 export interface PaymentApprovalTerms extends Money {
@@ -20,7 +20,9 @@ export interface PaymentApprovalTerms extends Money {
 export interface ConsentApprovalTerms {
   readonly action: "grant" | "amend" | "revoke";
   readonly currency: string;
-  readonly consent: ConsentTerms;
+  readonly consent: PaymentTerms;
+  /** Of a consent to read. */
+  readonly access?: ReadAccess & { readonly accountIds: readonly string[] };
   readonly creditorNames?: readonly string[];
   readonly suspended: boolean;
   readonly revision: number;
@@ -55,7 +57,7 @@ export interface Approval {
 
 export function openApproval(
   work: Workspace,
-  { actor, requestId }: Pick<Asking, "actor"> & Partial<Asking>,
+  { actor, requestId }: Pick<RequestContext, "actor"> & Partial<RequestContext>,
   account: Account,
   subjectId: string,
   terms: ApprovalTerms,
@@ -80,7 +82,7 @@ export function openApproval(
     createdAt: work.now,
   };
   work.put("approval", approval);
-  work.emit("approval", approval, "pending");
+  work.emitTransition("approval", approval, undefined, "pending");
   return approval;
 }
 
@@ -92,7 +94,7 @@ export function closeApproval(
   refusal: Refusal | undefined,
 ): void {
   work.put("approval", { ...approval, status });
-  work.emit("approval", approval, status);
+  work.emitTransition("approval", approval, "pending", status);
   // The request now waits for the core instead.
   if (work.find("payment", approval.subjectId)?.status === "reserving") return;
   if (approval.requestId) concludeRequest(work, approval.requestId, refusal);

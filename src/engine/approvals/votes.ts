@@ -1,5 +1,10 @@
 import { amendConsent, findAmendmentRefusal } from "../consents/amendment.ts";
-import { grantConsent, moveConsent, revokeConsent } from "../consents/lifecycle.ts";
+import {
+  getPaymentConsent,
+  grantConsent,
+  moveConsent,
+  revokeConsent,
+} from "../consents/lifecycle.ts";
 import { executePayment } from "../payments/execution.ts";
 import { movePayment } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
@@ -60,10 +65,12 @@ export function withdrawApproval(work: Workspace, id: string): boolean {
 function carryOut(work: Workspace, approval: Approval): Refusal | undefined {
   const { terms, subjectId, details = {} } = approval;
   if (terms.action === "pay") return executePayment(work, work.get("payment", subjectId));
-  const consent = work.get("consent", subjectId);
-  if (terms.action === "grant") return grantConsent(work, consent, terms.suspended);
+  if (terms.action === "grant") {
+    return grantConsent(work, work.get("consent", subjectId), terms.suspended);
+  }
   if (terms.action === "revoke")
     return revokeConsent(work, subjectId) ? undefined : "consent_not_open";
+  const consent = getPaymentConsent(work, subjectId);
   const refusal = findAmendmentRefusal(work, consent, terms.revision);
   if (refusal) return refusal;
   amendConsent(work, consent, { terms: terms.consent, suspended: terms.suspended, details });

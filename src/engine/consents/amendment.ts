@@ -2,17 +2,24 @@ import { mayActAlone, mayRead } from "../authority.ts";
 import { addCharge, NO_USAGE, type Usage } from "../limits.ts";
 import { COUNTED_STATUSES } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
-import { type Asking, completed, type Outcome, refused } from "../requests.ts";
+import { completed, type Outcome, type RequestContext, refused } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
 import {
-  type Consent,
   type ConsentProposal,
-  type ConsentTerms,
   isWithin,
   mayUseConsent,
+  type PaymentConsent,
+  type PaymentTerms,
   termsOf,
 } from "./consent.ts";
-import { accountOf, askSignatories, isOpen, moveConsent, revokeConsent } from "./lifecycle.ts";
+import {
+  accountOf,
+  askSignatories,
+  getPaymentConsent,
+  isOpen,
+  moveConsent,
+  revokeConsent,
+} from "./lifecycle.ts";
 
 export interface Amendment extends ConsentProposal {
   /** The revision on which the change was made. */
@@ -22,12 +29,12 @@ export interface Amendment extends ConsentProposal {
 /** Any party may narrow or suspend a consent. Widening it takes the same authority as granting it. */
 export function requestAmendment(
   work: Workspace,
-  asking: Asking,
+  context: RequestContext,
   id: string,
   amendment: Amendment,
 ): Outcome {
-  const { actor } = asking;
-  const consent = work.get("consent", id);
+  const { actor } = context;
+  const consent = getPaymentConsent(work, id);
   const account = accountOf(work, consent);
   const parties = [account.id, ...(consent.creditorIds ?? [])].map((a) => work.get("account", a));
   if (!mayRead(actor, account) && !parties.some((each) => mayUseConsent(actor, consent, each))) {
@@ -43,7 +50,7 @@ export function requestAmendment(
   const refusal = findAmendmentRefusal(work, consent, amendment.revision);
   if (refusal) return refused(refusal, id);
   if (widens && !mayActAlone(actor, account)) {
-    const { deadline } = askSignatories(work, asking, consent, amendment, "amend");
+    const { deadline } = askSignatories(work, context, consent, amendment, "amend");
     return { status: "pending", subjectId: id, deadline };
   }
   amendConsent(work, consent, amendment);
@@ -52,14 +59,18 @@ export function requestAmendment(
 
 export function findAmendmentRefusal(
   work: Workspace,
-  consent: Consent,
+  consent: PaymentConsent,
   revision: number,
 ): Refusal | undefined {
   if (!isOpen(work, consent)) return "consent_not_open";
   return consent.revision === revision ? undefined : "consent_changed";
 }
 
-export function amendConsent(work: Workspace, consent: Consent, proposal: ConsentProposal): void {
+export function amendConsent(
+  work: Workspace,
+  consent: PaymentConsent,
+  proposal: ConsentProposal,
+): void {
   const terms = termsOf(proposal.terms);
   const amended = {
     ...consent,
@@ -76,7 +87,7 @@ export function amendConsent(work: Workspace, consent: Consent, proposal: Consen
 }
 
 /** New periods start from what was really paid in them, so a change cannot reset an allowance. */
-function recount(work: Workspace, id: string, { limits, timeZone }: ConsentTerms): Usage {
+function recount(work: Workspace, id: string, { limits, timeZone }: PaymentTerms): Usage {
   return work
     .paymentsUnder(id)
     .filter(({ status }) => COUNTED_STATUSES.includes(status))

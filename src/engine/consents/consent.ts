@@ -3,9 +3,8 @@ import type { Account } from "../accounts/account.ts";
 import { type Actor, isHolder } from "../authority.ts";
 import type { Instant } from "../clock.ts";
 import type { Details } from "../details.ts";
-import type { Plan } from "../instructions/instruction.ts";
 import { type Breach, findBreach, type Limits, type Usage } from "../limits.ts";
-import type { PaymentOrder } from "../payments/payment.ts";
+import type { PaymentDraft } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
 
 export type ConsentStatus =
@@ -23,12 +22,16 @@ export const CONSENT_TRANSITIONS: Record<ConsentStatus | "new", readonly Consent
   finished: [],
 };
 
-/** What the customer agrees to. */
-export interface ConsentTerms {
+/** When a consent is in force. */
+export interface Validity {
   readonly validFrom: Instant;
   readonly validUntil?: Instant;
-  /** The days and periods of the limits are counted here. */
+  /** Its days and periods are counted here. */
   readonly timeZone: string;
+}
+
+/** What a customer agrees to who lets a client pay. */
+export interface PaymentTerms extends Validity {
   readonly limits: Limits;
   /** The only accounts that may be paid. Without it, any may. */
   readonly creditorIds?: readonly string[];
@@ -36,9 +39,18 @@ export interface ConsentTerms {
   readonly creditorKeys?: readonly string[];
 }
 
-/** A consent as a client wants it to be, when asking for it or for a change to it. */
+export type ReadPermission = "accounts" | "balances" | "transactions";
+
+/** What a customer agrees to who lets a client read. */
+export interface ReadAccess {
+  readonly permissions: readonly ReadPermission[];
+  /** The transactions that may be read are those booked within it, both ends included. */
+  readonly readWindow?: { readonly from?: Instant; readonly to?: Instant };
+}
+
+/** A consent to pay as a client wants it to be, when asking for it or for a change to it. */
 export interface ConsentProposal {
-  readonly terms: ConsentTerms;
+  readonly terms: PaymentTerms;
   readonly suspended: boolean;
   readonly details: Details;
 }
@@ -56,31 +68,61 @@ export interface Staging {
 /** The ISO 4217 code for no currency: the consent takes that of its account. */
 export const ANY_CURRENCY = "XXX";
 
-/** A client's standing authority to pay from an account, or to ask whether it holds an amount. */
-export interface Consent extends ConsentTerms, Staging {
+export interface ConsentBase extends Validity, Staging {
   readonly id: string;
   readonly clientId: string;
   readonly standard: string;
-  readonly purpose: "payments" | "funds_check";
-  /** A staged consent has none until a customer answers. */
-  readonly accountId?: string;
-  readonly currency: string;
   readonly status: ConsentStatus;
+  /** The status before the present one. */
+  readonly formerStatus?: ConsentStatus;
   readonly approvalId?: string;
-  readonly usage: Usage;
-  /** Payments that have taken their allowance and are not complete yet. */
-  readonly paymentsOpen: number;
   /** Rises with each change of terms or status, so that a change made on stale terms is refused. */
   readonly revision: number;
   readonly details: Details;
   readonly createdAt: Instant;
   readonly updatedAt: Instant;
-  /** The status before the present one. */
-  readonly formerStatus?: ConsentStatus;
-  /** Set when the consent carries instructions. Nothing else can be paid under it. */
-  readonly plan?: Plan;
-  /** See `runTimeOf`. */
-  readonly runAt?: Instant;
+}
+
+interface OnOneAccount {
+  /** A staged consent has none until a customer answers. */
+  readonly accountId?: string;
+  readonly currency: string;
+}
+
+/** The client may pay from the account, within limits. */
+export interface PaymentConsent extends ConsentBase, OnOneAccount, PaymentTerms {
+  readonly purpose: "payments";
+  readonly usage: Usage;
+  /** Payments that have taken their allowance and are not complete yet. */
+  readonly paymentsOpen: number;
+  /** Set when the consent authorises one order. Nothing else can be paid under it. */
+  readonly orderId?: string;
+}
+
+/** The client may ask whether the account holds an amount. */
+export interface FundsConsent extends ConsentBase, OnOneAccount {
+  readonly purpose: "funds_check";
+}
+
+/** The client may read the accounts, within permissions and a window. */
+export interface ReadConsent extends ConsentBase, ReadAccess {
+  readonly purpose: "read";
+  /** A staged consent has none until a customer answers. */
+  readonly accountIds?: readonly string[];
+}
+
+/** What a customer lets a client do. */
+export type Consent = PaymentConsent | FundsConsent | ReadConsent;
+
+/** The accounts that the consent was given on. */
+export function accountIdsOf(consent: Consent): readonly string[] {
+  if (consent.purpose === "read") return consent.accountIds ?? [];
+  return consent.accountId === undefined ? [] : [consent.accountId];
+}
+
+/** The consent if it is one to pay, and otherwise nothing. */
+export function ifToPay(consent: Consent | undefined): PaymentConsent | undefined {
+  return consent?.purpose === "payments" ? consent : undefined;
 }
 
 /** The status at a given time, whether or not the sweep has recorded an expiry yet. */
@@ -101,7 +143,7 @@ export function wasGranted({ status, formerStatus }: Consent): boolean {
 }
 
 /** A consent serves the client that asked for it, and any client of a creditor that it names. */
-export function mayUseConsent(actor: Actor, consent: Consent, creditor: Account): boolean {
+export function mayUseConsent(actor: Actor, consent: PaymentConsent, creditor: Account): boolean {
   if (actor.trusted || actor.clientId === consent.clientId) return true;
   if (actor.bearerOf === consent.id) return true;
   return isHolder(actor, creditor) && (consent.creditorIds?.includes(creditor.id) ?? false);
@@ -110,7 +152,7 @@ export function mayUseConsent(actor: Actor, consent: Consent, creditor: Account)
 /** Why a payment falls outside its consent, or undefined when it fits. */
 export function findConsentRefusal(
   consent: Consent,
-  { debtorId, creditorId, creditorKey = "", amount, part, executeAt }: PaymentOrder,
+  { debtorId, creditorId, creditorKey = "", amount, part, executeAt }: PaymentDraft,
   at: Instant,
 ): Refusal | undefined {
   if (consent.purpose !== "payments") return "not_permitted";
@@ -119,7 +161,7 @@ export function findConsentRefusal(
   if (status !== "active" && status !== "finished") return "consent_not_active";
   if (at < consent.validFrom) return "consent_not_started";
   if ((executeAt ?? at) >= (consent.validUntil ?? Infinity)) return "consent_expired";
-  if (debtorId !== consent.accountId && !consent.plan?.actor) return "consent_other_account";
+  if (debtorId !== consent.accountId) return "consent_other_account";
   if (consent.creditorIds?.includes(creditorId) === false) return "consent_other_creditor";
   if (consent.creditorKeys?.includes(creditorKey) === false) return "consent_other_creditor";
   // A finished consent always breaches a limit, and that limit is the more useful reason.
@@ -129,16 +171,31 @@ export function findConsentRefusal(
   return status === "finished" ? "consent_not_active" : undefined;
 }
 
-/** The terms alone, without whatever else the value holds. */
-export function termsOf(terms: ConsentTerms): ConsentTerms {
-  const { validFrom, validUntil, timeZone, limits, creditorIds, creditorKeys } = terms;
+/** Why the client may not read this about the account now, or undefined when it may. */
+export function findReadRefusal(
+  consent: Consent,
+  accountId: string,
+  permission: ReadPermission,
+  at: Instant,
+): Refusal | undefined {
+  if (consent.purpose !== "read") return "not_permitted";
+  const status = consentStatusAt(consent, at);
+  if (status !== "active") return status === "expired" ? "consent_expired" : "consent_not_active";
+  if (at < consent.validFrom) return "consent_not_started";
+  if (!accountIdsOf(consent).includes(accountId)) return "consent_other_account";
+  return consent.permissions.includes(permission) ? undefined : "not_permitted";
+}
+
+/** The terms alone, without whatever else the value holds. Only a consent to pay has limits. */
+export function termsOf(terms: Validity & Partial<PaymentTerms>): PaymentTerms {
+  const { validFrom, validUntil, timeZone, limits = {}, creditorIds, creditorKeys } = terms;
   return { validFrom, validUntil, timeZone, limits, creditorIds, creditorKeys };
 }
 
 /** Whether the new terms allow nothing that the old ones did not. In doubt, they do not. */
-export function isWithin(next: ConsentTerms, old: ConsentTerms): boolean {
+export function isWithin(next: PaymentTerms, old: PaymentTerms): boolean {
   const { maxAmount, maxCount, maxValue } = old.limits;
-  const otherTerms = ({ timeZone, creditorIds, creditorKeys, limits }: ConsentTerms): unknown[] => {
+  const otherTerms = ({ timeZone, creditorIds, creditorKeys, limits }: PaymentTerms): unknown[] => {
     const { minAmount, fixedAmount, periods, schedule, window, parts } = limits;
     return [
       timeZone,

@@ -7,25 +7,40 @@ import {
   openApproval,
 } from "../approvals/approval.ts";
 import { mayActAlone } from "../authority.ts";
+import type { Details } from "../details.ts";
 import { newId } from "../ids.ts";
-import { runTimeOf } from "../instructions/instruction.ts";
 import { isUsedUp, NO_USAGE } from "../limits.ts";
+import { followConsent } from "../orders/stopping.ts";
 import type { Refusal } from "../refusals.ts";
-import { type Asking, completed, type Outcome, refused } from "../requests.ts";
-import type { Needs, Workspace } from "../write/workspace.ts";
+import { completed, type Outcome, type RequestContext, refused } from "../requests.ts";
+import type { LockSet, Workspace } from "../write/workspace.ts";
 import {
+  ANY_CURRENCY,
+  accountIdsOf,
   CONSENT_TRANSITIONS,
   type Consent,
+  type ConsentBase,
   type ConsentProposal,
   type ConsentStatus,
   consentStatusAt,
+  ifToPay,
   isRevocable,
+  type PaymentConsent,
   termsOf,
+  type Validity,
 } from "./consent.ts";
 
 /** Everything that a decision about the consent can touch. */
-export function consentNeeds({ id, accountId, creditorIds = [] }: Consent): Needs {
-  return { consent: [id], account: [accountId, ...creditorIds], approval: [ballotId(id)] };
+export function consentLocks(consent: Consent): LockSet {
+  const { id } = consent;
+  const paying = ifToPay(consent);
+  return {
+    consent: [id],
+    // Named even when the consent has no order, because it may get one before it is locked.
+    order: [paying?.id],
+    account: [...accountIdsOf(consent), ...(paying?.creditorIds ?? [])],
+    approval: [ballotId(id)],
+  };
 }
 
 /**
@@ -36,22 +51,21 @@ export function ballotId(consentId: string, round?: string): string {
   return v5(round === undefined ? "grant" : `revoke ${round}`, consentId);
 }
 
+/** What every new consent has, whatever its purpose. */
 export function newConsent(
   work: Workspace,
-  { actor, standard }: Asking,
-  { terms, details }: Omit<ConsentProposal, "suspended">,
-  currency: string,
-): Consent {
+  { actor, standard }: RequestContext,
+  { validFrom, validUntil, timeZone }: Validity,
+  details: Details,
+): ConsentBase {
   return {
-    ...termsOf(terms),
     id: newId(),
     clientId: actor.clientId,
     standard,
-    purpose: "payments",
-    currency,
     status: "awaiting_approval",
-    usage: NO_USAGE,
-    paymentsOpen: 0,
+    validFrom,
+    validUntil,
+    timeZone,
     revision: 0,
     details,
     createdAt: work.now,
@@ -59,23 +73,33 @@ export function newConsent(
   };
 }
 
+export function newPaymentConsent(
+  base: ConsentBase,
+  terms: ConsentProposal["terms"],
+  currency: string,
+): PaymentConsent {
+  const unused = { usage: NO_USAGE, paymentsOpen: 0 };
+  return { ...base, ...termsOf(terms), ...unused, purpose: "payments", currency };
+}
+
 /** Grants at once when the actor has the authority, and otherwise asks the signatories. */
 export function requestConsent(
   work: Workspace,
-  asking: Asking,
+  context: RequestContext,
   accountId: string,
   proposal: ConsentProposal,
 ): Outcome {
   const account = work.get("account", accountId);
   if (proposal.terms.creditorIds?.includes(accountId)) return refused("same_account");
-  const consent = { ...newConsent(work, asking, proposal, account.currency), accountId };
-  if (mayActAlone(asking.actor, account)) {
+  const base = newConsent(work, context, proposal.terms, proposal.details);
+  const consent = { ...newPaymentConsent(base, proposal.terms, account.currency), accountId };
+  if (mayActAlone(context.actor, account)) {
     const refusal = grantConsent(work, consent, proposal.suspended);
     return refusal ? refused(refusal) : completed(consent.id);
   }
   const { id, deadline } = askSignatories(
     work,
-    asking,
+    context,
     consent,
     { ...proposal, revision: 0 },
     "grant",
@@ -89,7 +113,8 @@ export function grantConsent(
   consent: Consent,
   suspended: boolean,
 ): Refusal | undefined {
-  if (accountOf(work, consent).state !== "active") return "debtor_unavailable";
+  const isUsable = (id: string): boolean => work.get("account", id).state === "active";
+  if (!accountIdsOf(consent).every(isUsable)) return "debtor_unavailable";
   moveConsent(work, consent, suspended ? "suspended" : "active");
   return undefined;
 }
@@ -122,46 +147,41 @@ function closePendingGrant(
   closeApproval(work, work.get("approval", approvalId), outcome, reason);
 }
 
+/** A consent is finished when it is used up and none of its payments can still fail. */
 export function countCompletedPayment(work: Workspace, id: string): void {
-  const before = work.get("consent", id);
-  work.put("consent", { ...before, paymentsOpen: before.paymentsOpen - 1 });
-  finishIfSpent(work, id);
+  const before = getPaymentConsent(work, id);
+  const { orderId, limits, usage } = before;
+  const paymentsOpen = before.paymentsOpen - 1;
+  work.put("consent", { ...before, paymentsOpen });
+  // A consent to an order is finished by that order.
+  if (!orderId && paymentsOpen === 0 && isUsedUp(limits, usage)) finishConsent(work, id);
 }
 
-/** An instruction is not tried again, so the failure of its payment may be the consent's end. */
-export function countFailedInstruction(work: Workspace, id: string, lastRefusal: Refusal): void {
+/** Goes by the stored status: a payment that ran late, after the consent's end, still finishes it. */
+export function finishConsent(work: Workspace, id: string): void {
   const consent = work.get("consent", id);
-  work.put("consent", { ...consent, plan: consent.plan && { ...consent.plan, lastRefusal } });
-  finishIfSpent(work, id);
-}
-
-/**
- * A consent is finished when it is used up and none of its payments can still fail. One that was
- * revoked with instructions under way keeps its status, and has the event `settled` when they end.
- */
-export function finishIfSpent(work: Workspace, id: string): void {
-  const consent = work.get("consent", id);
-  const { plan, limits, usage, paymentsOpen } = consent;
-  const isSpent = paymentsOpen === 0 && (plan ? plan.left === 0 : isUsedUp(limits, usage));
-  // By its stored status: a payment that ran late, after the consent's end, still finishes it.
-  const mayFinish = CONSENT_TRANSITIONS[consent.status].includes("finished");
-  if (isSpent && mayFinish) moveConsent(work, consent, "finished");
-  if (plan && paymentsOpen === 0 && consent.status === "revoked") {
-    work.emit("consent", consent, "settled");
+  if (CONSENT_TRANSITIONS[consent.status].includes("finished")) {
+    moveConsent(work, consent, "finished");
   }
 }
 
 /** The only way that a consent's status changes. */
 export function moveConsent(work: Workspace, consent: Consent, status: ConsentStatus): void {
-  const from = work.find("consent", consent.id)?.status ?? "new";
-  if (!CONSENT_TRANSITIONS[from].includes(status)) {
-    throw new Error(`A consent cannot go from ${from} to ${status}`);
+  const formerStatus = work.find("consent", consent.id)?.status;
+  if (!CONSENT_TRANSITIONS[formerStatus ?? "new"].includes(status)) {
+    throw new Error(`A consent cannot go from ${formerStatus ?? "new"} to ${status}`);
   }
-  const formerStatus = from === "new" ? undefined : from;
   const revision = consent.revision + 1;
-  const runAt = runTimeOf({ plan: consent.plan, status });
-  work.put("consent", { ...consent, status, formerStatus, revision, runAt, updatedAt: work.now });
-  work.emit("consent", consent, status);
+  work.put("consent", { ...consent, status, formerStatus, revision, updatedAt: work.now });
+  work.emitTransition("consent", consent, formerStatus, status);
+  const orderId = ifToPay(consent)?.orderId;
+  if (orderId && formerStatus) followConsent(work, orderId, status);
+}
+
+export function getPaymentConsent(work: Workspace, id: string): PaymentConsent {
+  const consent = ifToPay(work.get("consent", id));
+  if (!consent) throw new Error(`The consent ${id} is not one to pay`);
+  return consent;
 }
 
 export function isOpen(work: Workspace, consent: Consent): boolean {
@@ -169,32 +189,40 @@ export function isOpen(work: Workspace, consent: Consent): boolean {
   return status === "active" || status === "suspended";
 }
 
-export function accountOf(work: Workspace, { id, accountId }: Consent): Account {
+export function accountOf(work: Workspace, { id, accountId }: PaymentConsent): Account {
   if (!accountId) throw new Error(`The consent ${id} has no account yet`);
   return work.get("account", accountId);
 }
 
 export function askSignatories(
   work: Workspace,
-  asking: Asking,
-  consent: Consent,
+  context: RequestContext,
+  consent: PaymentConsent,
   proposal: ConsentProposal & { readonly revision: number },
   action: "grant" | "amend",
 ): Approval {
   const shown = shownTerms(work, consent, proposal, action);
-  return openApproval(work, asking, accountOf(work, consent), consent.id, shown, {
+  return openApproval(work, context, accountOf(work, consent), consent.id, shown, {
     details: proposal.details,
   });
 }
 
 export function shownTerms(
   work: Workspace,
-  { currency }: Consent,
+  consent: Consent,
   { terms, suspended, revision }: Omit<ConsentProposal, "details"> & { readonly revision: number },
   action: ConsentApprovalTerms["action"],
 ): ConsentApprovalTerms {
   const creditorNames = terms.creditorKeys
     ? undefined
     : terms.creditorIds?.map((id) => work.get("account", id).name);
-  return { action, currency, consent: termsOf(terms), creditorNames, suspended, revision };
+  const shown = { consent: termsOf(terms), creditorNames, suspended, revision };
+  if (consent.purpose !== "read") return { action, currency: consent.currency, ...shown };
+  const { permissions, readWindow, accountIds = [] } = consent;
+  return {
+    action,
+    currency: ANY_CURRENCY,
+    ...shown,
+    access: { permissions, readWindow, accountIds },
+  };
 }

@@ -1,28 +1,51 @@
 import type { Account } from "../accounts/account.ts";
 import { type Approval, openApproval } from "../approvals/approval.ts";
 import { castVote, type VoteFault } from "../approvals/votes.ts";
-import { type Instructed, planInstructions } from "../instructions/planning.ts";
-import { type Asking, completed, type Outcome, refused } from "../requests.ts";
+import type { Details } from "../details.ts";
+import { moveOrder } from "../orders/order.ts";
+import { type OrderDraft, prepareOrder } from "../orders/placing.ts";
+import { completed, type Outcome, type RequestContext, refused } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
-import { ANY_CURRENCY, type Consent, type ConsentProposal, type Staging } from "./consent.ts";
+import {
+  ANY_CURRENCY,
+  accountIdsOf,
+  type Consent,
+  ifToPay,
+  type PaymentTerms,
+  type ReadAccess,
+  type Staging,
+  termsOf,
+  type Validity,
+} from "./consent.ts";
 import {
   ballotId,
   expireConsent,
   isOpen,
   moveConsent,
   newConsent,
+  newPaymentConsent,
   shownTerms,
 } from "./lifecycle.ts";
 
-/** A consent that a client sets up before any customer has seen it. */
-export interface ConsentDraft extends Omit<ConsentProposal, "suspended">, Staging {
+interface Draft<Purpose, Terms> extends Staging {
   /** For a standard in which the client chooses the id. */
   readonly id?: string;
-  readonly purpose: Consent["purpose"];
+  readonly purpose: Purpose;
+  readonly terms: Terms;
+  readonly details: Details;
+}
+
+export interface PaymentConsentDraft extends Draft<"payments", PaymentTerms> {
   readonly currency: string;
   /** What the engine itself pays once the consent is granted. See `termsFor` for terms to match. */
-  readonly instructions?: Instructed;
+  readonly order?: OrderDraft;
 }
+
+/** A consent that a client sets up before any customer has seen it. */
+export type ConsentDraft =
+  | PaymentConsentDraft
+  | (Draft<"funds_check", Validity> & { readonly currency: string })
+  | Draft<"read", Validity & ReadAccess>;
 
 /** An authenticated customer's answer about a staged consent. */
 export interface Answer {
@@ -30,22 +53,38 @@ export interface Answer {
   readonly decision: "approve" | "reject";
   /** The account that the customer chose, or was shown. */
   readonly accountId?: string;
+  /** Further accounts that the customer chose. Only a consent to read can have them. */
+  readonly furtherAccountIds?: readonly string[];
   /** Makes it an answer about revoking. Answers with the same round are counted together. */
   readonly revocationRound?: string;
 }
 
 export type AnswerFault = VoteFault | "account_needed" | "several_approvers_needed";
 
-export function stageConsent(work: Workspace, asking: Asking, draft: ConsentDraft): Outcome {
+export function stageConsent(
+  work: Workspace,
+  context: RequestContext,
+  draft: ConsentDraft,
+): Outcome {
   if (draft.id && work.find("consent", draft.id)) return refused("consent_exists");
-  const blank = newConsent(work, asking, draft, draft.currency);
-  const { id = blank.id, purpose, accountChoices, needsSoleApprover } = draft;
+  const blank = newConsent(work, context, draft.terms, draft.details);
+  const { id = blank.id, accountChoices, needsSoleApprover } = draft;
   const deadline = Math.min(draft.approveBy ?? Infinity, draft.terms.validUntil ?? Infinity);
   const approveBy = Number.isFinite(deadline) ? deadline : undefined;
-  const consent = { ...blank, id, purpose, accountChoices, needsSoleApprover, approveBy };
-  const plan = draft.instructions && planInstructions(work, consent, draft.instructions);
-  if (typeof plan === "string") return refused(plan);
-  moveConsent(work, { ...consent, plan }, "awaiting_approval");
+  const base = { ...blank, id, accountChoices, needsSoleApprover, approveBy };
+  const stage = (consent: Consent): void => moveConsent(work, consent, "awaiting_approval");
+  if (draft.purpose === "read") {
+    const { permissions, readWindow } = draft.terms;
+    stage({ ...base, purpose: draft.purpose, permissions, readWindow });
+  } else if (draft.purpose === "funds_check") {
+    stage({ ...base, purpose: draft.purpose, currency: draft.currency });
+  } else {
+    const consent = newPaymentConsent(base, draft.terms, draft.currency);
+    const order = draft.order && prepareOrder(work, consent, draft.order);
+    if (typeof order === "string") return refused(order);
+    stage({ ...consent, orderId: order?.id });
+    if (order) moveOrder(work, order, "awaiting_approval");
+  }
   return completed(id);
 }
 
@@ -55,14 +94,18 @@ export function findAccountFault(
   account: Account,
   customerId: string,
 ): AnswerFault | undefined {
-  const isOffered = consent.accountId
-    ? consent.accountId === account.id
-    : (consent.accountChoices?.includes(account.id) ?? true) &&
-      [account.currency, ANY_CURRENCY].includes(consent.currency) &&
-      !consent.creditorIds?.every((id) => id === account.id);
+  const given = accountIdsOf(consent);
+  const isOffered = given.length > 0 ? given.includes(account.id) : mayBeGivenOn(consent, account);
   if (!isOffered || !account.signatories.includes(customerId)) return "not_an_approver";
   const needsSeveral = consent.needsSoleApprover && account.approvalsRequired > 1;
   return needsSeveral ? "several_approvers_needed" : undefined;
+}
+
+function mayBeGivenOn(consent: Consent, { id, currency }: Account): boolean {
+  if (consent.accountChoices?.includes(id) === false) return false;
+  if (consent.purpose === "read") return true;
+  const paysOnlyItself = ifToPay(consent)?.creditorIds?.every((each) => each === id);
+  return [currency, ANY_CURRENCY].includes(consent.currency) && !paysOnlyItself;
 }
 
 /** Counts the answer. The first one fixes the account and opens the approval for its signatories. */
@@ -84,13 +127,14 @@ export function answerConsent(work: Workspace, id: string, answer: Answer): Cons
 function openBallot(
   work: Workspace,
   consent: Consent,
-  { customerId, decision, accountId, revocationRound }: Answer,
+  { customerId, decision, accountId, furtherAccountIds = [], revocationRound }: Answer,
 ): Approval | AnswerFault | undefined {
   const isGrant = revocationRound === undefined;
   const isWaiting = consent.status === "awaiting_approval" && !consent.approvalId;
   if (!(isGrant ? isWaiting : isOpen(work, consent))) return "not_pending";
 
-  const chosenId = consent.accountId ?? accountId;
+  const given = accountIdsOf(consent);
+  const [chosenId = accountId] = given;
   if (!chosenId) {
     if (decision === "approve" || consent.accountChoices?.length) return "account_needed";
     // The consent names no account that is kept here, so whoever was asked may turn it down.
@@ -102,15 +146,26 @@ function openBallot(
   const mayStillReject = fault === "several_approvers_needed" && decision === "reject";
   if (!account || (fault && !mayStillReject)) return fault ?? "not_an_approver";
 
+  const further = given.length > 0 ? given.slice(1) : furtherAccountIds;
+  // The customer must be a signatory of every account that they grant.
+  const isEachAllowed = further.every((id) => {
+    const other = consent.purpose === "read" && work.find("account", id);
+    return other && !(isGrant && findAccountFault(consent, other, customerId));
+  });
+  if (!isEachAllowed) return "not_an_approver";
+
   const id = ballotId(consent.id, revocationRound);
-  const bound = { ...consent, accountId: account.id, currency: account.currency };
+  const bound: Consent =
+    consent.purpose === "read"
+      ? { ...consent, accountIds: [...new Set([account.id, ...further])] }
+      : { ...consent, accountId: account.id, currency: account.currency };
   if (isGrant) work.put("consent", { ...bound, approvalId: id });
-  const proposal = { terms: consent, suspended: false, revision: consent.revision };
+  const proposal = { terms: termsOf(consent), suspended: false, revision: consent.revision };
   return openApproval(
     work,
     { actor: { clientId: consent.clientId, trusted: false } },
-    // Any one signatory may see the balance, and so may let a client ask about it.
-    consent.purpose === "funds_check" ? { ...account, approvalsRequired: 1 } : account,
+    // Any one signatory may see the account, and so may let a client ask about it.
+    consent.purpose === "payments" ? account : { ...account, approvalsRequired: 1 },
     consent.id,
     shownTerms(work, bound, proposal, isGrant ? "grant" : "revoke"),
     { id, deadline: isGrant ? consent.approveBy : undefined },

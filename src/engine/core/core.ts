@@ -1,6 +1,7 @@
 import type { AccountState, Customer } from "../accounts/account.ts";
-import type { Identifiers } from "../accounts/identifiers.ts";
+import type { AccountRef, Identifiers } from "../accounts/identifiers.ts";
 import type { Amount, Money } from "../money.ts";
+import type { PostingPage, PostingQuery } from "../postings.ts";
 import type { Refusal } from "../refusals.ts";
 
 export type Person = Pick<Customer, "id" | "name">;
@@ -67,4 +68,6 @@ export interface Core {
   void(key: string): Promise<MovementState>;
   /** Undefined when the core has never had the key. */
   status(key: string): Promise<MovementState | undefined>;
+  /** All that was booked to the account, whoever caused it. Undefined when the core lacks the call. */
+  transactions(account: AccountRef, query: PostingQuery): Promise<PostingPage | undefined>;
 }

@@ -1,5 +1,5 @@
 import { credit } from "../ledger.ts";
-import { type Payment, paymentNeeds } from "../payments/payment.ts";
+import { type Payment, paymentLocks } from "../payments/payment.ts";
 import type { Reader } from "../storage.ts";
 import type { Write } from "../write/writer.ts";
 import type { Core, Movement, MovementState } from "./core.ts";
@@ -53,7 +53,7 @@ export class CoreDriver {
   }
 
   #record(payment: Payment, answer: MovementState): Promise<Payment> {
-    return this.#write(paymentNeeds(payment), (work) => recordMovement(work, payment.id, answer));
+    return this.#write(paymentLocks(payment), (work) => recordMovement(work, payment.id, answer));
   }
 
   async #movementOf(payment: Payment): Promise<Movement> {
@@ -64,7 +64,7 @@ export class CoreDriver {
     ]);
     const payee = creditor?.coreId
       ? { account: creditor.coreId }
-      : { name: payment.creditorName, identifier: payment.creditorKey };
+      : { name: payment.creditor?.name, identifier: payment.creditorKey };
     const credited = credit(payment);
     return {
       debit: { account: debtor?.coreId, amount, currency },

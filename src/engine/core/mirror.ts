@@ -4,7 +4,7 @@ import { type Account, emptyAccount, systemAccountId } from "../accounts/account
 import type { DirectoryEntry } from "../accounts/identifiers.ts";
 import { openSystemAccount } from "../ledger.ts";
 import type { Reader } from "../storage.ts";
-import type { Kind, Needs, Records, Workspace } from "../write/workspace.ts";
+import type { Kind, LockSet, Records, Workspace } from "../write/workspace.ts";
 import type { Write } from "../write/writer.ts";
 import type { AccountQuery, Core, CoreAccount, Person } from "./core.ts";
 
@@ -21,7 +21,7 @@ export function mirrorReader(stored: Reader, write: Write, core: Core): Reader {
       found.map(async (account) => {
         const twin = await stored.find("account", twinId(account));
         const isCurrent = twin && isDeepStrictEqual(twin, { ...twin, ...factsOf(account) });
-        return isCurrent ? twin : write(needsOf(account), (work) => mirror(work, account));
+        return isCurrent ? twin : write(locksOf(account), (work) => mirror(work, account));
       }),
     );
   }
@@ -69,7 +69,7 @@ function factsOf(account: CoreAccount): Partial<Account> {
   };
 }
 
-function needsOf(account: CoreAccount): Needs {
+function locksOf(account: CoreAccount): LockSet {
   return {
     customer: peopleOf(account).map(({ id }) => id),
     account: [twinId(account), systemAccountId("clearing", account.currency)],

@@ -1,20 +1,21 @@
 import { spendingLimits } from "../accounts/account.ts";
 import type { Instant } from "../clock.ts";
+import { getPaymentConsent } from "../consents/lifecycle.ts";
 import { addCharge, type Charge, type Limits, removeCharge, type Usage } from "../limits.ts";
 import type { Workspace } from "../write/workspace.ts";
-import type { PaymentOrder } from "./payment.ts";
+import type { PaymentDraft } from "./payment.ts";
 
 /** Giving back must name the time at which the allowance was taken. */
 export type Direction = "take" | "give_back";
 
 export function useConsentAllowance(
   work: Workspace,
-  { amount, consentId, part }: PaymentOrder,
+  { amount, consentId, part }: PaymentDraft,
   at: Instant,
   direction: Direction,
 ): void {
   if (!consentId) return;
-  const consent = work.get("consent", consentId);
+  const consent = getPaymentConsent(work, consentId);
   const charge = { amount, at, timeZone: consent.timeZone, part };
   work.put("consent", {
     ...consent,
@@ -26,7 +27,7 @@ export function useConsentAllowance(
 /** Counts a payment against its account's limits and its bill, and a reversal against its original. */
 export function useAccountAllowance(
   work: Workspace,
-  { amount, debtorId, billId, originalId }: PaymentOrder,
+  { amount, debtorId, billId, originalId }: PaymentDraft,
   at: Instant,
   direction: Direction,
 ): void {

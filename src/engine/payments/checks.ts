@@ -7,12 +7,12 @@ import { findBreach } from "../limits.ts";
 import { MAX_AMOUNT } from "../money.ts";
 import type { Refusal } from "../refusals.ts";
 import type { Workspace } from "../write/workspace.ts";
-import type { PaymentOrder } from "./payment.ts";
+import type { PaymentDraft } from "./payment.ts";
 
-type Check = (work: Workspace, order: PaymentOrder) => Refusal | undefined;
+type Check = (work: Workspace, draft: PaymentDraft) => Refusal | undefined;
 
-/** Faults of the order itself. They say nothing private, so they come before any approval. */
-const ORDER_CHECKS: readonly Check[] = [parties, original, positiveAmount];
+/** Faults of the draft itself. They say nothing private, so they come before any approval. */
+const DRAFT_CHECKS: readonly Check[] = [parties, original, positiveAmount];
 
 /** What must hold at the moment that the money is taken. */
 const EXECUTION_CHECKS: readonly Check[] = [
@@ -24,18 +24,18 @@ const EXECUTION_CHECKS: readonly Check[] = [
   maxBalance,
 ];
 
-export function findOrderRefusal(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  return firstRefusal(ORDER_CHECKS, work, order);
+export function findDraftRefusal(work: Workspace, draft: PaymentDraft): Refusal | undefined {
+  return firstRefusal(DRAFT_CHECKS, work, draft);
 }
 
-export function findExecutionRefusal(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  return firstRefusal(EXECUTION_CHECKS, work, order);
+export function findExecutionRefusal(work: Workspace, draft: PaymentDraft): Refusal | undefined {
+  return firstRefusal(EXECUTION_CHECKS, work, draft);
 }
 
-export function findAuthorityRefusal(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  if (!order.consentId) return undefined;
-  const at = chargeTime(work, order.debtorId);
-  return findConsentRefusal(work.get("consent", order.consentId), order, at);
+export function findAuthorityRefusal(work: Workspace, draft: PaymentDraft): Refusal | undefined {
+  if (!draft.consentId) return undefined;
+  const at = chargeTime(work, draft.debtorId);
+  return findConsentRefusal(work.get("consent", draft.consentId), draft, at);
 }
 
 /** Charges on an account never go back in time, even if another instance's clock runs ahead. */
@@ -43,64 +43,64 @@ export function chargeTime(work: Workspace, debtorId: string): Instant {
   return Math.max(work.now, work.get("account", debtorId).lastChargedAt ?? work.now);
 }
 
-export function accountStates(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  if (work.get("account", order.debtorId).state !== "active") return "debtor_unavailable";
-  if (work.get("account", order.creditorId).state !== "active") return "creditor_unavailable";
+export function accountStates(work: Workspace, draft: PaymentDraft): Refusal | undefined {
+  if (work.get("account", draft.debtorId).state !== "active") return "debtor_unavailable";
+  if (work.get("account", draft.creditorId).state !== "active") return "creditor_unavailable";
   return undefined;
 }
 
 function firstRefusal(
   checks: readonly Check[],
   work: Workspace,
-  order: PaymentOrder,
+  draft: PaymentDraft,
 ): Refusal | undefined {
   for (const check of checks) {
-    const refusal = check(work, order);
+    const refusal = check(work, draft);
     if (refusal) return refusal;
   }
   return undefined;
 }
 
-function parties(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  if (order.debtorId === order.creditorId) return "same_account";
+function parties(work: Workspace, draft: PaymentDraft): Refusal | undefined {
+  if (draft.debtorId === draft.creditorId) return "same_account";
   const holds = (id: string, currency: string): boolean =>
     work.find("account", id)?.currency === currency;
   const fits =
-    holds(order.debtorId, order.currency) && holds(order.creditorId, credit(order).currency);
+    holds(draft.debtorId, draft.currency) && holds(draft.creditorId, credit(draft).currency);
   return fits ? undefined : "currency_mismatch";
 }
 
 export function positiveAmount(
   _work: Workspace,
-  order: Pick<PaymentOrder, "amount" | "credited">,
+  draft: Pick<PaymentDraft, "amount" | "credited">,
 ): Refusal | undefined {
-  const amounts = [order.amount, (order.credited ?? order).amount];
+  const amounts = [draft.amount, (draft.credited ?? draft).amount];
   if (amounts.some((amount) => amount <= 0n)) return "below_minimum_amount";
   return amounts.some((amount) => amount > MAX_AMOUNT) ? "above_maximum_amount" : undefined;
 }
 
-function original(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  if (!order.originalId) return undefined;
-  const { originalId, status, amount, reversed } = work.get("payment", order.originalId);
+function original(work: Workspace, draft: PaymentDraft): Refusal | undefined {
+  if (!draft.originalId) return undefined;
+  const { originalId, status, amount, reversed } = work.get("payment", draft.originalId);
   if (originalId) return "original_is_reversal";
   // Money that has left for another institution can come back only from there.
-  if (work.get("account", order.debtorId).kind !== "customer") return "not_permitted";
+  if (work.get("account", draft.debtorId).kind !== "customer") return "not_permitted";
   if (status !== "completed") return "original_not_completed";
   if (reversed === amount) return "original_fully_reversed";
-  return reversed + order.amount > amount ? "reversal_exceeds_original" : undefined;
+  return reversed + draft.amount > amount ? "reversal_exceeds_original" : undefined;
 }
 
-function bill(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  if (!order.billId || order.originalId) return undefined;
-  return findBillRefusal(work.get("bill", order.billId), order.amount, order.settlesBill ?? false);
+function bill(work: Workspace, draft: PaymentDraft): Refusal | undefined {
+  if (!draft.billId || draft.originalId) return undefined;
+  return findBillRefusal(work.get("bill", draft.billId), draft.amount, draft.settlesBill ?? false);
 }
 
-function accountLimits(work: Workspace, order: PaymentOrder): Refusal | undefined {
+function accountLimits(work: Workspace, draft: PaymentDraft): Refusal | undefined {
   // Returning money is not spending it.
-  if (order.originalId) return undefined;
-  const debtor = work.get("account", order.debtorId);
+  if (draft.originalId) return undefined;
+  const debtor = work.get("account", draft.debtorId);
   const { timeZone } = work.policy;
-  const charge = { amount: order.amount, at: chargeTime(work, debtor.id), timeZone };
+  const charge = { amount: draft.amount, at: chargeTime(work, debtor.id), timeZone };
   const breach = findBreach(spendingLimits(debtor), debtor.usage, charge);
   if (!breach) return undefined;
   if (breach.rule === "count" || breach.rule === "value") {
@@ -109,16 +109,16 @@ function accountLimits(work: Workspace, order: PaymentOrder): Refusal | undefine
   return breach.rule === "min_amount" ? "below_minimum_amount" : "above_maximum_amount";
 }
 
-function funds(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  const debtor = work.get("account", order.debtorId);
-  if (order.isIncoming && debtor.kind === "clearing") return undefined;
+function funds(work: Workspace, draft: PaymentDraft): Refusal | undefined {
+  const debtor = work.get("account", draft.debtorId);
+  if (draft.isIncoming && debtor.kind === "clearing") return undefined;
   // The core judges its own accounts' balances, here and below, when it is asked for the hold.
-  const isCovered = debtor.coreId !== undefined || available(debtor) >= totalDebit(order);
+  const isCovered = debtor.coreId !== undefined || available(debtor) >= totalDebit(draft);
   return isCovered ? undefined : "insufficient_funds";
 }
 
-function maxBalance(work: Workspace, order: PaymentOrder): Refusal | undefined {
-  const { kind, coreId, balance, incoming, limits } = work.get("account", order.creditorId);
-  const overflows = balance + incoming + credit(order).amount > (limits.maxBalance ?? MAX_AMOUNT);
+function maxBalance(work: Workspace, draft: PaymentDraft): Refusal | undefined {
+  const { kind, coreId, balance, incoming, limits } = work.get("account", draft.creditorId);
+  const overflows = balance + incoming + credit(draft).amount > (limits.maxBalance ?? MAX_AMOUNT);
   return kind === "customer" && !coreId && overflows ? "max_balance_exceeded" : undefined;
 }

@@ -1,5 +1,6 @@
-import { countCompletedPayment, countFailedInstruction } from "../consents/lifecycle.ts";
+import { countCompletedPayment } from "../consents/lifecycle.ts";
 import { placeHold, post, releaseHold } from "../ledger.ts";
+import { countOutcome } from "../orders/outcomes.ts";
 import type { Refusal } from "../refusals.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { addToBill, useAccountAllowance, useConsentAllowance } from "./allowances.ts";
@@ -50,13 +51,14 @@ export function deliver(work: Workspace, payment: NewPayment): void {
 }
 
 export function complete(work: Workspace, payment: NewPayment): void {
-  post(work, payment);
+  post(work, payment, payment.originalId ? "reversal" : "payment");
   // A bill reopens only when the money is really back: a held reversal may still be voided.
   if (payment.billId && payment.originalId) addToBill(work, payment.billId, -payment.amount);
   const isLocal = work.get("account", payment.creditorId).kind === "customer";
   const { settlement = isLocal ? "creditor_credited" : "debtor_settled" } = payment;
   movePayment(work, { ...payment, settlement }, "completed");
   if (payment.consentId) countCompletedPayment(work, payment.consentId);
+  if (payment.orderId) countOutcome(work, payment.orderId, undefined);
 }
 
 /** Ends a payment that is scheduled or has money set aside, and gives back everything that it took. */
@@ -73,12 +75,11 @@ export function abandon(
   }
   useConsentAllowance(work, payment, scheduledAt, "give_back");
   movePayment(work, payment, status, reason);
-  const { consentId, position } = payment;
-  if (consentId && position !== undefined) countFailedInstruction(work, consentId, reason);
+  if (payment.orderId) countOutcome(work, payment.orderId, reason);
 }
 
-function takeMoney(work: Workspace, order: NewPayment): void {
-  const payment = { ...order, chargedAt: chargeTime(work, order.debtorId) };
+function takeMoney(work: Workspace, draft: NewPayment): void {
+  const payment = { ...draft, chargedAt: chargeTime(work, draft.debtorId) };
   useAccountAllowance(work, payment, payment.chargedAt, "take");
   if (isInCore(work, payment)) {
     placeHold(work, payment);

@@ -1,43 +1,48 @@
 import { systemAccountId } from "../accounts/account.ts";
 import { closeApproval, openApproval } from "../approvals/approval.ts";
 import { type Actor, mayActAlone } from "../authority.ts";
-import { mayUseConsent } from "../consents/consent.ts";
+import { ifToPay, mayUseConsent } from "../consents/consent.ts";
 import { credit, openSystemAccount, releaseHold } from "../ledger.ts";
-import { type Asking, completed, type Outcome, refused, Taken } from "../requests.ts";
+import { completed, type Outcome, type RequestContext, refused, Taken } from "../requests.ts";
 import type { Workspace } from "../write/workspace.ts";
-import { accountStates, findAuthorityRefusal, findOrderRefusal } from "./checks.ts";
+import { accountStates, findAuthorityRefusal, findDraftRefusal } from "./checks.ts";
 import { abandon, deliver, dispatch, executePayment, runDuePayment } from "./execution.ts";
 import {
   movePayment,
   newPayment,
   type Payment,
-  type PaymentOrder,
+  type PaymentDraft,
   type Settlement,
 } from "./payment.ts";
 
 /** Pays at once when the actor has the authority, and otherwise asks the account's signatories. */
-export function requestPayment(work: Workspace, asking: Asking, order: PaymentOrder): Outcome {
-  if (order.id && work.find("payment", order.id)) throw new Taken("id");
-  openClearing(work, order);
-  const fault = findOrderRefusal(work, order);
+export function requestPayment(
+  work: Workspace,
+  context: RequestContext,
+  draft: PaymentDraft,
+): Outcome {
+  if (draft.id && work.find("payment", draft.id)) throw new Taken("id");
+  openClearing(work, draft);
+  const fault = findDraftRefusal(work, draft);
   if (fault) return refused(fault);
-  const { actor, standard, requestId } = asking;
-  const debtor = work.get("account", order.debtorId);
-  const creditor = work.get("account", order.creditorId);
-  const payment = newPayment(order, { clientId: actor.clientId, standard, requestId }, work.now);
+  const { actor, standard, requestId } = context;
+  const debtor = work.get("account", draft.debtorId);
+  const creditor = work.get("account", draft.creditorId);
+  const payment = newPayment(draft, { clientId: actor.clientId, standard, requestId }, work.now);
 
-  if (order.consentId) {
-    const consent = work.get("consent", order.consentId);
+  if (draft.consentId) {
+    const consent = ifToPay(work.get("consent", draft.consentId));
     const breach =
-      !consent.plan && mayUseConsent(actor, consent, creditor)
-        ? findAuthorityRefusal(work, order)
+      consent && !consent.orderId && mayUseConsent(actor, consent, creditor)
+        ? findAuthorityRefusal(work, draft)
         : "not_permitted";
     if (breach) return refused(breach);
   } else if (!mayActAlone(actor, debtor)) {
     if (debtor.signatories.length === 0) return refused("not_permitted");
-    const { amount, currency, fee, description, creditorName = creditor.name } = order;
+    const { amount, currency, fee, description } = draft;
+    const creditorName = draft.creditor?.name ?? creditor.name;
     const terms = { action: "pay", amount, currency, fee, creditorName, description } as const;
-    const { id, deadline } = openApproval(work, asking, debtor, payment.id, terms);
+    const { id, deadline } = openApproval(work, context, debtor, payment.id, terms);
     movePayment(work, { ...payment, approvalId: id }, "awaiting_approval");
     return { status: "pending", subjectId: payment.id, deadline };
   }
@@ -46,15 +51,15 @@ export function requestPayment(work: Workspace, asking: Asking, order: PaymentOr
     const isDecided = work.get("payment", payment.id).status !== "reserving";
     return isDecided ? completed(payment.id) : { status: "pending", subjectId: payment.id };
   }
-  if (!order.keepsRejection) return refused(refusal);
+  if (!draft.keepsRejection) return refused(refusal);
   movePayment(work, payment, "rejected", refusal);
   return refused(refusal, payment.id);
 }
 
 /** A conversion may pay out in a currency that no customer holds. */
-export function openClearing(work: Workspace, order: PaymentOrder): void {
-  const { currency: leaving } = credit(order);
-  if (order.credited && order.creditorId === systemAccountId("clearing", leaving)) {
+export function openClearing(work: Workspace, draft: PaymentDraft): void {
+  const { currency: leaving } = credit(draft);
+  if (draft.credited && draft.creditorId === systemAccountId("clearing", leaving)) {
     openSystemAccount(work, "clearing", leaving);
   }
 }

@@ -4,7 +4,8 @@ import { newId } from "../ids.ts";
 import { accountsTouched, type Transfer } from "../ledger.ts";
 import type { Amount } from "../money.ts";
 import type { Refusal } from "../refusals.ts";
-import type { Needs, RecordView, Workspace } from "../write/workspace.ts";
+import type { LockSet, RecordView, Workspace } from "../write/workspace.ts";
+import type { Particulars } from "./particulars.ts";
 
 export type PaymentStatus =
   | "awaiting_approval"
@@ -51,12 +52,10 @@ export const PAYMENT_TRANSITIONS: Record<PaymentStatus | "new", readonly Payment
 };
 
 /** What a client asks for. */
-export interface PaymentOrder extends Transfer {
-  /** For an order that must become a payment at most once. A second throws `Taken`. */
+export interface PaymentDraft extends Transfer, Particulars {
+  /** For a draft that must become a payment at most once. A second throws `Taken`. */
   readonly id?: string;
-  /** Who is paid, when the creditor account is the clearing account for other institutions. */
-  readonly creditorName?: string;
-  /** The creditor's account as the client named it: see `directoryKey`. */
+  /** The creditor as a consent's `creditorKeys` name it: see `directoryKey`. */
   readonly creditorKey?: string;
   readonly consentId?: string;
   /** The part of the consent's limits that the payment uses. */
@@ -72,7 +71,7 @@ export interface PaymentOrder extends Transfer {
   readonly executeAt?: Instant;
   /**
    * Store the payment as rejected when its accounts cannot carry it. Otherwise, and whenever it
-   * lacks authority, a refused order leaves only its request.
+   * lacks authority, a refused draft leaves only its request.
    */
   readonly keepsRejection?: boolean;
   /**
@@ -82,22 +81,23 @@ export interface PaymentOrder extends Transfer {
   readonly isIncoming?: boolean;
   /** The standard's word for this kind of payment; lists can be filtered by it. */
   readonly category: string;
-  readonly description?: string;
   readonly details: Details;
 }
 
-export interface NewPayment extends PaymentOrder {
+export interface NewPayment extends PaymentDraft {
   readonly id: string;
   readonly clientId: string;
   readonly standard: string;
   readonly approvalId?: string;
-  /** The place of the instruction that made it among its consent's. */
+  /** The order that it was made for, and the place of its instruction in that order. */
+  readonly orderId?: string;
   readonly position?: number;
-  /** The request that asked for it, which may have been pruned. An instruction's payment has none. */
+  /** The request that asked for it. An order's payment has none. */
   readonly requestId?: string;
   /** When the payment took its account's allowance, and its consent's unless it was scheduled. */
   readonly chargedAt?: Instant;
   readonly scheduledAt?: Instant;
+  /** How far the money got. */
   readonly settlement?: Settlement;
   readonly heldUntil?: Instant;
   /** The sum of this payment's held and completed reversals. */
@@ -107,6 +107,7 @@ export interface NewPayment extends PaymentOrder {
 
 export interface Payment extends NewPayment {
   readonly status: PaymentStatus;
+  /** Why it was rejected, cancelled or expired. */
   readonly refusal?: Refusal;
   readonly updatedAt: Instant;
 }
@@ -116,36 +117,45 @@ export interface Payment extends NewPayment {
  * see `extend`.
  */
 export function newPayment(
-  order: PaymentOrder,
-  origin: Pick<NewPayment, "clientId" | "standard" | "requestId" | "position">,
+  draft: PaymentDraft,
+  origin: Pick<NewPayment, "clientId" | "standard" | "requestId" | "orderId" | "position">,
   now: Instant,
 ): NewPayment {
   const payment = {
-    id: order.id ?? newId(),
+    id: draft.id ?? newId(),
     clientId: origin.clientId,
     standard: origin.standard,
     requestId: origin.requestId,
+    orderId: origin.orderId,
     position: origin.position,
-    debtorId: order.debtorId,
-    creditorId: order.creditorId,
-    creditorName: order.creditorName,
-    creditorKey: order.creditorKey,
-    currency: order.currency,
-    amount: order.amount,
-    fee: order.fee,
-    credited: order.credited,
-    consentId: order.consentId,
-    part: order.part,
-    billId: order.billId,
-    settlesBill: order.settlesBill,
-    originalId: order.originalId,
-    holdMs: order.holdMs,
-    executeAt: order.executeAt,
-    keepsRejection: order.keepsRejection,
-    isIncoming: order.isIncoming,
-    category: order.category,
-    description: order.description,
-    details: order.details,
+    debtorId: draft.debtorId,
+    creditorId: draft.creditorId,
+    debtor: draft.debtor,
+    creditor: draft.creditor,
+    ultimateDebtor: draft.ultimateDebtor,
+    ultimateCreditor: draft.ultimateCreditor,
+    endToEndId: draft.endToEndId,
+    instructionReference: draft.instructionReference,
+    groupReference: draft.groupReference,
+    remittance: draft.remittance,
+    purpose: draft.purpose,
+    creditorKey: draft.creditorKey,
+    currency: draft.currency,
+    amount: draft.amount,
+    fee: draft.fee,
+    credited: draft.credited,
+    consentId: draft.consentId,
+    part: draft.part,
+    billId: draft.billId,
+    settlesBill: draft.settlesBill,
+    originalId: draft.originalId,
+    holdMs: draft.holdMs,
+    executeAt: draft.executeAt,
+    keepsRejection: draft.keepsRejection,
+    isIncoming: draft.isIncoming,
+    category: draft.category,
+    description: draft.description,
+    details: draft.details,
     reversed: 0n,
     createdAt: now,
     updatedAt: now,
@@ -161,11 +171,12 @@ export function newPayment(
 }
 
 /** Everything that a decision about the payment can touch. */
-export function paymentNeeds(payment: PaymentOrder & Partial<NewPayment>): Needs {
+export function paymentLocks(payment: PaymentDraft & Partial<NewPayment>): LockSet {
   return {
     request: [payment.requestId],
     payment: [payment.id, payment.originalId],
     consent: [payment.consentId],
+    order: [payment.orderId],
     bill: [payment.billId],
     account: accountsTouched(payment),
   };
@@ -192,5 +203,5 @@ export function movePayment(
   // With a core, the rails' word is followed by the posting, and only then by the payment's end.
   const isReported = status === "completed" && (from === "sent" || before?.settlement);
   const data = refusal ? { refusal } : isReported ? { isReported: true } : undefined;
-  work.emit("payment", payment, status, data);
+  work.emitTransition("payment", payment, before?.status, status, data);
 }

@@ -6,9 +6,10 @@ import type { Instant } from "../clock.ts";
 import type { Consent } from "../consents/consent.ts";
 import type { Core } from "../core/core.ts";
 import type { Details } from "../details.ts";
-import type { Announcer, Event, Job, Notice } from "../events.ts";
-import type { Instruction } from "../instructions/instruction.ts";
+import type { Announcer, Event, Job, Notice, Statuses } from "../events.ts";
 import type { Entry } from "../ledger.ts";
+import type { Instruction } from "../orders/instruction.ts";
+import type { Order } from "../orders/order.ts";
 import type { NewPayment, Payment } from "../payments/payment.ts";
 import type { Request } from "../requests.ts";
 
@@ -17,6 +18,7 @@ export interface Records {
   approval: Approval;
   payment: Payment;
   consent: Consent;
+  order: Order;
   instruction: Instruction;
   bill: Bill;
   customer: Customer;
@@ -32,6 +34,7 @@ export const LOCK_ORDER = [
   "approval",
   "payment",
   "consent",
+  "order",
   "instruction",
   "bill",
   "customer",
@@ -43,7 +46,7 @@ export const LOCK_ORDER = [
  * The ids that a command may read or change. `requestKey` loads requests by idempotency key, and
  * `consentHistory` the payments that count against a consent.
  */
-export type Needs = {
+export type LockSet = {
   readonly [K in Kind | "requestKey" | "consentHistory"]?: readonly (string | undefined)[];
 };
 
@@ -78,15 +81,20 @@ export interface Policy {
   awaitsRails(payment: NewPayment, creditor: Account): boolean;
 }
 
-export function mergeNeeds(all: readonly Needs[]): Needs {
+export function mergeLocks(all: readonly LockSet[]): LockSet {
   const merged: Record<string, (string | undefined)[]> = {};
-  for (const needs of all) {
-    for (const [kind, ids] of Object.entries(needs)) {
+  for (const locks of all) {
+    for (const [kind, ids] of Object.entries(locks)) {
       merged[kind] ??= [];
       for (const id of ids) merged[kind].push(id);
     }
   }
   return merged;
+}
+
+interface Subject {
+  readonly id: string;
+  readonly clientId?: string;
 }
 
 type Tables = { [K in Kind]: Map<string, Records[K]> };
@@ -144,18 +152,40 @@ export class Workspace implements RecordView {
     this.#append(this.#entries, entry);
   }
 
-  emit(
-    resourceKind: Event["resourceKind"],
-    { id: resourceId, clientId }: { readonly id: string; readonly clientId?: string },
-    type: string,
+  /** Records that a record was made, or that its status changed. */
+  emitTransition<K extends keyof Statuses>(
+    kind: K,
+    subject: Subject,
+    before: Statuses[K] | undefined,
+    after: Statuses[K],
     data?: Details,
+    type: string = after,
   ): void {
-    const event = { resourceKind, resourceId, type, clientId, data, createdAt: this.now };
+    const event = {
+      resourceKind: kind,
+      resourceId: subject.id,
+      type,
+      statusBefore: before,
+      statusAfter: after,
+      clientId: subject.clientId,
+      data,
+      createdAt: this.now,
+    } as Event;
     this.#append(this.#events, event);
     for (const effect of this.policy.announce(event, this)) {
       if ("address" in effect) this.#append(this.#notices, effect);
       else this.#append(this.#jobs, effect);
     }
+  }
+
+  /** Records a fact that leaves the record's status as it is. */
+  emit<K extends keyof Statuses>(
+    kind: K,
+    subject: Subject & { readonly status: Statuses[K] },
+    type: string,
+    data?: Details,
+  ): void {
+    this.emitTransition(kind, subject, subject.status, subject.status, data, type);
   }
 
   /** Runs one command. If it throws, everything it did is undone and the batch goes on. */

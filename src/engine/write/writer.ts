@@ -2,15 +2,15 @@ import type { Clock } from "../clock.ts";
 import type { Storage } from "../storage.ts";
 import { gather } from "./gather.ts";
 import { commitBatch } from "./retry.ts";
-import { mergeNeeds, type Needs, type Policy, Workspace } from "./workspace.ts";
+import { type LockSet, mergeLocks, type Policy, Workspace } from "./workspace.ts";
 
 const UNSPLIT_BATCH = 32;
 
 /** Makes one change. It resolves only once the change is committed. */
-export type Write = <T>(needs: Needs, decide: (work: Workspace) => T) => Promise<T>;
+export type Write = <T>(locks: LockSet, decide: (work: Workspace) => T) => Promise<T>;
 
 interface Command {
-  readonly needs: Needs;
+  readonly locks: LockSet;
   decide(work: Workspace): unknown;
 }
 
@@ -28,7 +28,7 @@ function batchSize(waiting: number): number {
 export function createWriter(storage: Storage, clock: Clock, policy: Policy): Write {
   async function commit(commands: readonly Command[]): Promise<Results> {
     let results: Results = [];
-    await storage.transact(mergeNeeds(commands.map(({ needs }) => needs)), (loaded) => {
+    await storage.transact(mergeLocks(commands.map(({ locks }) => locks)), (loaded) => {
       const work = new Workspace(loaded, clock.now(), policy);
       results = commands.map(({ decide }) => work.attempt(decide));
       return work.changes();
@@ -37,6 +37,6 @@ export function createWriter(storage: Storage, clock: Clock, policy: Policy): Wr
   }
 
   const submit = gather((commands: Command[]) => commitBatch(commands, commit), batchSize);
-  return <T>(needs: Needs, decide: (work: Workspace) => T) =>
-    submit({ needs, decide }) as Promise<T>;
+  return <T>(locks: LockSet, decide: (work: Workspace) => T) =>
+    submit({ locks, decide }) as Promise<T>;
 }

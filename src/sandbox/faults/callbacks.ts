@@ -1,5 +1,5 @@
 import { unescape as decode } from "node:querystring";
-import type { Mishap } from "../../delivery/courier.ts";
+import type { Mishap } from "../../delivery/dispatcher.ts";
 import type { OutboundRequest } from "../../delivery/sender.ts";
 import type { Delivery } from "../../store/deliveries.ts";
 import { DEFAULT_DELAY_MS, FAULT_KINDS, isFor, matchesRoute } from "./fault.ts";

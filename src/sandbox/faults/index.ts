@@ -1,4 +1,4 @@
-import type { Mishap } from "../../delivery/courier.ts";
+import type { Mishap } from "../../delivery/dispatcher.ts";
 import type { OutboundRequest } from "../../delivery/sender.ts";
 import type { FaultSubject, InjectedFaults } from "../../standards/kit/injected.ts";
 import type { Standard } from "../../standards/kit/standard.ts";

@@ -1,3 +1,4 @@
+import { accountIdsOf } from "../../engine/consents/consent.ts";
 import type { Reader } from "../../engine/storage.ts";
 import { isUuid } from "../../http/validation.ts";
 import type { Standard } from "../../standards/kit/standard.ts";
@@ -46,7 +47,8 @@ async function accountsBehind(read: Reader, id: string): Promise<(string | undef
     read.find("payment", subjectId),
     read.find("consent", subjectId),
   ]);
-  const choices = consent?.accountId ? [consent.accountId] : (consent?.accountChoices ?? []);
+  const given = consent ? accountIdsOf(consent) : [];
+  const choices = given.length > 0 ? given : (consent?.accountChoices ?? []);
   return [payment?.debtorId, payment?.creditorId, ...choices];
 }
 

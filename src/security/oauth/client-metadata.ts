@@ -86,7 +86,7 @@ export async function describeClient(
     token_endpoint_auth_method: usesCertificate ? "tls_client_auth" : "private_key_jwt",
     tls_client_auth_subject_dn: usesCertificate ? certificateSubject : undefined,
     tls_client_certificate_bound_access_tokens: certificate !== undefined,
-    // Pings are sent by the durable courier, so the library only has to answer polls.
+    // Pings are sent by the durable dispatcher, so the library only has to answer polls.
     ...(profile.identifyCustomer && { backchannel_token_delivery_mode: "poll" }),
   };
 }

@@ -3,7 +3,6 @@ import { createApi } from "./api.ts";
 import { migrations } from "./migrations.ts";
 import { announce, formatCallback } from "./notifications/notices.ts";
 import { describeConsent } from "./payments/facts.ts";
-import type { TransferDetails } from "./payments/record.ts";
 import { createProfile } from "./sca/oauth.ts";
 import { concludePrompt, runDeadline } from "./sca/outcomes.ts";
 import { PROMPT_KIND } from "./sca/start.ts";
@@ -17,7 +16,6 @@ export const berlin: Standard = {
   clientSettings,
   announce,
   describeConsent,
-  describeTransfer: ({ details }) => details as TransferDetails,
   start(services) {
     services.prompts.handle(PROMPT_KIND, (...told) => concludePrompt(services, ...told));
     return {

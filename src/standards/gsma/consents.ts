@@ -1,5 +1,5 @@
 import { type Actor, isHolder, mayRead } from "../../engine/authority.ts";
-import type { Consent } from "../../engine/consents/consent.ts";
+import type { Consent, PaymentConsent } from "../../engine/consents/consent.ts";
 import type { Details } from "../../engine/details.ts";
 import type { ConsentFacts } from "../../prompts/facts.ts";
 import type { Call } from "./call.ts";
@@ -7,10 +7,12 @@ import type { Party } from "./fields.ts";
 import { STANDARD } from "./settings.ts";
 
 /** The resources that are consents in the engine. Each has its `kind` in its details. */
-export type ConsentKind = "mandate" | "link" | "code" | "batch";
+export type ConsentKind = "mandate" | "link" | "code";
 
-export function isKind({ standard, details }: Consent, kind: ConsentKind): boolean {
-  return standard === STANDARD && details.kind === kind;
+type LinkDetails = { readonly sourceAccountIdentifiers: Party; readonly institution?: string };
+
+export function isKind(consent: Consent, kind: ConsentKind): consent is PaymentConsent {
+  return consent.standard === STANDARD && consent.details.kind === kind;
 }
 
 /** The resource's own properties. */
@@ -26,7 +28,7 @@ export async function findConsent(
   kind: ConsentKind,
   reference: string,
   actor: Actor = caller,
-): Promise<Consent | undefined> {
+): Promise<PaymentConsent | undefined> {
   const { read } = services.engine;
   const consent = await read.find("consent", reference);
   if (!consent || !isKind(consent, kind)) return undefined;
@@ -39,16 +41,18 @@ export async function findConsent(
 }
 
 export function describeConsent(consent: Consent): ConsentFacts {
-  if (isKind(consent, "code"))
+  if (consent.details.kind === "code")
     return { title: { en: "One-time payment code", ar: "رمز دفع لمرة واحدة" } };
-  if (isKind(consent, "batch")) return { title: { en: "Batch of transactions" } };
   if (!isKind(consent, "link")) return {};
-  const source = consent.details.sourceAccountIdentifiers as Party;
-  const name = { en: source.map(({ key, value }) => `${key} ${value}`).join(", ") };
+  const { sourceAccountIdentifiers, institution } = consent.details as LinkDetails;
+  const name = { en: nameOfParty(sourceAccountIdentifiers) };
   return {
     title: { en: "Account link", ar: "ربط حساب" },
-    payees: consent.creditorKeys && [
-      { name, account: consent.details.institution as string | undefined },
-    ],
+    payees: consent.creditorKeys && [{ name, account: institution }],
   };
+}
+
+/** A party's identifiers, for a person to read. */
+export function nameOfParty(party: Party): string {
+  return party.map(({ key, value }) => `${key} ${value}`).join(", ");
 }

@@ -4,7 +4,6 @@ import { describeConsent } from "./consents.ts";
 import { announce, formatCallback } from "./requests/callbacks.ts";
 import { pollsMigration } from "./requests/polls.ts";
 import { ClientSettings, STANDARD } from "./settings.ts";
-import { describeTransfer } from "./transactions/transfer.ts";
 
 /** GSMA Mobile Money API 1.2. */
 export const gsma: Standard = {
@@ -14,6 +13,5 @@ export const gsma: Standard = {
   clientSettings: ClientSettings,
   announce,
   describeConsent,
-  describeTransfer,
   start: (services) => ({ api: createApi(services), formatCallback }),
 };

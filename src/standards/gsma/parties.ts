@@ -1,13 +1,14 @@
 import { findAccounts, inCurrency } from "../../engine/accounts/directory.ts";
 import {
   type AccountRef,
-  directoryKey,
   findIdentifierFault,
   type Identifier,
   isIdentifierType,
 } from "../../engine/accounts/identifiers.ts";
-import type { Consent } from "../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../engine/consents/consent.ts";
 import { Problem } from "../../http/problem.ts";
+import type { PayeeErrors } from "../kit/payees.ts";
+import { mainIdentifierOf } from "../kit/payees.ts";
 import type { Call } from "./call.ts";
 import { type ConsentKind, findConsent } from "./consents.ts";
 import type { Party } from "./fields.ts";
@@ -15,16 +16,12 @@ import type { Party } from "./fields.ts";
 /** Where a party's identifiers lead: one account per currency, or none. */
 export interface ResolvedParty {
   readonly accounts: readonly AccountRef[];
+  /** The one by which another bank would know the account. */
+  readonly identifier?: Identifier;
   /** Set when the party is named by `mandatereference` or `linkref`. */
-  readonly consent?: Consent;
+  readonly consent?: PaymentConsent;
 }
 
-export interface Elsewhere {
-  readonly name: string;
-  readonly key: string;
-}
-
-const KEYS_OF_INSTITUTIONS = ["iban", "swiftbic", "sortcode", "bankname"];
 const KINDS_BY_KEY = new Map<string, ConsentKind>([
   ["mandatereference", "mandate"],
   ["linkref", "link"],
@@ -45,7 +42,7 @@ export async function resolveParty(
   }
   const accounts = await findAccounts(call.services.engine.read, identifiers);
   const [reference] = references;
-  if (reference === undefined) return { accounts };
+  if (reference === undefined) return { accounts, identifier: mainIdentifierOf(identifiers) };
 
   const consent = await findConsent(call, reference.kind, reference.id);
   const agrees =
@@ -55,24 +52,8 @@ export async function resolveParty(
   return { accounts: [{ id: consent.accountId, currency: consent.currency }], consent };
 }
 
-/** An account at another institution, or none when the request does not say that it is at one. */
-export function findElsewhere({ institution }: Call, party: Party): Elsewhere | undefined {
-  const namesInstitution = party.some(({ key }) => KEYS_OF_INSTITUTIONS.includes(key));
-  const isReference = party.some(({ key }) => KINDS_BY_KEY.has(key));
-  if (isReference || !(institution || namesInstitution)) return undefined;
-  const names = [...party.map(({ key, value }) => `${key} ${value}`), institution];
-  return { name: names.filter(Boolean).join(", "), key: keyOfParty(party, institution) };
-}
-
-/** The same text for every spelling and order of a party's identifiers. */
-export function keyOfParty(party: Party, institution: string | undefined): string {
-  const keys = party
-    .map(({ key, value }) => directoryKey(toIdentifier(key, value, "party")))
-    .sort();
-  // An IBAN says by itself where the money goes.
-  const ibans = keys.filter((key) => key.startsWith("iban:"));
-  if (ibans.length === 1) return `${ibans[0]}`;
-  return keys.length === 1 && !institution ? `${keys[0]}` : JSON.stringify([keys, institution]);
+export function namesConsent(party: Party): boolean {
+  return party.some(({ key }) => KINDS_BY_KEY.has(key));
 }
 
 /** The party's account in the currency, or its first when no currency is given. */
@@ -81,10 +62,19 @@ export function chooseAccount<T extends AccountRef>(
   currency: string | undefined,
   field: string,
 ): T {
-  if (accounts.length === 0) throw new Problem("not_found", "matches no account", field);
   const account = inCurrency(accounts, currency);
-  if (!account) throw new Problem("unknown_currency", `has no account in ${currency}`, field);
-  return account;
+  if (account) return account;
+  throw partyErrors(field, currency)[
+    accounts.length > 0 ? "currency_not_held" : "no_such_account"
+  ]();
+}
+
+export function partyErrors(field: string, currency: string | undefined): PayeeErrors {
+  return {
+    no_such_account: () => new Problem("not_found", "matches no account", field),
+    currency_not_held: () =>
+      new Problem("unknown_currency", `has no account in ${currency}`, field),
+  };
 }
 
 export function toIdentifier(type: string, value: string, field: string): Identifier {

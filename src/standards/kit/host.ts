@@ -30,7 +30,7 @@ export interface Host {
   readonly mode: Mode;
   readonly engine: Engine;
   /** For a refusal that comes after its request was answered. `flowId` is in that request's body. */
-  explainLater(flowId: string, outcome: Pick<Notes, "refusal" | "grounds">): void;
+  explainLater(flowId: string, outcome: Pick<Notes, "refusal" | "declineReason">): void;
   readonly clients: ClientRegistry;
   readonly tokens: Tokens;
   /** `guard` a scope whose routes are for the provider itself. */

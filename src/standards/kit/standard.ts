@@ -1,10 +1,8 @@
 import type { TObject, TProperties } from "@sinclair/typebox";
 import type { AddressPolicy } from "../../delivery/address.ts";
 import type { CallbackFormat } from "../../delivery/sender.ts";
-import type { Consent } from "../../engine/consents/consent.ts";
 import type { Details } from "../../engine/details.ts";
 import type { Announcer, Job } from "../../engine/events.ts";
-import type { Payment } from "../../engine/payments/payment.ts";
 import type { Api } from "../../http/app.ts";
 import type { DescribeConsent } from "../../prompts/facts.ts";
 import type { ClientSettings } from "../../security/clients.ts";
@@ -19,15 +17,6 @@ export interface ServerSetting {
   readonly fallback?: string;
   /** Returns undefined for text that is not a value. Paths are relative to `base`. */
   parse(text: string, base: string): string | undefined;
-}
-
-/** What the client said about a payment that the payment rails should carry. */
-export interface TransferFacts {
-  readonly endToEndId?: string;
-  /** The BIC of the creditor's bank, or another name for it. */
-  readonly creditorBank?: string;
-  /** Where the payment's own `creditorKey` is not one identifier's `directoryKey`. */
-  readonly creditorKey?: string;
 }
 
 /** One way of speaking to the engine. */
@@ -58,7 +47,6 @@ export interface Standard {
   readonly describeConsent?: DescribeConsent;
   /** A consent's details once its customer has asked, on the bank's pages, to withdraw it. */
   readonly noteWithdrawal?: (details: Details) => Details;
-  describeTransfer?(payment: Payment, consent: Consent | undefined): TransferFacts;
   start(services: Host): StartedStandard;
 }
 

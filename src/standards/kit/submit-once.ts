@@ -53,8 +53,7 @@ export async function submitOnce<Content, Subject>(
     result = earlier && repeatOf(earlier, idempotency.hash);
   }
   try {
-    const actor = { clientId, trusted: false };
-    result ??= await command({ actor, standard, idempotency, notify: false, details: {} });
+    result ??= await command(submissionOf(standard, clientId, idempotency));
   } catch (error) {
     if (!idempotency || !policy.mayBeOfRepeat?.(error)) throw error;
     const earlier = await findEarlier(policy, engine, clientId, idempotency.key);
@@ -62,9 +61,19 @@ export async function submitOnce<Content, Subject>(
     result = repeatOf(earlier, idempotency.hash);
   }
   if (request) noteResult(request, result);
-  const { novelty } = result;
-  if (novelty === "new" || (novelty === "same" && policy.same === "replay")) return result;
+  const { idempotencyResult } = result;
+  if (idempotencyResult === "new" || (idempotencyResult === "same" && policy.same === "replay"))
+    return result;
   throw policy.refuse(result.request);
+}
+
+/** The submission of a client that acts for itself. */
+export function submissionOf(
+  standard: string,
+  clientId: string,
+  idempotency?: Submission["idempotency"],
+): Submission {
+  return { actor: { clientId, trusted: false }, standard, idempotency, notify: false, details: {} };
 }
 
 type KeyRules = Pick<IdempotencyPolicy<never>, "standard" | "lifetimeMs">;
@@ -98,5 +107,8 @@ async function findCurrentUse(
 }
 
 function repeatOf(earlier: Request, hashOfRepeat: string): Result<never> {
-  return { novelty: earlier.hash === hashOfRepeat ? "same" : "different", request: earlier };
+  return {
+    idempotencyResult: earlier.hash === hashOfRepeat ? "same" : "different",
+    request: earlier,
+  };
 }

@@ -1,7 +1,8 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyReply } from "fastify";
 import type { Account } from "../../engine/accounts/account.ts";
-import { type Consent, consentStatusAt } from "../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../engine/consents/consent.ts";
+import { consentStatusAt, ifToPay } from "../../engine/consents/consent.ts";
 import { findAccountFault } from "../../engine/consents/staging.ts";
 import type { Reader } from "../../engine/storage.ts";
 import { parseMediaType } from "../../http/headers.ts";
@@ -43,8 +44,8 @@ export function isBankPath(path: string): boolean {
 export function bankRoutes(api: Operations, platform: Platform): void {
   const { engine } = platform.services;
   const bank = api.with({ security: "operator", bodies: FORMS, answers: BANK_ERRORS });
-  const requireConsent = async (id: string): Promise<Consent> => {
-    const consent = await engine.read.find("consent", engineIdOf(id));
+  const requireConsent = async (id: string): Promise<PaymentConsent> => {
+    const consent = ifToPay(await engine.read.find("consent", engineIdOf(id)));
     if (!consent) throw new Problem("not_found", "matches no consent", "ConsentId");
     return consent;
   };
@@ -79,7 +80,7 @@ export function bankRoutes(api: Operations, platform: Platform): void {
 /** The first answer sends the customer back to the client. Further signatories have nowhere to go. */
 async function conclude(
   { services: { engine, prompts }, issuer }: Platform,
-  consent: Consent,
+  consent: PaymentConsent,
   decision: Decision,
   form: Form,
   reply: FastifyReply,
@@ -116,7 +117,7 @@ async function conclude(
 /** Undefined for a refusal that names no account, of a consent that has none. */
 async function whoAnswers(
   read: Reader,
-  consent: Consent,
+  consent: PaymentConsent,
   decision: Decision,
   form: Form,
 ): Promise<{ customerId: string; accountId: string } | undefined> {
@@ -138,7 +139,7 @@ async function whoAnswers(
 
 async function debtorAccount(
   read: Reader,
-  consent: Consent,
+  consent: PaymentConsent,
   iban: string | undefined,
 ): Promise<Account | undefined> {
   const named = iban ? await accountsAt(read, iban) : [];
@@ -148,7 +149,7 @@ async function debtorAccount(
   return read.find("account", id ?? "");
 }
 
-function checkCreditor(consent: Consent, { [CREDITOR]: iban }: Form): void {
+function checkCreditor(consent: PaymentConsent, { [CREDITOR]: iban }: Form): void {
   if (iban && !detailsOf(consent).payees.some((each) => keyOfIban(each.iban) === keyOfIban(iban))) {
     throw new Problem("malformed", "is not a creditor of the consent", CREDITOR);
   }

@@ -1,5 +1,6 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
-import type { Consent } from "../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../engine/consents/consent.ts";
+import { ifToPay } from "../../engine/consents/consent.ts";
 import { RequestSlot } from "../../http/slot.ts";
 import type { ServerKey } from "../../security/keys.ts";
 import { isOverTls } from "../../security/peer.ts";
@@ -45,8 +46,8 @@ export function senderOf({ services, issuer }: Platform, request: FastifyRequest
 }
 
 /** The consent that the customer authorised the request's token for. */
-export function authorizedConsent({ version }: Base, request: FastifyRequest): Consent {
-  const { consent } = accessOf(request);
+export function authorizedConsent({ version }: Base, request: FastifyRequest): PaymentConsent {
+  const consent = ifToPay(accessOf(request).consent);
   if (!consent) throw wrongToken("must be a token from the authorization code grant");
   if (consent.details.version !== version.name) {
     throw wrongToken(`is for a consent of version ${consent.details.version}`);
@@ -61,7 +62,7 @@ export function authorizedConsent({ version }: Base, request: FastifyRequest): C
 export function maySee(
   { version }: Base,
   request: FastifyRequest,
-  record: Pick<Consent, "standard" | "clientId" | "details">,
+  record: Pick<PaymentConsent, "standard" | "clientId" | "details">,
   consentId: string | undefined,
 ): boolean {
   const { client, consent } = accessOf(request);

@@ -17,8 +17,6 @@ export const uae: Standard = {
   announce,
   engineIdOf,
   describeConsent,
-  // Only a file's transfers have one.
-  describeTransfer: ({ details }) => ({ endToEndId: details.endToEndId as string | undefined }),
   noteWithdrawal: (details) => ({ ...details, revokedBy: "LFI.InitiatedByUser" }),
   start(services) {
     const issuer = services.oauth.addIssuer(createProfile(() => platform));

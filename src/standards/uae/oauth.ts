@@ -1,3 +1,4 @@
+import { ifToPay } from "../../engine/consents/consent.ts";
 import type { Details } from "../../engine/details.ts";
 import { parseJson } from "../../http/json-body.ts";
 import { Problem } from "../../http/problem.ts";
@@ -11,7 +12,7 @@ import {
 } from "../../security/oauth/profile.ts";
 import { detailsOf, engineIdOf } from "./consents/record.ts";
 import { consentResource } from "./consents/resource.ts";
-import { stageConsent } from "./consents/stage.ts";
+import { stagePlan } from "./consents/stage.ts";
 import { UaeError } from "./errors.ts";
 import { PAYEE_SCOPE, type Platform, SCOPE, STANDARD, type Version } from "./version.ts";
 import { VERSIONS, versionNamed } from "./versions.ts";
@@ -57,7 +58,7 @@ async function authorize(
   const sender = { ...platform, client, now: engine.clock.now() };
   const consent =
     stage === "pushed"
-      ? await stageConsent(sender, version, await version.readConsent(detail, sender))
+      ? await stagePlan(sender, version, await version.readConsent(detail, sender))
       : await engine.read.find("consent", engineIdOf(version.consentIdIn(detail)));
   if (!consent) throw new Problem("not_found", "matches no consent", "ConsentId");
   return { consent, scopes: [`${SCOPE}:${detailsOf(consent).consentId}`] };
@@ -80,7 +81,7 @@ function versionOf(detail: Details): Version {
 
 async function describeGrant(platform: Platform, id: string): Promise<object[]> {
   const { engine, origins } = platform.services;
-  const consent = await engine.read.find("consent", id);
+  const consent = ifToPay(await engine.read.find("consent", id));
   if (!consent) return [];
   const version = versionNamed(detailsOf(consent).version);
   return [

@@ -1,13 +1,15 @@
-import { systemAccountId } from "../../engine/accounts/account.ts";
-import { findAccounts, inCurrency } from "../../engine/accounts/directory.ts";
+import { findAccounts } from "../../engine/accounts/directory.ts";
 import {
   type AccountRef,
   directoryKey,
   findIdentifierFault,
 } from "../../engine/accounts/identifiers.ts";
+import { normalised } from "../../engine/payments/particulars.ts";
 import type { Reader } from "../../engine/storage.ts";
 import { Problem } from "../../http/problem.ts";
 import type { Wording } from "../../prompts/facts.ts";
+import type { NamedPayee, Payee } from "../kit/payees.ts";
+import { resolvePayee } from "../kit/payees.ts";
 import { CURRENCY } from "./version.ts";
 
 /** An account as a client names it. */
@@ -18,7 +20,7 @@ export interface Party {
 }
 
 /** A creditor, with the account that its payments are booked to. */
-export interface Payee extends Party {
+export interface Creditor extends Party {
   readonly accountId: string;
 }
 
@@ -37,16 +39,33 @@ export function toParty(
   return { iban, name: toWording(Name) ?? { en: iban }, tradingName: toWording(TradingName) };
 }
 
-/** An IBAN that is unknown here is at another bank, and is paid through the clearing account. */
-export async function toPayee(read: Reader, account: NamedAccount, path: string): Promise<Payee> {
+export async function toCreditor(
+  read: Reader,
+  account: NamedAccount,
+  path: string,
+): Promise<Creditor> {
   const party = toParty(account, path);
-  const accounts = await accountsAt(read, party.iban);
-  const accountId =
-    accounts.length === 0
-      ? systemAccountId("clearing", CURRENCY)
-      : inCurrency(accounts, CURRENCY)?.id;
-  if (accountId) return { ...party, accountId };
-  throw new Problem("malformed", `cannot receive ${CURRENCY}`, `${path}.Identification`);
+  const fault = (text: string) => (): Error =>
+    new Problem("malformed", text, `${path}.Identification`);
+  const named: NamedPayee = {
+    identifiers: [{ type: "iban", value: party.iban }],
+    reach: "any_bank",
+  };
+  const { creditorId } = await resolvePayee(read, named, CURRENCY, {
+    no_such_account: fault("matches no account"),
+    currency_not_held: fault(`cannot receive ${CURRENCY}`),
+  });
+  return { ...party, accountId: creditorId };
+}
+
+/** The fields of a payment to a creditor that a consent or a request has named. */
+export function routingOf({ accountId, iban, name }: Creditor): Payee {
+  const account = normalised({ type: "iban", value: iban });
+  return {
+    creditorId: accountId,
+    creditorKey: keyOfIban(iban),
+    creditor: { name: name.en, account },
+  };
 }
 
 export function accountsAt(read: Reader, iban: string): Promise<readonly AccountRef[]> {

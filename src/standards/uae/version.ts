@@ -1,6 +1,6 @@
 import type { TUnsafe } from "@sinclair/typebox";
 import type { Instant } from "../../engine/clock.ts";
-import type { Consent } from "../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../engine/consents/consent.ts";
 import type { Details } from "../../engine/details.ts";
 import type { Payment } from "../../engine/payments/payment.ts";
 import type { Client } from "../../security/clients.ts";
@@ -60,8 +60,8 @@ export interface Version {
   readConsent(detail: Details, sender: Sender): Promise<Plan>;
   /** The ConsentId of a detail that `readConsent` has accepted. */
   consentIdIn(detail: Details): string;
-  readPayment(message: unknown, consent: Consent, sender: Sender): Promise<Instruction>;
-  renderConsent(consent: Consent, now: Instant): object;
+  readPayment(message: unknown, consent: PaymentConsent, sender: Sender): Promise<Instruction>;
+  renderConsent(consent: PaymentConsent, now: Instant): object;
   renderPayment(payment: Payment): object;
   /** The authorization detail of a token response, from the consent's resource. */
   renderGrant(resource: { readonly Data: object }): object;

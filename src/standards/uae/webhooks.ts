@@ -1,14 +1,18 @@
 import { createPublicKey, randomUUID } from "node:crypto";
 import type { OutboundRequest } from "../../delivery/sender.ts";
 import { formatInstant, type Instant } from "../../engine/clock.ts";
-import { CONSENT_TRANSITIONS } from "../../engine/consents/consent.ts";
-import type { Announcer, Notice } from "../../engine/events.ts";
+import type { Consent } from "../../engine/consents/consent.ts";
+import { ifToPay } from "../../engine/consents/consent.ts";
+import type { Announcer, EventOf, Notice } from "../../engine/events.ts";
 import { INTERACTION_ID } from "../kit/fapi.ts";
+import type { Callback } from "../kit/notification.ts";
+import { announcerOf, isChange, isCreation } from "../kit/notification.ts";
 import { detailsOf } from "./consents/record.ts";
 import { consentLinks } from "./consents/resource.ts";
 import { encryptionKeyOf } from "./consents/subscription.ts";
 import { jose, KEY_ALGORITHM, sign } from "./messages.ts";
 import { paymentLinks, paymentStandingOf } from "./payments/resource.ts";
+import type { Version } from "./version.ts";
 import { type Platform, STANDARD } from "./version.ts";
 import { versionNamed } from "./versions.ts";
 
@@ -22,43 +26,37 @@ type Message = {
 };
 
 /** A consent's events and those of its payments share one queue, so they arrive in order. */
-export const announce: Announcer = ({ resourceKind, resourceId, type, createdAt: at }, records) => {
-  if (resourceKind !== "payment" && resourceKind !== "consent") return [];
-  const payment = resourceKind === "payment" ? records.get("payment", resourceId) : undefined;
-  const consent = records.find("consent", payment ? (payment.consentId ?? "") : resourceId);
-  if (consent?.standard !== STANDARD) return [];
-  const { webhook, version: name } = detailsOf(consent);
-  if (!webhook?.IsActive) return [];
-  // A file's transfers are in its report, and the steps in which they run are no change of status.
-  if (payment ? consent.plan : !(type in CONSENT_TRANSITIONS)) return [];
-  // The engine has several steps that are all Pending to a client.
-  if (payment && payment.createdAt !== at && paymentStandingOf(payment).status === "Pending")
-    return [];
+export const announce: Announcer = announcerOf(STANDARD, {
+  consent(consent, event) {
+    if (consent.purpose !== "payments" || event.statusBefore === event.statusAfter)
+      return undefined;
+    return webhookOf(consent, event, (version) => ({
+      Data: version.renderConsent(consent, event.createdAt),
+    }));
+  },
+  payment(payment, event, records) {
+    // A file's transfers are in its report.
+    if (payment.orderId) return undefined;
+    // The engine has several steps that are all Pending to a client.
+    if (isChange(event) && paymentStandingOf(payment).status === "Pending") return undefined;
+    return webhookOf(records.get("consent", payment.consentId ?? ""), event, (version) => ({
+      Data: version.renderPayment(payment),
+      paymentId: payment.id,
+    }));
+  },
+});
 
-  const version = versionNamed(name);
-  const message: Omit<Message, "version"> = payment
-    ? {
-        Data: version.renderPayment(payment),
-        paymentId: payment.id,
-        isNew: payment.createdAt === at,
-        at,
-      }
-    : {
-        Data: version.renderConsent(consent, at),
-        isNew: consent.status === "awaiting_approval",
-        at,
-      };
-  const { clientId, id } = consent;
-  return [
-    {
-      standard: STANDARD,
-      clientId,
-      resourceId: id,
-      address: webhook.Url,
-      message: { ...message, version: name },
-    },
-  ];
-};
+function webhookOf(
+  consent: Consent,
+  event: EventOf<"consent" | "payment">,
+  render: (version: Version) => Pick<Message, "Data" | "paymentId">,
+): Callback | undefined {
+  const { webhook, version } = detailsOf(consent);
+  if (!webhook?.IsActive) return undefined;
+  const about = { isNew: isCreation(event), at: event.createdAt, version };
+  const message: Message = { ...render(versionNamed(version)), ...about };
+  return { resourceId: consent.id, address: webhook.Url, message };
+}
 
 /** Bank Service Initiation, 4.2.4: signed, then encrypted, and sent with a self-signed token. */
 export async function formatWebhook(platform: Platform, notice: Notice): Promise<OutboundRequest> {
@@ -92,7 +90,7 @@ export async function formatWebhook(platform: Platform, notice: Notice): Promise
 async function eventOf(platform: Platform, { resourceId, message }: Notice): Promise<object> {
   const { engine, origins } = platform.services;
   const { Data, paymentId, isNew, at } = message as Message;
-  const consent = await engine.read.find("consent", resourceId);
+  const consent = ifToPay(await engine.read.find("consent", resourceId));
   if (!consent) throw new Error("the event's consent does not exist");
   const { consentId, version: name } = detailsOf(consent);
   const version = versionNamed(name);

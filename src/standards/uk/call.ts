@@ -93,8 +93,13 @@ export async function deleteConsent({ engine }: Host, { id }: Consent): Promise<
   await engine.revokeConsent(id);
 }
 
+/** A variable recurring payment keeps its version in the same way. */
+export function consentDetailsOf({ details }: { details: object }): ConsentDetails {
+  return details as ConsentDetails;
+}
+
 export function checkVersion(record: { details: object }, version: Version, path: string): void {
-  const madeIn = (record.details as ConsentDetails).version;
+  const madeIn = consentDetailsOf(record).version;
   if (!isUsableIn(madeIn, version)) {
     throw new UkError(
       400,

@@ -4,7 +4,6 @@ import { announce } from "./events/announce.ts";
 import { formatCallback, runJob } from "./events/notify.ts";
 import { migration } from "./events/store.ts";
 import { createProfile } from "./oauth.ts";
-import { describeTransfer } from "./payments/transfer.ts";
 import { describeConsent } from "./products.ts";
 import { ClientSettings } from "./settings.ts";
 import { STANDARD } from "./versions.ts";
@@ -17,7 +16,6 @@ export const uk: Standard = {
   clientSettings: ClientSettings,
   announce,
   describeConsent,
-  describeTransfer,
   start(services) {
     const issuer = services.oauth.addIssuer(createProfile(services));
     return {

@@ -1,5 +1,6 @@
 import { findAccounts } from "../../engine/accounts/directory.ts";
 import type { Identifier } from "../../engine/accounts/identifiers.ts";
+import { ifToPay } from "../../engine/consents/consent.ts";
 import type { Details } from "../../engine/details.ts";
 import {
   type Authorization,
@@ -40,7 +41,7 @@ async function authorize(
   if (!scopes.includes(scope))
     throw new OAuthRefusal("invalid_scope", `the consent needs the scope ${scope}`);
   // Only long-lived consents are re-authenticated (Payment Initiation API Profile).
-  if (consent.plan && consent.status !== "awaiting_approval")
+  if (ifToPay(consent)?.orderId && consent.status !== "awaiting_approval")
     throw new OAuthRefusal("invalid_request", "the consent has been answered already");
   return { consent, scopes: [scope] };
 }

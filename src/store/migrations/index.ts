@@ -4,6 +4,11 @@ import { deliveries } from "./003-deliveries.ts";
 import { jobs } from "./004-jobs.ts";
 import { authorization } from "./005-authorization.ts";
 import { consentSpace } from "./006-consent-space.ts";
+import { orders } from "./007-orders.ts";
+import { consentPurposes } from "./008-consent-purposes.ts";
+import { particulars } from "./009-particulars.ts";
+import { narration } from "./010-narration.ts";
+import { eventStatuses } from "./011-event-statuses.ts";
 
 export const coreMigrations: readonly string[] = [
   engine,
@@ -12,4 +17,9 @@ export const coreMigrations: readonly string[] = [
   jobs,
   authorization,
   consentSpace,
+  orders,
+  consentPurposes,
+  particulars,
+  narration,
+  eventStatuses,
 ];

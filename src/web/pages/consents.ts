@@ -1,7 +1,9 @@
 import type { FastifyReply } from "fastify";
 import {
+  accountIdsOf,
   type Consent,
   consentStatusAt,
+  ifToPay,
   isRevocable,
   wasGranted,
 } from "../../engine/consents/consent.ts";
@@ -34,14 +36,15 @@ export async function showConsent(
   const consent = await requireConsent(visit, customerId, id);
   const { language, services } = visit;
   const { text } = language;
-  const { usage, currency, purpose } = consent;
+  const pays = ifToPay(consent);
   const summary = await summariseConsent(visit, consent, [
     [text.thirdParty, await showClient(services, consent.clientId)],
     [text.given, showDay(language, consent.createdAt, consent.timeZone)],
     [
       text.paidSoFar,
-      usage.count > 0 &&
-        text.tally(usage.count, showMoney(language, { amount: usage.value, currency })),
+      pays &&
+        pays.usage.count > 0 &&
+        text.tally(pays.usage.count, showMoney(language, { ...pays, amount: pays.usage.value })),
     ],
     [text.status, badge(visit, consent)],
   ]);
@@ -50,7 +53,7 @@ export async function showConsent(
   const isWithdrawn = consent.status === "revoked";
   const body = html`${isWithdrawn && html`<p class="notice" role="status">${text.withdrawn}</p>`}
     ${summary}${isRevocableNow(visit, consent) && visit.form(visit.path, revoke)}`;
-  return visit.show({ title: text.purpose[purpose], body, section: "consents" });
+  return visit.show({ title: text.purpose[consent.purpose], body, section: "consents" });
 }
 
 /** Any one signatory may stop a client, however many it took to let it start. */
@@ -75,8 +78,13 @@ async function requireConsent(
   id: string,
 ): Promise<Consent> {
   const consent = await services.engine.read.find("consent", id);
-  const account = await services.engine.read.find("account", consent?.accountId ?? "");
-  if (!consent || !account?.signatories.includes(customerId)) throw new PageError(404, "notFound");
+  const accounts = await Promise.all(
+    (consent ? accountIdsOf(consent) : []).map((each) =>
+      services.engine.read.find("account", each),
+    ),
+  );
+  const isSignatory = accounts.some((account) => account?.signatories.includes(customerId));
+  if (!consent || !isSignatory) throw new PageError(404, "notFound");
   return consent;
 }
 

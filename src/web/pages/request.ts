@@ -1,5 +1,6 @@
 import type { FastifyReply } from "fastify";
 import { type Account, available } from "../../engine/accounts/account.ts";
+import { type Consent, ifToPay } from "../../engine/consents/consent.ts";
 import { type Prompt, pathOf } from "../../prompts/prompt.ts";
 import { type Item, type Obstacle, reviewPrompt } from "../../prompts/review.ts";
 import { matchesSecret } from "../../security/secrets.ts";
@@ -101,15 +102,13 @@ async function consentPage(
   const choices = items.length === 1 ? (items[0]?.accounts ?? []) : [];
   const summaries = await Promise.all(
     items.map(({ consent, accounts }) =>
-      summariseConsent(visit, {
-        ...consent,
-        accountId: choices.length > 1 ? undefined : accounts[0]?.id,
-      }),
+      summariseConsent(visit, shownOn(consent, choices.length > 1 ? undefined : accounts[0]?.id)),
     ),
   );
   const [only] = choices.length === 1 ? choices : [];
-  const approvals =
-    question === "funds_check" || question === "renew" ? 1 : (only?.approvalsRequired ?? 1);
+  const approvals = ["funds_check", "read", "renew"].includes(question)
+    ? 1
+    : (only?.approvalsRequired ?? 1);
   const form = html`${choices.length > 1 && (await accountChooser(visit, choices))}${decisionButtons(visit)}`;
   const body = html`<p>${text.asksTo[question](client)}</p>
     ${prompt.note && html`<p class="notice">${text.compareNote(quoted(prompt.note))}</p>`}
@@ -126,8 +125,15 @@ export function questionOf(
   if (revocationRound !== undefined) return "revoke";
   if (items.every(({ consent }) => consent.status !== "awaiting_approval")) return "renew";
   if (items.every(({ consent }) => consent.purpose === "funds_check")) return "funds_check";
-  const [only] = items.length === 1 ? items : [];
-  return only && limitsOfOnlyPayment(only.consent.limits) ? "pay" : "grant";
+  if (items.every(({ consent }) => consent.purpose !== "payments")) return "read";
+  const only = items.length === 1 ? ifToPay(items[0]?.consent) : undefined;
+  return only && limitsOfOnlyPayment(only.limits) ? "pay" : "grant";
+}
+
+/** The consent as it would be on the account that the page shows. */
+function shownOn(consent: Consent, accountId: string | undefined): Consent {
+  if (consent.purpose !== "read") return { ...consent, accountId };
+  return { ...consent, accountIds: consent.accountIds ?? (accountId ? [accountId] : []) };
 }
 
 async function accountChooser(

@@ -51,6 +51,7 @@ export const arabic: Text = {
     amend: "هل تسمح بهذا التغيير؟",
     revoke: "هل تريد إلغاء هذه الدفعات؟",
     funds_check: "هل تسمح بالتحقق من كفاية الرصيد؟",
+    read: "هل تسمح بمشاركة معلومات حساباتك؟",
     renew: "هل تؤكد هذا الإذن؟",
   },
   asksTo: {
@@ -59,6 +60,7 @@ export const arabic: Text = {
     amend: (client) => html`تطلب <strong>${client}</strong> تغيير إذنها إلى هذه الشروط.`,
     revoke: (client) => html`تطلب <strong>${client}</strong> إلغاء ما لم يُدفع بعد مما يلي.`,
     funds_check: (client) => html`تطلب <strong>${client}</strong> التحقق من كفاية رصيدك عند الدفع.`,
+    read: (client) => html`تطلب <strong>${client}</strong> الاطلاع على معلومات حساباتك.`,
     renew: (client) => html`تطلب منك <strong>${client}</strong> تأكيد إذن منحته سابقًا.`,
   },
   compareNote: (note) => html`تأكد من أن جهازك الآخر يعرض: <strong>${note}</strong>`,
@@ -82,6 +84,14 @@ export const arabic: Text = {
 
   terms: {
     fundsCheck: "تتلقى الجهة الجواب بنعم أو لا فقط، ولا يمكنها رؤية رصيدك أو الخصم منه.",
+    mayRead: {
+      accounts: "يمكن للجهة رؤية أسماء الحسابات وأرقامها.",
+      balances: "يمكن للجهة رؤية أرصدتها.",
+      transactions: "يمكن للجهة رؤية معاملاتها.",
+    },
+    readFrom: (day) => `لا ترى الجهة أي معاملة قبل ${day}.`,
+    readTo: (day) => `لا ترى الجهة أي معاملة بعد ${day}.`,
+    cannotPay: "لا يمكن للجهة الخصم من حساباتك.",
     anyPayee: "يمكن الدفع لأي مستفيد.",
     anyAmount: "لا يوجد حد للمبلغ.",
     single: (money) => html`دفعة واحدة بمبلغ ${money}.`,
@@ -130,7 +140,7 @@ export const arabic: Text = {
   review: "مراجعة",
   consentsTitle: "الأذونات التي منحتها",
   noConsents: "لم تمنح أي إذن.",
-  purpose: { payments: "دفعات", funds_check: "التحقق من كفاية الرصيد" },
+  purpose: { payments: "دفعات", funds_check: "التحقق من كفاية الرصيد", read: "معلومات الحساب" },
   consentStatus: {
     awaiting_approval: "قيد الانتظار",
     active: "ساري",

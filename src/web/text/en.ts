@@ -36,6 +36,7 @@ export const english = {
     amend: "Allow this change?",
     revoke: "Cancel these payments?",
     funds_check: "Allow balance checks?",
+    read: "Share your account information?",
     renew: "Confirm this permission?",
   },
   asksTo: {
@@ -49,6 +50,8 @@ export const english = {
       html`<strong>${client}</strong> asks to cancel what is still unpaid of this.`,
     funds_check: (client: Html): Html =>
       html`<strong>${client}</strong> asks to check that you have enough money when you pay.`,
+    read: (client: Html): Html =>
+      html`<strong>${client}</strong> asks to see information about your accounts.`,
     renew: (client: Html): Html =>
       html`<strong>${client}</strong> asks you to confirm a permission that you gave before.`,
   },
@@ -76,6 +79,14 @@ export const english = {
 
   terms: {
     fundsCheck: "It is told only yes or no. It cannot see your balance or take money.",
+    mayRead: {
+      accounts: "It can see the accounts' names and numbers.",
+      balances: "It can see their balances.",
+      transactions: "It can see their transactions.",
+    },
+    readFrom: (day: string): string => `It sees no transaction before ${day}.`,
+    readTo: (day: string): string => `It sees no transaction after ${day}.`,
+    cannotPay: "It cannot take money.",
     anyPayee: "It may pay anyone.",
     anyAmount: "There is no limit on the amount.",
     single: (money: Html): Html => html`One payment of ${money}.`,
@@ -128,7 +139,7 @@ export const english = {
   review: "Review",
   consentsTitle: "Permissions you have given",
   noConsents: "You have given no permissions.",
-  purpose: { payments: "Payments", funds_check: "Balance checks" },
+  purpose: { payments: "Payments", funds_check: "Balance checks", read: "Account information" },
   consentStatus: {
     awaiting_approval: "Waiting",
     active: "Active",

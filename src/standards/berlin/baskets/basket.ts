@@ -1,5 +1,5 @@
 import type { Instant } from "../../../engine/clock.ts";
-import { type Consent, wasGranted } from "../../../engine/consents/consent.ts";
+import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Engine } from "../../../engine/engine.ts";
 import type { Notice } from "../../../engine/events.ts";
 import { isId } from "../../../engine/ids.ts";
@@ -8,7 +8,7 @@ import { Table } from "../../../store/table.ts";
 import type { Host } from "../../kit/host.ts";
 import type { Wishes } from "../access/wishes.ts";
 import { noticeFor, topicsOf } from "../notifications/notices.ts";
-import { statusOf } from "../payments/status.ts";
+import { statusBeforeGrant } from "../payments/status.ts";
 import type { Authorisation, ScaStatus } from "../sca/authorisation.ts";
 
 /** Payments that one authorisation approves together. */
@@ -58,7 +58,7 @@ export function basketStatus(
   now: Instant,
 ): BasketStatus {
   if (isCancelled) return "CANC";
-  const waiting = consents.filter((each) => !wasGranted(each)).map((each) => statusOf(each, now));
+  const waiting = consents.flatMap((each) => statusBeforeGrant(each, now) ?? []);
   if (waiting.length === 0) return "ACTC";
   if (waiting.some((status) => status === "RJCT" || status === "CANC")) return "RJCT";
   return waiting.length < consents.length || waiting.includes("PATC") ? "PATC" : "RCVD";

@@ -11,7 +11,7 @@ import { BerlinError } from "../errors.ts";
 import { answerSubscription } from "../notifications/subscription.ts";
 import { isPaymentOf } from "../payments/record.ts";
 import { reusedRequestId } from "../payments/staging.ts";
-import { statusOf } from "../payments/status.ts";
+import { readStatus } from "../payments/status.ts";
 import { chooseApproach } from "../sca/approach.ts";
 import { hasEnded } from "../sca/authorisation.ts";
 import { offerAuthorisation } from "../sca/offer.ts";
@@ -114,7 +114,7 @@ async function create({ services: { engine, database } }: Call, basket: Basket):
     const field = `paymentIds[${index}]`;
     if (!isPaymentOf(basket.clientId, consent))
       throw new BerlinError("RESOURCE_UNKNOWN", "matches no payment", field, 400);
-    const status = statusOf(consent, engine.clock.now());
+    const status = await readStatus(engine, consent);
     if (status !== "RCVD" && status !== "PATC")
       throw new BerlinError("REFERENCE_STATUS_INVALID", `is ${status}`, field);
   }

@@ -1,10 +1,12 @@
 import type { CallbackFormat } from "../../../delivery/sender.ts";
+import type { Instant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Details } from "../../../engine/details.ts";
-import type { Announcer, Event, Notice } from "../../../engine/events.ts";
-import { standingOf } from "../../../engine/instructions/instruction.ts";
-import type { RecordView } from "../../../engine/write/workspace.ts";
+import type { Announcer, EventOf, Notice } from "../../../engine/events.ts";
+import type { Callback } from "../../kit/notification.ts";
+import { announcerOf, isChange, noticesOf } from "../../kit/notification.ts";
 import { derivedId } from "../call.ts";
+import type { PaymentDetails } from "../payments/record.ts";
 import { detailsOf } from "../payments/record.ts";
 import { isFinal, statusOf, type TransactionStatus } from "../payments/status.ts";
 import { STANDARD } from "../settings.ts";
@@ -14,14 +16,10 @@ import type { Subscription } from "./subscription.ts";
 export function noticeFor(
   subscription: Subscription | undefined,
   topics: readonly string[],
-  { clientId, resourceId, at }: { clientId: string; resourceId: string; at: number },
+  { clientId, ...about }: { clientId: string; resourceId: string; at: Instant },
   body: Details,
 ): Notice[] {
-  if (!subscription?.topics.some((topic) => topics.includes(topic))) return [];
-  // The same in each attempt, so that the receiver can tell a repeat.
-  const requestId = derivedId(JSON.stringify(body), `${at}`);
-  const { address } = subscription;
-  return [{ standard: STANDARD, clientId, resourceId, address, message: { requestId, body } }];
+  return noticesOf(STANDARD, clientId, callbackFor(subscription, topics, about, body));
 }
 
 export function topicsOf(isLast: boolean): string[] {
@@ -29,47 +27,58 @@ export function topicsOf(isLast: boolean): string[] {
 }
 
 /** Tells of each change of a payment's `transactionStatus`. */
-export const announce: Announcer = (event, records) => {
-  const { resourceKind, resourceId, createdAt: at } = event;
-  if (resourceKind !== "consent" && resourceKind !== "approval") return [];
-  const id =
-    resourceKind === "consent" ? resourceId : records.get("approval", resourceId).subjectId;
-  const consent = records.find("consent", id);
-  if (consent?.standard !== STANDARD) return [];
-  const { subscription } = detailsOf(consent).wishes;
-  const status = subscription && statusReached(event, consent, records);
-  if (!status) return [];
-  const about = { clientId: consent.clientId, resourceId: id, at };
-  const body = { paymentId: id, transactionStatus: status };
-  return noticeFor(subscription, topicsOf(isFinal(status)), about, body);
-};
+export const announce: Announcer = announcerOf(STANDARD, {
+  order(order, event, records) {
+    const consent = records.get("consent", order.id);
+    if (!showsAsChange(event, detailsOf(consent))) return undefined;
+    return statusCallback(consent, statusOf(consent, order, event.createdAt), event.createdAt);
+  },
 
-function statusReached(
-  { resourceKind, resourceId, type, data, createdAt }: Event,
-  consent: Consent,
-  records: RecordView,
-): TransactionStatus | undefined {
-  const status = statusOf(consent, createdAt);
-  if (resourceKind === "consent") {
-    return changesStatus(type, consent) ? status : undefined;
-  }
-  // A vote is announced before it is counted.
-  const { approvedBy, required, terms } = records.get("approval", resourceId);
-  const isFirstOfSeveral = data?.decision === "approve" && approvedBy.length === 0 && required > 1;
-  if (isFirstOfSeveral) return "PATC";
-  const isCancellationDropped = terms.action === "revoke" && ["declined", "expired"].includes(type);
-  return isCancellationDropped && approvedBy.length > 0 && !isFinal(status) ? status : undefined;
+  approval({ approval, consent }, { statusAfter, data, createdAt: at }, records) {
+    // A vote is announced before it is counted.
+    const { approvedBy, required, terms } = approval;
+    if (data?.decision === "approve" && approvedBy.length === 0 && required > 1) {
+      return statusCallback(consent, "PATC", at);
+    }
+    const isCancellationDropped =
+      terms.action === "revoke" && (statusAfter === "declined" || statusAfter === "expired");
+    if (!isCancellationDropped || approvedBy.length === 0) return undefined;
+    const status = statusOf(consent, records.get("order", consent.id), at);
+    return isFinal(status) ? undefined : statusCallback(consent, status, at);
+  },
+});
+
+function showsAsChange(
+  event: EventOf<"order">,
+  { isDated, standingOrder }: PaymentDetails,
+): boolean {
+  // A payment without a date has been ACSP since it was authorised.
+  if (event.statusAfter === "settling" && !isDated) return false;
+  // A standing order is CANC at once, even while its last payment is on the rails.
+  if (event.statusBefore === "stopping" && standingOrder) return false;
+  return isChange(event);
 }
 
-function changesStatus(type: string, consent: Consent): boolean {
-  const { waiting, cancelled, underWay } = standingOf(consent);
-  const { isDated, standingOrder } = detailsOf(consent);
-  if (type === "ran") return isDated && waiting === 0 && underWay > 0;
-  // A revocation cannot stop what is on the rails. The final status then comes with their word,
-  // unless it is that of a standing order, which was CANC at once.
-  if (type === "revoked") return cancelled > 0;
-  if (type === "settled") return !(standingOrder && cancelled > 0);
-  return type === consent.status && consent.formerStatus !== undefined;
+function statusCallback(
+  consent: Consent,
+  status: TransactionStatus,
+  at: Instant,
+): Callback | undefined {
+  const { subscription } = detailsOf(consent).wishes;
+  const body = { paymentId: consent.id, transactionStatus: status };
+  return callbackFor(subscription, topicsOf(isFinal(status)), { resourceId: consent.id, at }, body);
+}
+
+function callbackFor(
+  subscription: Subscription | undefined,
+  topics: readonly string[],
+  { resourceId, at }: { resourceId: string; at: Instant },
+  body: Details,
+): Callback | undefined {
+  if (!subscription?.topics.some((topic) => topics.includes(topic))) return undefined;
+  // The same in each attempt, so that the receiver can tell a repeat.
+  const requestId = derivedId(JSON.stringify(body), `${at}`);
+  return { resourceId, address: subscription.address, message: { requestId, body } };
 }
 
 /** Resource Status Notification Service, 6.1. */

@@ -1,12 +1,12 @@
 import type { Consent } from "../../../engine/consents/consent.ts";
-import { standingOf } from "../../../engine/instructions/instruction.ts";
+import { progressOf } from "../../../engine/orders/order.ts";
 import { readWishes } from "../access/wishes.ts";
 import { type Call, derivedId } from "../call.ts";
 import { BerlinError } from "../errors.ts";
 import { chooseApproach } from "../sca/approach.ts";
 import { settingsOf } from "../settings.ts";
-import { detailsOf, type PaymentDetails } from "./record.ts";
-import { cancellationBallot, isOpen, statusOf } from "./status.ts";
+import { detailsOf, orderOf, type PaymentDetails } from "./record.ts";
+import { cancellationBallot, isOpen, readStatus } from "./status.ts";
 
 /**
  * Cancels a payment that is not fully authorised. One that waits for its date needs the customer's
@@ -17,14 +17,15 @@ export async function requestCancellation(
   consent: Consent,
 ): Promise<Consent | undefined> {
   const { engine } = call.services;
-  const status = statusOf(consent, engine.clock.now());
+  const status = await readStatus(engine, consent);
   const refusal = (text: string): BerlinError =>
     new BerlinError("CANCELLATION_INVALID", `The payment ${text}, and cannot be cancelled`);
   if (!["RCVD", "PATC", "ACCP"].includes(status)) throw refusal(`is ${status}`);
   if (status !== "ACCP" || settingsOf(call.client).cancelWithoutSca) {
-    await engine.revokeConsent(consent.id);
-    const after = await engine.read.find("consent", consent.id);
-    if (!after || standingOf(after).cancelled === 0) throw refusal("has just been executed");
+    await engine.cancelOrder(consent.id);
+    // Read again, because a request that crossed this one may have cancelled it.
+    const { cancelled } = progressOf(await orderOf(engine.read, consent));
+    if (cancelled === 0) throw refusal("has just been executed");
     return undefined;
   }
   const { wishes: first, cancellation: seen } = detailsOf(consent);

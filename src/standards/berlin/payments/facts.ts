@@ -25,9 +25,9 @@ const FREQUENCIES: Record<StandingOrder["frequency"], Wording> = {
   MonthlyVariable: { en: "In certain months", ar: "في أشهر محددة" },
 };
 
-export const describeConsent: DescribeConsent = (consent) => {
+export const describeConsent: DescribeConsent = (consent, order) => {
   const { service, payees, costs, reference, isDated, standingOrder } = detailsOf(consent);
-  const { nextDueAt, total = 0 } = consent.plan ?? {};
+  const { nextDueAt, total = 0 } = order ?? {};
   const { frequency, endDate, monthsOfExecution } = standingOrder ?? {};
   const unlisted = total - payees.length;
   const fact = (en: string, ar: string, value: Fact["value"] | undefined): Fact[] =>

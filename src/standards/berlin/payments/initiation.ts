@@ -1,16 +1,23 @@
 import type { FastifyRequest } from "fastify";
-import { MAX_INSTRUCTIONS } from "../../../engine/instructions/instruction.ts";
 import type { Money } from "../../../engine/money.ts";
+import { MAX_INSTRUCTIONS } from "../../../engine/orders/instruction.ts";
+import type { Particulars, Party } from "../../../engine/payments/particulars.ts";
 import { header, parseMediaType } from "../../../http/headers.ts";
 import { parseJson } from "../../../http/json-body.ts";
 import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
-import { type CashAccount, type Pain001, readPain001 } from "../../../iso20022/pain001.ts";
+import {
+  type CashAccount,
+  type Pain001,
+  particularsOf,
+  readPain001,
+} from "../../../iso20022/pain001.ts";
 import { bytesOf, readJson } from "../access/admission.ts";
 import { BerlinError } from "../errors.ts";
 import { toMoney } from "./amounts.ts";
+import { creditorOf, particularsOfJson } from "./particulars.ts";
 import type { Product, Service } from "./products.ts";
-import type { PaymentDetails, TransferDetails } from "./record.ts";
+import type { PaymentDetails } from "./record.ts";
 import {
   type AccountReference,
   BulkPayment,
@@ -25,12 +32,11 @@ const XML_TYPES = ["application/xml", "text/xml"];
 /** One transfer, whichever form it came in. */
 export interface Wanted {
   readonly money: Money;
-  readonly creditorName: string;
+  readonly creditor: Pick<Party, "address" | "bank"> & { readonly name: string };
   readonly creditorAccount: AccountReference;
-  readonly description?: string;
   /** A date, or a date and time. */
   readonly date?: string;
-  readonly details: TransferDetails;
+  readonly particulars: Particulars;
   /** What its parts are called in the client's document. */
   readonly fields: { readonly amount: string; readonly creditor: string };
 }
@@ -89,22 +95,12 @@ function fromJson(json: unknown, service: Service): Initiation {
 
 function fromTransfer(transfer: Transfer, prefix: string, date?: string): Wanted {
   const fields = { amount: `${prefix}instructedAmount`, creditor: `${prefix}creditorAccount` };
-  const structured =
-    transfer.remittanceInformationStructured ?? transfer.remittanceInformationStructuredArray?.[0];
   return {
     money: toMoney(transfer.instructedAmount, fields.amount),
-    creditorName: transfer.creditorName,
+    creditor: creditorOf(transfer),
     creditorAccount: transfer.creditorAccount,
-    description:
-      transfer.remittanceInformationUnstructured ||
-      transfer.remittanceInformationUnstructuredArray?.join(" ") ||
-      (typeof structured === "object" ? structured.reference : structured),
     date,
-    details: {
-      endToEndId: transfer.endToEndIdentification,
-      instructionId: transfer.instructionIdentification,
-      creditorBank: transfer.creditorAgent,
-    },
+    particulars: particularsOfJson(transfer),
     fields,
   };
 }
@@ -116,15 +112,18 @@ function fromPain001({ type, messageId, groups }: Pain001, service: Service): In
   if (debtors.size > 1)
     throw new Problem("malformed", "must be the same in every PmtInf", "DbtrAcct");
   const transfers = groups.flatMap(({ id: groupId, executionDate, transfers: own }) =>
-    own.map(({ amount, currency, endToEndId, instructionId, ...transfer }) => ({
-      money: { amount, currency },
-      creditorName: transfer.creditorName,
-      creditorAccount: toReference(transfer.creditorAccount),
-      description: transfer.remittance ?? transfer.creditorReference,
-      date: executionDate,
-      details: { groupId, endToEndId, instructionId, creditorBank: transfer.creditorBic },
-      fields: { amount: `InstdAmt of ${endToEndId}`, creditor: `CdtrAcct of ${endToEndId}` },
-    })),
+    own.map((transfer): Wanted => {
+      const { amount, currency, endToEndId, creditorName: name, creditorBic: bic } = transfer;
+      const description = transfer.remittance ?? transfer.creditorReference;
+      return {
+        money: { amount, currency },
+        creditor: { name, bank: bic ? { bic } : undefined },
+        creditorAccount: toReference(transfer.creditorAccount),
+        date: executionDate,
+        particulars: { description, ...particularsOf(transfer, groupId) },
+        fields: { amount: `InstdAmt of ${endToEndId}`, creditor: `CdtrAcct of ${endToEndId}` },
+      };
+    }),
   );
   const most = service === "bulk-payments" ? MAX_INSTRUCTIONS : 1;
   if (transfers.length > most) {

@@ -1,4 +1,6 @@
 import type { Consent } from "../../../engine/consents/consent.ts";
+import type { Order } from "../../../engine/orders/order.ts";
+import type { Reader } from "../../../engine/storage.ts";
 import { noteRecords } from "../../../http/explain.ts";
 import type { Wishes } from "../access/wishes.ts";
 import type { Call } from "../call.ts";
@@ -15,16 +17,20 @@ export type Costs = {
   readonly transactionFeeIndicator: boolean;
 };
 
-export type Payee = { readonly name: string; readonly account: string; readonly amount: Amount };
+export type ShownPayee = {
+  readonly name: string;
+  readonly account: string;
+  readonly amount: Amount;
+};
 
-/** A payment resource is a consent that carries instructions. This is what it keeps with it. */
+/** A payment resource is a consent and the order that rests on it. The consent keeps this. */
 export type PaymentDetails = {
   readonly service: Service;
   readonly product: string;
   readonly wishes: Wishes;
   readonly costs: Costs;
   /** The first few, for the customer to see. */
-  readonly payees: readonly Payee[];
+  readonly payees: readonly ShownPayee[];
   readonly reference?: string;
   readonly isDated: boolean;
   /** Whether a completed payment is known to have reached every creditor's account. */
@@ -35,16 +41,14 @@ export type PaymentDetails = {
   readonly cancellation?: { readonly round: string; readonly wishes: Wishes };
 };
 
-/** What each instruction, and so each payment in the ledger, keeps for a status report and the rails. */
-export type TransferDetails = {
-  readonly groupId?: string;
-  readonly endToEndId?: string;
-  readonly instructionId?: string;
-  readonly creditorBank?: string;
-};
-
 export function detailsOf({ details }: Consent): PaymentDetails {
   return details as PaymentDetails;
+}
+
+export async function orderOf(read: Reader, { id }: Consent): Promise<Order> {
+  const order = await read.find("order", id);
+  if (!order) throw new Error(`The payment ${id} has no order`);
+  return order;
 }
 
 export function paymentPath(consent: Consent): string {

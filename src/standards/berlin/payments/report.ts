@@ -1,24 +1,23 @@
 import { randomUUID } from "node:crypto";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Engine } from "../../../engine/engine.ts";
-import {
-  type Instruction,
-  MAX_INSTRUCTIONS,
-  standingOf,
-} from "../../../engine/instructions/instruction.ts";
+import type { Order } from "../../../engine/orders/order.ts";
+import { progressOf } from "../../../engine/orders/order.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
-import type { Status, StatusReport, TransferStatus } from "../../../iso20022/pain002.ts";
+import type { Status, StatusReport } from "../../../iso20022/pain002.ts";
 import { statusReasonOf } from "../../../iso20022/reasons.ts";
+import { statusesByGroup } from "../../kit/order-report.ts";
 import type { Body } from "../dialects.ts";
-import { detailsOf, type TransferDetails } from "./record.ts";
+import { detailsOf } from "./record.ts";
+import { describeRefusal, messageCodeOf } from "./refusals.ts";
 import type { TransactionStatus } from "./status.ts";
 
 /** The status in JSON. It gives the latest reason for a failure, and the report gives each one. */
-export function renderStatus(consent: Consent, transactionStatus: TransactionStatus): Body {
-  const { completed, failed, lastRefusal } = standingOf(consent);
+export function renderStatus(order: Order, transactionStatus: TransactionStatus): Body {
+  const { completed, failed, lastRefusal } = progressOf(order);
   if (!lastRefusal) return { transactionStatus };
   const lacksFunds = lastRefusal === "insufficient_funds";
-  const reason = `${lastRefusal.replaceAll("_", " ")} (${statusReasonOf(lastRefusal)})`;
+  const reason = describeRefusal(lastRefusal);
   const counts = `${completed} executed and ${failed} rejected. The last was rejected`;
   const text = `${failed + completed === 1 ? "The payment was rejected" : counts}: ${reason}`;
   const category = transactionStatus === "RJCT" ? "ERROR" : "WARNING";
@@ -26,7 +25,7 @@ export function renderStatus(consent: Consent, transactionStatus: TransactionSta
     transactionStatus,
     fundsAvailable: lacksFunds && transactionStatus === "RJCT" ? false : undefined,
     psuMessage: text,
-    tppMessages: [{ category, code: lacksFunds ? "FUNDS_NOT_AVAILABLE" : "PAYMENT_FAILED", text }],
+    tppMessages: [{ category, code: messageCodeOf(lastRefusal), text }],
   };
 }
 
@@ -34,26 +33,17 @@ export function renderStatus(consent: Consent, transactionStatus: TransactionSta
 export async function statusReport(
   { read, clock }: Engine,
   consent: Consent,
+  order: Order,
   status: TransactionStatus,
 ): Promise<StatusReport> {
   const { original, isCredited } = detailsOf(consent);
-  const [instructions, { items }] = await Promise.all([
-    read.instructions(consent.id, 0, MAX_INSTRUCTIONS),
-    read.payments({ consentId: consent.id }, { limit: consent.plan?.total ?? 0, offset: 0 }),
-  ]);
-  const payments = new Map(items.map((payment) => [payment.position, payment]));
   const shortId = consent.id.replaceAll("-", "");
-  const whole = { status, reason: reasonOf(consent, status) };
-  const isCutShort = consent.status === "revoked" && status !== "CANC";
+  const whole = { status, reason: reasonOf(order, status) };
+  const isCutShort = order.stopReason === "withdrawn" && status !== "CANC";
   const unpaid = isCutShort ? { status: "CANC" } : whole;
-  const groups = new Map<string, TransferStatus[]>();
-  for (const instruction of instructions) {
-    const { groupId = shortId } = instruction.details as TransferDetails;
-    const payment = payments.get(instruction.position);
-    const group = groups.get(groupId) ?? [];
-    group.push(transferStatus(instruction, payment ? paymentStatus(payment, isCredited) : unpaid));
-    groups.set(groupId, group);
-  }
+  const groups = await statusesByGroup(read, order, (payment) =>
+    payment ? paymentStatus(payment, isCredited) : unpaid,
+  );
   return {
     ...whole,
     messageId: randomUUID().replaceAll("-", ""),
@@ -65,12 +55,6 @@ export async function statusReport(
       transfers,
     })),
   };
-}
-
-function transferStatus(instruction: Instruction, status: Status): TransferStatus {
-  const { endToEndId, instructionId } = instruction.details as TransferDetails;
-  const { amount, currency } = instruction.credited ?? instruction;
-  return { endToEndId, instructionId, amount, currency, ...status };
 }
 
 function paymentStatus({ status, refusal }: Payment, isCredited: boolean): Status {
@@ -86,9 +70,9 @@ function groupStatus(transfers: readonly Status[]): string {
   return statuses.has("ACSP") || statuses.has("ACCP") ? "ACSP" : "PART";
 }
 
-function reasonOf(consent: Consent, status: TransactionStatus): string | undefined {
+function reasonOf(order: Order, status: TransactionStatus): string | undefined {
   if (status === "CANC") return statusReasonOf("withdrawn");
   if (status !== "RJCT") return undefined;
-  const unanswered = consent.status === "rejected" ? "approval_declined" : "approval_expired";
-  return statusReasonOf(consent.plan?.lastRefusal ?? unanswered);
+  // Its deadline may have passed without the expiry having been recorded yet.
+  return statusReasonOf(order.lastRefusal ?? order.stopReason ?? "approval_expired");
 }

@@ -18,7 +18,7 @@ import { settingsOf } from "../settings.ts";
 import { requestCancellation } from "./cancellation.ts";
 import { loadDocument } from "./documents.ts";
 import { productNamed, type Service } from "./products.ts";
-import { detailsOf, paymentPath, requirePayment } from "./record.ts";
+import { detailsOf, orderOf, paymentPath, requirePayment } from "./record.ts";
 import { renderStatus, statusReport } from "./report.ts";
 import { BulkPayment, PeriodicPayment, SinglePayment } from "./schemas.ts";
 import { stagePayment } from "./staging.ts";
@@ -116,10 +116,11 @@ export function paymentRoutes(api: Operations, service: Service, dialect: Dialec
       const call = callOf(request);
       const { engine } = call.services;
       const consent = await requirePayment(call, service);
-      const status = await currentStatus(engine, consent);
+      const order = await orderOf(engine.read, consent);
+      const status = await currentStatus(engine, consent, order);
       if (!wantsReport(call, detailsOf(consent).original !== undefined))
-        return renderStatus(consent, status);
-      const report = await statusReport(engine, consent, status);
+        return renderStatus(order, status);
+      const report = await statusReport(engine, consent, order, status);
       reply.type("application/xml; charset=utf-8");
       return writePain002(report, settingsOf(call.client).statusReport);
     },

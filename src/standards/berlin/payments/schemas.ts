@@ -6,7 +6,7 @@ import {
   type TString,
   Type,
 } from "@sinclair/typebox";
-import { MAX_INSTRUCTIONS } from "../../../engine/instructions/instruction.ts";
+import { MAX_INSTRUCTIONS } from "../../../engine/orders/instruction.ts";
 import { CLOSED, CurrencyCode, OneOf } from "../../../http/validation.ts";
 
 const Text = (maxLength: number): TString => Type.String({ minLength: 1, maxLength });

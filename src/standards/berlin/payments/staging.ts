@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Result, Submission } from "../../../engine/engine.ts";
-import { termsFor } from "../../../engine/instructions/instruction.ts";
+import { termsFor } from "../../../engine/orders/instruction.ts";
 import { header } from "../../../http/headers.ts";
+import type { ConsentPlan } from "../../kit/staging.ts";
+import { stageConsent } from "../../kit/staging.ts";
 import { type IdempotencyPolicy, submitOnce } from "../../kit/submit-once.ts";
 import { bytesOf } from "../access/admission.ts";
 import type { Wishes } from "../access/wishes.ts";
@@ -13,9 +15,10 @@ import { STANDARD } from "../settings.ts";
 import { findOwnAccount } from "./accounts.ts";
 import { saveDocument } from "./documents.ts";
 import { readInitiation } from "./initiation.ts";
-import { costsOf, priceTransfers } from "./orders.ts";
+import { costsOf, priceTransfers } from "./pricing.ts";
 import { productNamed, type Service } from "./products.ts";
 import type { PaymentDetails } from "./record.ts";
+import { describeRefusal, messageCodeOf } from "./refusals.ts";
 
 const AUTHORISE_WITHIN_MS = 24 * 3_600_000;
 const MAX_PAYEES_KEPT = 20;
@@ -48,9 +51,14 @@ export async function stagePayment(call: Call, asked: Asked): Promise<Consent> {
   const result = await submitOnce(IDEMPOTENCY, attempt, (submission) =>
     stage(call, asked, submission),
   );
-  const { subjectId = "", refusal } = result.request;
+  const { subjectId = "", refusal = "not_permitted" } = result.request;
   const consent = await engine.read.find("consent", subjectId);
-  if (!consent) throw new BerlinError("PAYMENT_FAILED", `The payment was refused: ${refusal}`);
+  if (!consent) {
+    throw new BerlinError(
+      messageCodeOf(refusal),
+      `The payment was refused: ${describeRefusal(refusal)}`,
+    );
+  }
 
   return consent;
 }
@@ -80,32 +88,37 @@ async function stage(call: Call, asked: Asked, submission: Submission): Promise<
   checkSigner([debtor], asked.wishes);
 
   const priced = await priceTransfers(services, initiation, product, debtor);
-  const orders = priced.map(({ order }) => order);
+  const instructions = priced.map(({ instruction }) => instruction);
   const details: PaymentDetails = {
     ...asked,
     costs: costsOf(priced, debtor.currency),
     payees: priced.slice(0, MAX_PAYEES_KEPT).map(({ payee }) => payee),
-    reference: orders.length === 1 ? orders[0]?.description : undefined,
-    isDated: standingOrder !== undefined || orders.some(({ executeAt }) => executeAt),
+    reference: instructions.length === 1 ? instructions[0]?.description : undefined,
+    isDated: standingOrder !== undefined || instructions.some(({ executeAt }) => executeAt),
     isCredited: product.isInstant || priced.every(({ isLocal }) => isLocal),
     standingOrder,
     original,
   };
   const id = derivedId(client.id, requestId, submission.idempotency?.hash);
   const contentType = header(request, "content-type") ?? "";
-  await saveDocument(database, id, { contentType, content: bytesOf(request) });
   const now = engine.clock.now();
-  return engine.stageConsent(
-    { ...submission, details: { requestId, headers: psu } },
-    {
-      id,
-      purpose: "payments",
-      currency: debtor.currency,
-      accountChoices: [debtor.id],
-      approveBy: now + AUTHORISE_WITHIN_MS,
-      terms: termsFor(orders, now, engine.timeZone),
-      instructions: { orders },
-      details,
-    },
-  );
+  const plan: ConsentPlan = {
+    id,
+    purpose: "payments",
+    currency: debtor.currency,
+    debtor,
+    approveBy: now + AUTHORISE_WITHIN_MS,
+    terms: termsFor(instructions, now, engine.timeZone),
+    order: { instructions },
+    details,
+  };
+  return stageConsent(engine, { ...submission, details: { requestId, headers: psu } }, plan, {
+    paysItself: (position) =>
+      new BerlinError(
+        "PAYMENT_FAILED",
+        "is the debtor's own account",
+        transfers[position]?.fields.creditor,
+      ),
+    storeFirst: () => saveDocument(database, id, { contentType, content: bytesOf(request) }),
+  });
 }

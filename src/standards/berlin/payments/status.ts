@@ -1,10 +1,11 @@
 import type { Approval } from "../../../engine/approvals/approval.ts";
 import type { Instant } from "../../../engine/clock.ts";
-import { type Consent, consentStatusAt } from "../../../engine/consents/consent.ts";
+import { type Consent, consentStatusAt, wasGranted } from "../../../engine/consents/consent.ts";
 import { ballotId } from "../../../engine/consents/lifecycle.ts";
 import type { Engine } from "../../../engine/engine.ts";
-import { standingOf } from "../../../engine/instructions/instruction.ts";
-import { detailsOf } from "./record.ts";
+import type { Order } from "../../../engine/orders/order.ts";
+import { progressOf } from "../../../engine/orders/order.ts";
+import { detailsOf, orderOf } from "./record.ts";
 
 const FINAL = ["ACSC", "ACCC", "PART", "RJCT", "CANC"] as const;
 
@@ -14,12 +15,19 @@ export function isFinal(status: string): boolean {
   return FINAL.some((each) => each === status);
 }
 
-/** The status by the consent alone, which leaves out a cancellation that is partly authorised. */
-export function statusOf(consent: Consent, now: Instant): TransactionStatus {
+/** The status of a payment that has not been authorised in full. Undefined once it has. */
+export function statusBeforeGrant(consent: Consent, now: Instant): TransactionStatus | undefined {
+  if (wasGranted(consent)) return undefined;
   const status = consentStatusAt(consent, now);
   if (status === "awaiting_approval") return consent.approvalId ? "PATC" : "RCVD";
-  if (status === "rejected" || status === "expired") return "RJCT";
-  const { waiting, cancelled, underWay, completed, failed, nextDueAt = now } = standingOf(consent);
+  return status === "revoked" ? "CANC" : "RJCT";
+}
+
+/** It leaves out a cancellation that is partly authorised. The order must be read after the consent. */
+export function statusOf(consent: Consent, order: Order, now: Instant): TransactionStatus {
+  const early = statusBeforeGrant(consent, now);
+  if (early) return early;
+  const { waiting, cancelled, underWay, completed, failed, nextDueAt = now } = progressOf(order);
   const { standingOrder, isCredited } = detailsOf(consent);
   if (cancelled > 0 && standingOrder) return "CANC";
   if (waiting > 0) return standingOrder || nextDueAt > now ? "ACCP" : "ACSP";
@@ -29,8 +37,23 @@ export function statusOf(consent: Consent, now: Instant): TransactionStatus {
   return isCredited ? "ACCC" : "ACSC";
 }
 
-export async function currentStatus(engine: Engine, consent: Consent): Promise<TransactionStatus> {
-  const status = statusOf(consent, engine.clock.now());
+export async function readStatus(
+  { read, clock }: Engine,
+  consent: Consent,
+): Promise<TransactionStatus> {
+  const now = clock.now();
+  return statusBeforeGrant(consent, now) ?? statusOf(consent, await orderOf(read, consent), now);
+}
+
+/** The status that a client is shown. Pass the order if the answer shows more of it. */
+export async function currentStatus(
+  engine: Engine,
+  consent: Consent,
+  order?: Order,
+): Promise<TransactionStatus> {
+  const status = order
+    ? statusOf(consent, order, engine.clock.now())
+    : await readStatus(engine, consent);
   const ballot = status === "ACCP" ? await cancellationBallot(engine, consent) : undefined;
   return ballot && isOpen(engine, ballot) ? "PATC" : status;
 }

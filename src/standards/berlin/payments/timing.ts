@@ -2,7 +2,7 @@ import { Temporal } from "temporal-polyfill";
 import { dateAt, startOfDay } from "../../../engine/calendar.ts";
 import type { Instant } from "../../../engine/clock.ts";
 import type { Engine } from "../../../engine/engine.ts";
-import { findTurn, type Series } from "../../../engine/instructions/series.ts";
+import { findTurn, type Series } from "../../../engine/orders/series.ts";
 import { BerlinError } from "../errors.ts";
 import { FREQUENCIES, type StandingOrder } from "./schemas.ts";
 

@@ -29,7 +29,7 @@ export function renderMethod({ id, type, name = METHODS[type].name }: ScaMethod)
 }
 
 /** What the customer sees with the code (Regulation (EU) 2018/389, article 5). Fees are included. */
-export function linkedFacts({ consents }: Subject): { amount: string; payee: string } {
+export function linkedFacts({ consents, transfers }: Subject): { amount: string; payee: string } {
   const totals = new Map<string, bigint>();
   for (const consent of consents) {
     const { amount, currency } = toMoney(detailsOf(consent).costs.estimatedTotalAmount, "");
@@ -38,11 +38,10 @@ export function linkedFacts({ consents }: Subject): { amount: string; payee: str
   const amounts = [...totals].map(
     ([currency, amount]) => `${toAmount({ amount, currency }).amount} ${currency}`,
   );
-  const count = consents.reduce((sum, { plan }) => sum + (plan?.total ?? 0), 0);
   const [first] = consents.flatMap((consent) => detailsOf(consent).payees);
   // A line break or a change of direction in the name could pass for more of the bank's own text.
   const name = first?.name.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, " ");
-  const others = count > 1 ? ` and ${count - 1} more` : "";
+  const others = transfers > 1 ? ` and ${transfers - 1} more` : "";
   return { amount: amounts.join(" + "), payee: `${name} (${first?.account})${others}` };
 }
 

@@ -1,7 +1,7 @@
 import { hasLapsed } from "../../../engine/consents/consent.ts";
 import { ballotId } from "../../../engine/consents/lifecycle.ts";
 import type { Job } from "../../../engine/events.ts";
-import { standingOf } from "../../../engine/instructions/instruction.ts";
+import { progressOf } from "../../../engine/orders/order.ts";
 import type { Conclusion, Prompt } from "../../../prompts/prompt.ts";
 import { castVerdict, judgeAnswer } from "../../../prompts/review.ts";
 import type { Host } from "../../kit/host.ts";
@@ -101,6 +101,6 @@ async function isCounted(
   if (!ballots.some(isOwn) || !ballots.every((each) => isOwn(each) || each?.status === "approved"))
     return false;
   if (revocationRound === undefined || ballots[0]?.status !== "approved") return true;
-  const consent = await read.find("consent", `${consentIds[0]}`);
-  return consent !== undefined && standingOf(consent).cancelled > 0;
+  const order = await read.find("order", `${consentIds[0]}`);
+  return order !== undefined && progressOf(order).cancelled > 0;
 }

@@ -5,8 +5,8 @@ import type { Engine } from "../../../engine/engine.ts";
 import type { Wishes } from "../access/wishes.ts";
 import { type Basket, basketStatus, paymentsIn } from "../baskets/basket.ts";
 import { BerlinError } from "../errors.ts";
-import { detailsOf, paymentPath } from "../payments/record.ts";
-import { cancellationBallot, isOpen, statusOf } from "../payments/status.ts";
+import { detailsOf, orderOf, paymentPath } from "../payments/record.ts";
+import { cancellationBallot, isOpen, readStatus } from "../payments/status.ts";
 import type { Authorisation } from "./authorisation.ts";
 
 /** What is being authorised. One flow serves payments, cancellations and baskets. */
@@ -15,6 +15,8 @@ export interface Subject extends Pick<Authorisation, "kind" | "subjectId" | "rev
   readonly path: string;
   readonly consents: readonly Consent[];
   readonly accounts: readonly Account[];
+  /** How many transfers its payments have in all. */
+  readonly transfers: number;
   readonly wishes: Wishes;
   /** The customers whose approval has been counted. */
   readonly approvedBy: readonly string[];
@@ -28,7 +30,7 @@ export async function paymentSubject(engine: Engine, consent: Consent): Promise<
   const obstacle =
     status === "expired"
       ? new BerlinError("RESOURCE_EXPIRED", "The payment was not authorised in time")
-      : outOfOrder(`The payment is ${statusOf(consent, now)}`);
+      : outOfOrder(`The payment is ${await readStatus(engine, consent)}`);
   return {
     kind: "payment",
     subjectId: consent.id,
@@ -41,7 +43,7 @@ export async function paymentSubject(engine: Engine, consent: Consent): Promise<
 
 export async function cancellationSubject(engine: Engine, consent: Consent): Promise<Subject> {
   const { round, wishes = {} } = detailsOf(consent).cancellation ?? {};
-  const status = statusOf(consent, engine.clock.now());
+  const status = await readStatus(engine, consent);
   const ballot = await cancellationBallot(engine, consent);
   const isAsked = round !== undefined && (!ballot || isOpen(engine, ballot));
   const reason =
@@ -81,16 +83,23 @@ async function signing(
   { read }: Engine,
   consents: readonly Consent[],
   round?: string,
-): Promise<Pick<Subject, "consents" | "accounts" | "approvedBy">> {
-  const [accounts, ballots] = await Promise.all([
+): Promise<Pick<Subject, "consents" | "accounts" | "transfers" | "approvedBy">> {
+  const [accounts, orders, ballots] = await Promise.all([
     Promise.all(
       consents.map(({ accountChoices }) => read.find("account", `${accountChoices?.[0]}`)),
     ),
+    Promise.all(consents.map((consent) => orderOf(read, consent))),
     Promise.all(consents.map(({ id }) => read.find("approval", ballotId(id, round)))),
   ]);
   const open = ballots.filter((ballot) => ballot?.status !== "approved");
   const approvedBy = (open[0]?.approvedBy ?? []).filter((id) =>
     open.every((ballot) => ballot?.approvedBy.includes(id)),
   );
-  return { consents, accounts: accounts.filter((each) => each !== undefined), approvedBy };
+  const transfers = orders.reduce((sum, { total }) => sum + total, 0);
+  return {
+    consents,
+    accounts: accounts.filter((each) => each !== undefined),
+    transfers,
+    approvedBy,
+  };
 }

@@ -1,7 +1,8 @@
 import type { Account } from "../../../engine/accounts/account.ts";
 import { type AccountRef, listIdentifiers } from "../../../engine/accounts/identifiers.ts";
 import { type Actor, mayRead } from "../../../engine/authority.ts";
-import { type Consent, consentStatusAt } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
+import { accountIdsOf, consentStatusAt } from "../../../engine/consents/consent.ts";
 import { Problem } from "../../../http/problem.ts";
 import { actorOn, type Call } from "../call.ts";
 import { type ConsentKind, findConsent, isKind } from "../consents.ts";
@@ -63,7 +64,7 @@ export async function consentInPath(
   kind: ConsentKind,
   reference: string,
   field: string,
-): Promise<{ consent: Consent; actor: Actor }> {
+): Promise<{ consent: PaymentConsent; actor: Actor }> {
   const accounts = await accountsInPath(call, params);
   const actor = await actorOn(call, accounts[0]?.id);
   const consent = await findConsent(call, kind, reference, actor);
@@ -103,5 +104,5 @@ async function mandatedAccounts(
   return (await read.consentsOn(ids, actor.clientId))
     .filter((consent) => isKind(consent, "mandate") || isKind(consent, "link"))
     .filter((consent) => consentStatusAt(consent, clock.now()) === "active")
-    .flatMap(({ accountId }) => accountId ?? []);
+    .flatMap(accountIdsOf);
 }

@@ -1,22 +1,22 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
-import { standingOf } from "../../../engine/instructions/instruction.ts";
+import type { Order } from "../../../engine/orders/order.ts";
+import { progressOf } from "../../../engine/orders/order.ts";
 import type { Page, Paging, Reader } from "../../../engine/storage.ts";
 import { batchDetails, renderRejection, toWithdrawn, type Unparsed } from "./render.ts";
 
 /**
  * The transactions that the engine refused, newest first. After them come those that never became
- * payments: the ones that a revocation stopped, and the ones that failed parsing.
+ * payments: the ones that a cancellation stopped, and the ones that failed parsing.
  */
 export async function listRejections(
   read: Reader,
-  batch: Consent,
+  batch: Order,
   paging: Paging,
 ): Promise<Page<object>> {
   const { from = -Infinity, to = Infinity, offset, limit } = paging;
-  const { cancelled } = standingOf(batch);
+  const { cancelled } = progressOf(batch);
   const [refused, unrun] = await Promise.all([
-    read.payments({ consentId: batch.id, statuses: ["rejected", "cancelled"] }, paging),
+    read.payments({ orderId: batch.id, statuses: ["rejected", "cancelled"] }, paging),
     cancelled > 0 ? read.nextInstructions(batch.id, cancelled) : [],
   ]);
   const rejectedAt = (at: Instant, all: readonly Unparsed[]): object[] =>

@@ -1,6 +1,7 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
-import { type Instruction, standingOf } from "../../../engine/instructions/instruction.ts";
+import type { Instruction } from "../../../engine/orders/instruction.ts";
+import type { Order } from "../../../engine/orders/order.ts";
+import { progressOf } from "../../../engine/orders/order.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import { type GsmaError, refusalError, shorten } from "../errors.ts";
 import type { Casing } from "../settings.ts";
@@ -9,9 +10,8 @@ import { type PaymentDetails, paymentDetails, renderDates } from "../transaction
 /** A transaction that never became a payment. */
 export type Unparsed = ReturnType<typeof identify> & { readonly rejectionReason: string };
 
-/** What GSMA keeps with the consent that carries a batch's instructions. */
+/** What GSMA keeps with the order that is a batch. */
 export type BatchDetails = {
-  readonly kind: "batch";
   readonly fields: object;
   readonly description?: string;
   readonly unparsed: readonly Unparsed[];
@@ -24,18 +24,18 @@ export type BatchDetails = {
   };
 };
 
-export function batchDetails(batch: Consent): BatchDetails {
+export function batchDetails(batch: Order): BatchDetails {
   return batch.details as BatchDetails;
 }
 
 export function renderBatch(
-  batch: Consent,
+  batch: Order,
   casing: Casing,
   approvedAt: Instant = batch.createdAt,
 ): object {
   const { fields, description, unparsed } = batchDetails(batch);
-  const { waiting, cancelled, underWay, completed, failed, nextDueAt } = standingOf(batch);
-  const { awaitsRelease = false, runs = 0, total } = batch.plan ?? {};
+  const { waiting, cancelled, underWay, completed, failed, nextDueAt } = progressOf(batch);
+  const { awaitsRelease, runs, total } = batch;
   const isOver = waiting + underWay === 0;
   const hasBegun = !awaitsRelease && (runs > 0 || (nextDueAt ?? 0) <= batch.updatedAt);
   const openStatus = awaitsRelease ? "created" : "approved";
@@ -71,9 +71,9 @@ export function renderRejection(payment: Payment): object {
   };
 }
 
-/** A transaction that had not run when its batch was revoked. */
-export function toWithdrawn({ details }: Instruction): Unparsed {
-  return toUnparsed(details as PaymentDetails, refusalError("withdrawn"));
+/** A transaction that had not run when its batch was cancelled. */
+export function toWithdrawn(instruction: Instruction): Unparsed {
+  return toUnparsed(paymentDetails(instruction), refusalError("withdrawn"));
 }
 
 export function toUnparsed(item: PaymentDetails, { errorCode, message }: GsmaError): Unparsed {

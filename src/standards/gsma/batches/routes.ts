@@ -1,16 +1,16 @@
 import { Type } from "@sinclair/typebox";
 import type { Actor } from "../../../engine/authority.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
 import { extend } from "../../../engine/extend.ts";
+import type { Order } from "../../../engine/orders/order.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED, validate } from "../../../http/validation.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
-import { isKind } from "../consents.ts";
 import { RequiredText } from "../fields.ts";
 import { listParameters, renderPage, toPaging } from "../paging.ts";
 import { applyPatch, Patch } from "../patch.ts";
 import { type Perform, runFlow } from "../requests/flows.ts";
+import { STANDARD } from "../settings.ts";
 import { parseBatch } from "./parsing.ts";
 import { listRejections } from "./rejections.ts";
 import { type BatchDetails, batchDetails, renderBatch, renderCompletion } from "./render.ts";
@@ -31,7 +31,7 @@ export function batchRoutes(api: Operations): void {
   api.add("GET", PATH, { summary: "Read a batch", params }, async (request) => {
     const call = callOf(request);
     const { batch } = await requireBatch(call, request.params.batchId);
-    const approval = await call.services.engine.read.find("request", batch.plan?.releaseId ?? "");
+    const approval = await call.services.engine.read.find("request", batch.releaseId ?? "");
     return renderBatch(batch, call.casing, approval?.createdAt);
   });
 
@@ -46,7 +46,7 @@ export function batchRoutes(api: Operations): void {
           Approval,
           applyPatch(renderBatch(batch, call.casing), request.body, ["batchStatus"]),
         );
-        return call.services.engine.releaseInstructions(submission(actor), batch.id);
+        return call.services.engine.releaseOrder(submission(actor), batch.id);
       }),
   );
 
@@ -57,7 +57,7 @@ export function batchRoutes(api: Operations): void {
     async (request, reply) => {
       const call = callOf(request);
       const { batch } = await requireBatch(call, request.params.batchId);
-      const filter = { consentId: batch.id, statuses: ["completed"] as const };
+      const filter = { orderId: batch.id, statuses: ["completed"] as const };
       return renderPage(
         reply,
         await call.services.engine.read.payments(filter, toPaging(request.query)),
@@ -94,21 +94,20 @@ function create(body: BatchBody): Perform {
       ...fields
     } = body;
     const { callbackUrl: address, correlationId, casing, settings } = call;
-    const { actor, orders, unparsed, debtorId } = await parseBatch(call, transactions);
+    const { actor, drafts, unparsed, debtorId } = await parseBatch(call, transactions);
     const awaitsRelease = batchStatus === "created" || settings.batchApproval === "required";
     const executeAt = body.scheduledStartDate ? Date.parse(body.scheduledStartDate) : undefined;
     // A batch that starts now is announced with its outcome, and any other as soon as it is parsed.
     const announcesLater = !awaitsRelease && (executeAt ?? 0) <= engine.clock.now();
     const details: BatchDetails = {
-      kind: "batch",
       fields,
       description: batchDescription ?? batchdescription,
       unparsed,
       debtorId,
       callback: announcesLater && address ? { address, correlationId, casing } : undefined,
     };
-    return engine.instruct(submission(actor, { announcesLater }), {
-      orders: orders.map((order) => extend(order, { executeAt })),
+    return engine.placeOrder(submission(actor, { announcesLater }), {
+      instructions: drafts.map((draft) => extend(draft, { executeAt })),
       awaitsRelease,
       details,
     });
@@ -116,11 +115,11 @@ function create(body: BatchBody): Perform {
 }
 
 /** The batch, if the caller sent it or is a trusted channel. */
-async function requireBatch(call: Call, id: string): Promise<{ batch: Consent; actor: Actor }> {
-  const batch = await call.services.engine.read.find("consent", id);
-  if (batch && isKind(batch, "batch")) {
+async function requireBatch(call: Call, id: string): Promise<{ batch: Order; actor: Actor }> {
+  const batch = await call.services.engine.read.find("order", id);
+  if (batch?.standard === STANDARD && batch.authority.kind === "client") {
     const actor = await actorOn(call, batchDetails(batch).debtorId);
-    const isSameUser = !call.namesUser || actor.customerId === batch.plan?.actor?.customerId;
+    const isSameUser = !call.namesUser || actor.customerId === batch.authority.actor.customerId;
     if (actor.trusted || (actor.clientId === batch.clientId && isSameUser)) return { batch, actor };
   }
   throw new Problem("not_found", "matches no batch", "batchId");

@@ -1,5 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { MAX_INSTRUCTIONS } from "../../../engine/instructions/instruction.ts";
+import { MAX_INSTRUCTIONS } from "../../../engine/orders/instruction.ts";
 import { CLOSED, OneOf } from "../../../http/validation.ts";
 import { DateTime, OptionalText, origin } from "../fields.ts";
 import { Transaction } from "../transactions/schemas.ts";

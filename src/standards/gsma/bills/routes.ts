@@ -9,7 +9,7 @@ import { underMandate } from "../mandates/access.ts";
 import { renderPage, toPaging } from "../paging.ts";
 import { productOf } from "../quotations/offer.ts";
 import { CREATED, type Perform, runFlow } from "../requests/flows.ts";
-import { holdMsOf } from "../transactions/orders.ts";
+import { holdMsOf } from "../transactions/drafts.ts";
 import { findBillPayments, findBillToPay } from "./lookup.ts";
 import { renderBill, renderBillPayment } from "./render.ts";
 import { BillParams, BillPayment, type BillPaymentBody, BillsQuery } from "./schemas.ts";

@@ -1,4 +1,5 @@
-import { type Consent, wasGranted } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
+import { ifToPay, wasGranted } from "../../../engine/consents/consent.ts";
 import type { Call } from "../call.ts";
 import { businessRule, GsmaError, notAllowed } from "../errors.ts";
 import { STANDARD } from "../settings.ts";
@@ -10,11 +11,11 @@ export async function findCode(
   { services }: Call,
   accountIds: readonly string[],
   authorisationCode: string,
-): Promise<Consent | undefined> {
+): Promise<PaymentConsent | undefined> {
   if (!/^[0-9]+$/.test(authorisationCode)) return undefined;
   const filter = { accountIds, standard: STANDARD, details: { kind: "code", authorisationCode } };
   const { items } = await services.engine.read.consents(filter, { limit: 1, offset: 0 });
-  return items.find(wasGranted);
+  return ifToPay(items.find(wasGranted));
 }
 
 /** Checks the terms that never change. The engine checks the rest, and uses the code up, under its lock. */
@@ -23,7 +24,7 @@ export async function findCodeToRedeem(
   debtorId: string,
   type: TransactionType,
   { oneTimeCode = "", subType }: TransactionBody,
-): Promise<Consent> {
+): Promise<PaymentConsent> {
   const code = await findCode(call, [debtorId], oneTimeCode);
   if (!code)
     throw new GsmaError(notAllowed("The debit party has no such code"), {

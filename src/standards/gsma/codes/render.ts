@@ -3,6 +3,7 @@ import {
   type Consent,
   type ConsentStatus,
   consentStatusAt,
+  ifToPay,
 } from "../../../engine/consents/consent.ts";
 import { fieldsOf } from "../consents.ts";
 import { renderDates } from "../transactions/render.ts";
@@ -18,5 +19,6 @@ export const STATUSES_OF: Record<CodeState, readonly ConsentStatus[]> = {
 export function renderCode(consent: Consent, now: Instant): object {
   const status = consentStatusAt(consent, now);
   const [codeState] = Object.entries(STATUSES_OF).find(([, all]) => all.includes(status)) ?? [];
-  return { codeState, currency: consent.currency, ...fieldsOf(consent), ...renderDates(consent) };
+  const currency = ifToPay(consent)?.currency;
+  return { codeState, currency, ...fieldsOf(consent), ...renderDates(consent) };
 }

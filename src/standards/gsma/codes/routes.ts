@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { type Static, Type } from "@sinclair/typebox";
 import { type Actor, mayRead } from "../../../engine/authority.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import { parseAmount } from "../../../engine/money.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED, validate } from "../../../http/validation.ts";
@@ -12,10 +12,10 @@ import { actorOn, type Call, callOf } from "../call.ts";
 import { refusalError } from "../errors.ts";
 import { RequiredText } from "../fields.ts";
 import { listParameters, renderPage, toPaging } from "../paging.ts";
-import { chooseAccount, resolveParty } from "../parties.ts";
 import { applyPatch, Patch } from "../patch.ts";
+import { locateCreditor, toPayee } from "../payees.ts";
 import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
-import type { Particulars } from "../requests/state.ts";
+import type { Specifics } from "../requests/state.ts";
 import { STANDARD } from "../settings.ts";
 import { findCode } from "./lookup.ts";
 import { renderCode, STATUSES_OF } from "./render.ts";
@@ -86,7 +86,8 @@ function create(params: AccountParams, body: CodeBody): Perform {
       throw new Problem("missing", "is required with amountType", "amount");
     if (amount === 0n) throw refusalError("below_minimum_amount");
     const payer = await accountInPath(call, params, currency);
-    const redeemer = body[REDEEMER] && (await resolveParty(call, body[REDEEMER], REDEEMER));
+    const redeemer =
+      body[REDEEMER] && (await locateCreditor(call, body[REDEEMER], REDEEMER, "this_bank"));
     const authorisationCode = `${randomInt(10 ** (DIGITS - 1), 10 ** DIGITS)}`;
     const validFrom = engine.clock.now();
     const actor = await actorOn(call, payer.id);
@@ -98,7 +99,7 @@ function create(params: AccountParams, body: CodeBody): Perform {
           validFrom,
           validUntil: validFrom + codeLifetime * 1000,
           timeZone: engine.timeZone,
-          creditorIds: redeemer && [chooseAccount(redeemer.accounts, payer.currency, REDEEMER).id],
+          creditorIds: redeemer && [toPayee(redeemer, payer.currency, REDEEMER).creditorId],
           limits: { maxCount: 1, [amountType === "exact" ? "fixedAmount" : "maxAmount"]: amount },
         },
         suspended: false,
@@ -129,7 +130,7 @@ function cancel(params: CodeParams, patch: Patch): Perform {
 async function requireCode(
   call: Call,
   params: CodeParams,
-): Promise<{ code: Consent; actor: Actor }> {
+): Promise<{ code: PaymentConsent; actor: Actor }> {
   const accounts = await accountsInPath(call, params);
   const actor = await actorOn(call, accounts[0]?.id);
   const code = await findCode(
@@ -143,7 +144,7 @@ async function requireCode(
   throw new Problem("not_found", "matches no code on this account", "authorisationCode");
 }
 
-function addressOf(params: CodeParams): Particulars {
+function addressOf(params: CodeParams): Specifics {
   const reference = params.authorisationCode;
   return { reference, path: `${accountPathOf(params)}/authorisationcodes/${reference}` };
 }

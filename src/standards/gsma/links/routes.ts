@@ -1,6 +1,5 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { systemAccountId } from "../../../engine/accounts/account.ts";
-import type { ConsentProposal, ConsentTerms } from "../../../engine/consents/consent.ts";
+import type { ConsentProposal, PaymentTerms } from "../../../engine/consents/consent.ts";
 import { CLOSED, OneOf, validate } from "../../../http/validation.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
 import { accountInPath, consentInPath } from "../accounts/access.ts";
@@ -9,8 +8,8 @@ import { actorOn, type Call, callOf } from "../call.ts";
 import { fieldsOf } from "../consents.ts";
 import { origin, Party, RequiredText } from "../fields.ts";
 import { CurrencyQuery } from "../paging.ts";
-import { chooseAccount, keyOfParty, resolveParty } from "../parties.ts";
 import { applyPatch, Patch } from "../patch.ts";
+import { locateCreditor, toPayee } from "../payees.ts";
 import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import { renderLink } from "./render.ts";
 
@@ -62,15 +61,13 @@ function create(params: AccountParams, wanted: string | undefined, body: LinkBod
   return async (call, submission) => {
     const { engine } = call.services;
     const { id, currency } = await accountInPath(call, params, wanted);
-    const source = await resolveParty(call, body[SOURCE], SOURCE);
     // The source is usually in the client's own system, and so unknown here.
-    const creditors =
-      source.accounts.length > 0
-        ? { creditorIds: [chooseAccount(source.accounts, currency, SOURCE).id] }
-        : {
-            creditorIds: [systemAccountId("clearing", currency)],
-            creditorKeys: [keyOfParty(body[SOURCE], call.institution)],
-          };
+    const source = await locateCreditor(call, body[SOURCE], SOURCE, "any_bank");
+    const { creditorId, creditorKey } = toPayee(source, currency, SOURCE);
+    const creditors = {
+      creditorIds: [creditorId],
+      creditorKeys: creditorKey === undefined ? undefined : [creditorKey],
+    };
     const terms = { validFrom: engine.clock.now(), timeZone: engine.timeZone, ...creditors };
     return engine.requestConsent(
       submission(await actorOn(call, id)),
@@ -98,7 +95,7 @@ function update(params: LinkParams, patch: Patch): Perform {
 /** A link that only pushes is a consent to no payments, so a change to `pull` widens it. */
 function toProposal(
   { status, ...fields }: LinkBody,
-  { validFrom, timeZone, creditorIds, creditorKeys }: Omit<ConsentTerms, "limits">,
+  { validFrom, timeZone, creditorIds, creditorKeys }: Omit<PaymentTerms, "limits">,
   institution: unknown,
 ): ConsentProposal {
   const limits = fields.mode === "push" ? { maxCount: 0 } : {};

@@ -1,5 +1,5 @@
 import { type CalendarDate, endOfDay, startOfDay } from "../../../engine/calendar.ts";
-import type { ConsentProposal, ConsentTerms } from "../../../engine/consents/consent.ts";
+import type { ConsentProposal, PaymentTerms } from "../../../engine/consents/consent.ts";
 import { parseAmount } from "../../../engine/money.ts";
 import { Problem } from "../../../http/problem.ts";
 import { isDate, isDateTime } from "../../../http/validation.ts";
@@ -11,7 +11,7 @@ const EARLIEST_DATE = "1900-01-01";
 /** Translates a mandate into the engine's terms, and keeps its own fields as the details. */
 export function toProposal(
   { mandateStatus, currency: _, ...body }: MandateBody,
-  { timeZone, creditorIds }: Pick<ConsentTerms, "timeZone" | "creditorIds">,
+  { timeZone, creditorIds }: Pick<PaymentTerms, "timeZone" | "creditorIds">,
 ): ConsentProposal {
   const startDate = readDate(body.startDate, "startDate");
   const endDate = body.endDate === undefined ? undefined : readDate(body.endDate, "endDate");

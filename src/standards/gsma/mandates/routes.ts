@@ -7,8 +7,8 @@ import { AccountParams, accountParameters, accountPaths } from "../accounts/path
 import { actorOn, type Call, callOf } from "../call.ts";
 import { fieldsOf } from "../consents.ts";
 import { RequiredText } from "../fields.ts";
-import { chooseAccount, resolveParty } from "../parties.ts";
 import { applyPatch, Patch } from "../patch.ts";
+import { locateCreditor, toPayee } from "../payees.ts";
 import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import { toProposal } from "./proposal.ts";
 import { renderMandate } from "./render.ts";
@@ -48,8 +48,8 @@ function create(params: AccountParams, body: MandateBody): Perform {
   return async (call, submission) => {
     const { engine } = call.services;
     const payer = await accountInPath(call, params, body.currency);
-    const payee = body.payee && (await resolveParty(call, body.payee, "payee"));
-    const creditorIds = payee && [chooseAccount(payee.accounts, payer.currency, "payee").id];
+    const payee = body.payee && (await locateCreditor(call, body.payee, "payee", "this_bank"));
+    const creditorIds = payee && [toPayee(payee, payer.currency, "payee").creditorId];
     const proposal = toProposal(body, { timeZone: engine.timeZone, creditorIds });
     return engine.requestConsent(submission(await actorOn(call, payer.id)), payer.id, proposal);
   };

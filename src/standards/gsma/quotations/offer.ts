@@ -14,7 +14,8 @@ import {
 import { Problem } from "../../../http/problem.ts";
 import type { Call } from "../call.ts";
 import { businessRule, GsmaError, refusalError } from "../errors.ts";
-import { chooseAccount, findElsewhere, resolveParty } from "../parties.ts";
+import { chooseAccount, resolveParty } from "../parties.ts";
+import { locateCreditor } from "../payees.ts";
 import { STANDARD } from "../settings.ts";
 import type { QuotationBody } from "./schemas.ts";
 
@@ -55,9 +56,8 @@ export async function makeOffer(call: Call, asked: QuotationBody): Promise<Offer
     throw new GsmaError(businessRule("TransactionTypeError", "A reversal has no quotation"));
   const debit = await resolveParty(call, asked.debitParty, "debitParty");
   const debtorId = chooseAccount(debit.accounts, currency, "debitParty").id;
-  const { accounts } = await resolveParty(call, asked.creditParty, "creditParty");
-  const elsewhere = accounts.length === 0 ? findElsewhere(call, asked.creditParty) : undefined;
-  const targets = elsewhere ? clearingAccounts(tariff, currency) : accounts;
+  const creditor = await locateCreditor(call, asked.creditParty, "creditParty", "named_bank");
+  const targets = creditor.isElsewhere ? clearingAccounts(tariff, currency) : creditor.accounts;
   chooseAccount(targets, undefined, "creditParty");
   const others = targets.filter(({ id }) => id !== debtorId);
   if (others.length === 0) throw refusalError("same_account");
@@ -77,7 +77,7 @@ export async function makeOffer(call: Call, asked: QuotationBody): Promise<Offer
   return {
     asked,
     debtorId,
-    creditorKey: elsewhere?.key,
+    creditorKey: creditor.key,
     quotes,
     expiresAt: engine.clock.now() + VALID_FOR_MS,
   };

@@ -1,6 +1,6 @@
 import { v5 } from "uuid";
 import { parseAmount } from "../../../engine/money.ts";
-import type { PaymentOrder } from "../../../engine/payments/payment.ts";
+import type { PaymentDraft } from "../../../engine/payments/payment.ts";
 import { type Request, Taken } from "../../../engine/requests.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Call } from "../call.ts";
@@ -56,15 +56,15 @@ export async function findQuote(
   return { ...quote, reference, offer };
 }
 
-/** Books the order at the quote's rate and fees, whatever the tariff says by now. */
-export function atQuote(order: PaymentOrder, quote: ChosenQuote): PaymentOrder {
+/** Books the payment at the quote's rate and fees, whatever the tariff says by now. */
+export function atQuote(draft: PaymentDraft, quote: ChosenQuote): PaymentDraft {
   const { asked, debtorId, creditorKey } = quote.offer;
   const agreements = {
-    currency: order.currency === asked.requestCurrency,
-    amount: order.amount === parseAmount(asked.requestAmount),
-    type: order.category === (asked.type ?? "inttransfer"),
-    debitParty: order.debtorId === debtorId,
-    creditParty: order.creditorId === quote.creditorId && order.creditorKey === creditorKey,
+    currency: draft.currency === asked.requestCurrency,
+    amount: draft.amount === parseAmount(asked.requestAmount),
+    type: draft.category === (asked.type ?? "inttransfer"),
+    debitParty: draft.debtorId === debtorId,
+    creditParty: draft.creditorId === quote.creditorId && draft.creditorKey === creditorKey,
   };
   const [property] = Object.entries(agreements).find(([, agrees]) => !agrees) ?? [];
   if (property) {
@@ -77,7 +77,7 @@ export function atQuote(order: PaymentOrder, quote: ChosenQuote): PaymentOrder {
     currency: quote.receivingCurrency,
   };
   return {
-    ...order,
+    ...draft,
     // The engine makes one payment of an id, so a quotation is used once.
     id: v5("payment", quote.reference),
     fee: Object.values(quote.fees).reduce((sum, fee) => sum + parseAmount(fee), 0n) || undefined,

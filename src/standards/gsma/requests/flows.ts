@@ -11,16 +11,16 @@ import { failureOf } from "./failure.ts";
 import { renderResource, type Subject } from "./resources.ts";
 import {
   detailsOf,
-  type Particulars,
   type RequestDetails,
   type Resource,
   renderState,
+  type Specifics,
 } from "./state.ts";
 
 /** Asks the engine for a change, on behalf of the actor that `submission` is given. */
 export type Perform = (
   call: Call,
-  submission: (actor: Actor, particulars?: Particulars) => Submission,
+  submission: (actor: Actor, specifics?: Specifics) => Submission,
 ) => Promise<Result<Subject>>;
 
 const ACCEPTED = "The request state: the outcome follows by callback or polling";
@@ -57,11 +57,11 @@ export async function runFlow(
     request: reply.request,
   };
   const { request, subject } = await submitOnce(IDEMPOTENCY, attempt, (submission) =>
-    perform(call, (actor, particulars) => ({
+    perform(call, (actor, specifics) => ({
       ...submission,
       actor,
       notify: call.callbackUrl !== undefined,
-      details: particulars ? { ...details, ...particulars } : details,
+      details: specifics ? { ...details, ...specifics } : details,
     })),
   );
 

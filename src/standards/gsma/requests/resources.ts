@@ -1,6 +1,7 @@
 import type { Account } from "../../../engine/accounts/account.ts";
 import type { Instant } from "../../../engine/clock.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { Consent, PaymentConsent } from "../../../engine/consents/consent.ts";
+import type { Order } from "../../../engine/orders/order.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import type { Request } from "../../../engine/requests.ts";
 import type { RecordView } from "../../../engine/write/workspace.ts";
@@ -14,12 +15,13 @@ import { renderQuotation } from "../quotations/render.ts";
 import { renderTransaction } from "../transactions/render.ts";
 import { detailsOf, objectIdOf } from "./state.ts";
 
-export type Subject = Payment | Consent | Account;
+export type Subject = Payment | Order | Consent | Account;
 
 export function findSubject(records: RecordView, { subjectId = "" }: Request): Subject | undefined {
   return (
     records.find("payment", subjectId) ??
     records.find("consent", subjectId) ??
+    records.find("order", subjectId) ??
     records.find("account", subjectId)
   );
 }
@@ -37,13 +39,13 @@ export function renderResource(
     case "billPayment":
       return renderBillPayment(subject as Payment);
     case "mandate":
-      return renderMandate(subject as Consent, now);
+      return renderMandate(subject as PaymentConsent, now);
     case "link":
-      return renderLink(subject as Consent);
+      return renderLink(subject as PaymentConsent);
     case "code":
-      return renderCode(subject as Consent, now);
+      return renderCode(subject as PaymentConsent, now);
     case "batch":
-      return renderBatch(subject as Consent, casing);
+      return renderBatch(subject as Order, casing);
     case "account":
       return renderAccount(subject as Account);
     case "quotation":

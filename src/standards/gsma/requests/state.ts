@@ -5,10 +5,11 @@ import { renderError } from "../errors.ts";
 import type { Casing } from "../settings.ts";
 import { failureOf } from "./failure.ts";
 
-export type Resource = "transaction" | "billPayment" | "quotation" | "account" | ConsentKind;
+export type Resource =
+  "transaction" | "billPayment" | "quotation" | "account" | "batch" | ConsentKind;
 
 /** What only some requests have, and only once their parties are known. */
-export type Particulars = {
+export type Specifics = {
   /** What a payment draws its authority from. */
   readonly basis?: ConsentKind;
   /** The object's reference and path, where they do not follow from its id. */
@@ -20,7 +21,7 @@ export type Particulars = {
 };
 
 /** What GSMA keeps with an engine request. */
-export type RequestDetails = Particulars & {
+export type RequestDetails = Specifics & {
   readonly resource: Resource;
   readonly isUpdate?: true;
   readonly correlationId?: string;

@@ -27,7 +27,7 @@ const statusFor = {
   cancelled: "cancelled",
 } as const satisfies Record<PaymentStatus, string>;
 
-export function paymentDetails(payment: Payment): PaymentDetails {
+export function paymentDetails(payment: Pick<Payment, "details">): PaymentDetails {
   return payment.details as PaymentDetails;
 }
 

@@ -8,8 +8,8 @@ import { applyPatch, Patch } from "../patch.ts";
 import { explainSpentQuotation } from "../quotations/use.ts";
 import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import { checkMayDecide, requireTransaction } from "./access.ts";
+import { toPaymentDraft, toReversalDraft } from "./drafts.ts";
 import { inGsmaTerms, refuseForeign } from "./foreign.ts";
-import { toPaymentOrder, toReversalOrder } from "./orders.ts";
 import { renderStatementEntry, renderTransaction } from "./render.ts";
 import {
   ReferenceParams,
@@ -98,11 +98,11 @@ function create(type: TransactionType, body: TransactionBody): Perform {
       const { originalTransactionReference: _, oneTimeCode: __, ...rest } = body;
       return reverse(original, field, { ...rest, type })(call, submission);
     }
-    const { order, basis } = await toPaymentOrder(call, type, body);
-    const caller = await actorOn(call, order.debtorId);
-    const actor = basis === "code" ? { ...caller, bearerOf: order.consentId } : caller;
+    const { draft, basis } = await toPaymentDraft(call, type, body);
+    const caller = await actorOn(call, draft.debtorId);
+    const actor = basis === "code" ? { ...caller, bearerOf: draft.consentId } : caller;
     return call.services.engine
-      .pay(submission(actor, basis && { basis }), await underMandate(call, actor, order))
+      .pay(submission(actor, basis && { basis }), await underMandate(call, actor, draft))
       .catch(explainSpentQuotation);
   };
 }
@@ -111,8 +111,8 @@ function reverse(reference: string, field: string, body: ReversalBody): Perform 
   return async (call, submission) => {
     const { payment, actor } = await requireTransaction(call, reference, field, "creditorId");
     refuseForeign(payment);
-    const order = await toReversalOrder(call, payment, body);
-    return call.services.engine.reverse(submission(actor), payment, order);
+    const draft = await toReversalDraft(call, payment, body);
+    return call.services.engine.reverse(submission(actor), payment, draft);
   };
 }
 

@@ -4,6 +4,8 @@ import { hasRole, isStrict } from "../../../security/clients.ts";
 import type { CodeScope } from "../../../security/one-time-codes.ts";
 import { findRedirectFault } from "../../../security/redirects.ts";
 import { hashSecret, matchesSecret, newSecret } from "../../../security/secrets.ts";
+import { stageConsent } from "../../kit/staging.ts";
+import { submissionOf } from "../../kit/submit-once.ts";
 import { byStem, type Handlers, keyOf, newStem, type Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { NOT_GRANTED, UNKNOWN_ID } from "../wire/errors.ts";
@@ -136,25 +138,22 @@ async function findCustomer(self: Self, { source, body }: ConsentRequest): Promi
 
 async function stageConsents({ id: dfspId, services, steps }: Self, link: Link): Promise<void> {
   const { engine } = services;
-  const submission = {
-    actor: { clientId: link.pisp, trusted: false },
-    standard: STANDARD,
-    notify: false,
-    details: {},
-  };
+  const terms = { validFrom: steps.now, timeZone: engine.timeZone };
   await Promise.all(
-    link.scopes.map(async ({ address, actions }) =>
-      engine.stageConsent(submission, {
+    link.scopes.map(async ({ address, actions }) => {
+      const currency = (await engine.read.find("account", address))?.currency ?? ANY_CURRENCY;
+      await stageConsent(engine, submissionOf(STANDARD, link.pisp), {
         id: engineConsentId(link.consentId, address),
-        purpose: actions.includes(TRANSFER_ACTION) ? "payments" : "funds_check",
-        currency: (await engine.read.find("account", address))?.currency ?? ANY_CURRENCY,
-        accountChoices: [address],
+        ...(actions.includes(TRANSFER_ACTION)
+          ? { purpose: "payments", terms: { ...terms, limits: {} } }
+          : { purpose: "funds_check", terms }),
+        currency,
+        debtor: { id: address, currency },
         needsSoleApprover: true,
         approveBy: link.deadline,
-        terms: { validFrom: steps.now, timeZone: engine.timeZone, limits: {} },
         details: { dfspId, consentId: link.consentId },
-      }),
-    ),
+      });
+    }),
   );
 }
 

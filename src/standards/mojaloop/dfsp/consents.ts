@@ -1,5 +1,6 @@
 import type { Announcer } from "../../../engine/events.ts";
 import { isStrict } from "../../../security/clients.ts";
+import { announcerOf, isChange } from "../../kit/notification.ts";
 import { checkRegistration } from "../credentials/credential.ts";
 import type { RelyingParty } from "../credentials/fido.ts";
 import { byStem, type Handlers, type Self } from "../flow/participant.ts";
@@ -56,16 +57,10 @@ export const consentHandlers: Handlers = {
 };
 
 /** The customer or the operator has revoked one of a link's consents in the engine. */
-export const announceRevocation: Announcer = (
-  { resourceKind, resourceId, type, createdAt },
-  records,
-) => {
-  if (resourceKind !== "consent" || type !== "revoked") return [];
-  const { standard, details } = records.get("consent", resourceId);
-  return standard === STANDARD
-    ? [{ owner: STANDARD, dueAt: createdAt, task: { revoked: details } }]
-    : [];
-};
+export const announceRevocation: Announcer = announcerOf(STANDARD, {
+  consent: ({ details }, event) =>
+    isChange(event) && event.statusAfter === "revoked" ? { task: { revoked: details } } : undefined,
+});
 
 export function followRevocation(self: Self, consentId: string): Promise<void> {
   return self.steps.take<Link>(

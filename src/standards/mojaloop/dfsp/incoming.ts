@@ -142,6 +142,7 @@ async function accept(self: Self, incoming: Incoming): Promise<Change<Incoming>>
     {
       debtorId: systemAccountId("clearing", total.currency),
       creditorId: incoming.accountId,
+      debtor: { name: payerName, bank: { memberId: payerFsp } },
       isIncoming: true,
       amount: amountOf(total) - fee,
       currency: total.currency,

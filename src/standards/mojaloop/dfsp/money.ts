@@ -1,6 +1,6 @@
 import type { Actor } from "../../../engine/authority.ts";
 import type { Instant } from "../../../engine/clock.ts";
-import type { PaymentOrder } from "../../../engine/payments/payment.ts";
+import type { PaymentDraft } from "../../../engine/payments/payment.ts";
 import type { Refusal } from "../../../engine/refusals.ts";
 import { type IdempotencyPolicy, submitOnce } from "../../kit/submit-once.ts";
 import type { Self } from "../flow/participant.ts";
@@ -34,7 +34,7 @@ export async function reserve(
   { services: { engine, explainLater }, steps }: Self,
   actor: Actor,
   { key, transferId }: { readonly key: string; readonly transferId: string },
-  order: PaymentOrder,
+  order: PaymentDraft,
 ): Promise<Reservation> {
   const attempt = { engine, clientId: actor.clientId, key, content: transferId };
   const result = await submitOnce(IDEMPOTENCY, attempt, (submission) =>
@@ -43,10 +43,10 @@ export async function reserve(
     if (!(error instanceof KeyUsed)) throw error;
   });
   if (!result) return { refusal: "key_used" };
-  const { request, grounds } = result;
+  const { request, declineReason } = result;
   const { refusal } = request;
   if (refusal) {
-    explainLater(`${order.details.transactionRequestId ?? transferId}`, { refusal, grounds });
+    explainLater(`${order.details.transactionRequestId ?? transferId}`, { refusal, declineReason });
     return { refusal };
   }
   if (request.status === "pending" || !request.subjectId)

@@ -8,6 +8,7 @@ import { amountOf } from "../wire/fields.ts";
 import { message } from "../wire/message.ts";
 import { engineConsentId } from "./link.ts";
 import { firstInquiry, inquire, reserve, settle, type TransferNews, verdictOf } from "./money.ts";
+import { identifierOf } from "./parties.ts";
 import {
   about,
   awaiting,
@@ -63,7 +64,12 @@ async function transfer(self: Self, transaction: Transaction): Promise<Change<Tr
     {
       debtorId: payer.partyIdentifier,
       creditorId: systemAccountId("clearing", currency),
-      creditorName: payee.name ?? payee.partyIdInfo.partyIdentifier,
+      creditor: {
+        name: payee.name ?? payee.partyIdInfo.partyIdentifier,
+        account: identifierOf(payee.partyIdInfo),
+        bank: { memberId: payeeFspOf(transaction) },
+      },
+      endToEndId: transactionRequestId,
       amount: amountOf(transferAmount),
       currency,
       fee: amountOf(fee) || undefined,

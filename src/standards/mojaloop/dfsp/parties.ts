@@ -1,6 +1,7 @@
 import type { Account } from "../../../engine/accounts/account.ts";
 import { findAccounts } from "../../../engine/accounts/directory.ts";
-import type { IdentifierType } from "../../../engine/accounts/identifiers.ts";
+import type { Identifier, IdentifierType } from "../../../engine/accounts/identifiers.ts";
+import { normalised } from "../../../engine/payments/particulars.ts";
 import type { Handlers, Self } from "../flow/participant.ts";
 import { OTHER_DFSP } from "../settings.ts";
 import { UNKNOWN_PARTY } from "../wire/errors.ts";
@@ -30,6 +31,15 @@ const USER_IDENTIFIERS: readonly IdentifierType[] = [
 /** The sandbox's two DFSPs share one engine. An account's `bankname` puts it at the second. */
 export function dfspOf({ scheme }: Self, { identifiers }: Account): string {
   return scheme.hasHub && identifiers.bankname === OTHER_DFSP ? OTHER_DFSP : scheme.dfspId;
+}
+
+/** A party's id as an identifier of the first type that it can stand for. */
+export function identifierOf({
+  partyIdType,
+  partyIdentifier,
+}: PartyIdInfo): Identifier | undefined {
+  const [type] = IDENTIFIERS[partyIdType];
+  return type && normalised({ type, value: partyIdentifier });
 }
 
 export function partyIn({ type, id, subId }: Envelope): PartyIdInfo {

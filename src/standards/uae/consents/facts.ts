@@ -1,5 +1,6 @@
 import type { Consent } from "../../../engine/consents/consent.ts";
 import { parseAmount } from "../../../engine/money.ts";
+import type { Order } from "../../../engine/orders/order.ts";
 import type { ConsentFacts, Wording } from "../../../prompts/facts.ts";
 import { totalOf } from "../charges.ts";
 import { CURRENCY } from "../version.ts";
@@ -17,7 +18,7 @@ type Described = {
   SponsoredTPPInformation?: { Name?: string };
 };
 
-export function describeConsent(consent: Consent): ConsentFacts {
+export function describeConsent(consent: Consent, order?: Order): ConsentFacts {
   const { parts, payees, request, file } = detailsOf(consent);
   const { Permissions = [], ControlParameters, SponsoredTPPInformation } = request as Described;
   const titles = Object.values(parts).flatMap(({ type }) => titleOf(type) ?? []);
@@ -33,7 +34,7 @@ export function describeConsent(consent: Consent): ConsentFacts {
         amount: { amount: parseAmount(amount), currency: CURRENCY },
       })) ?? payees.map(({ name, tradingName, iban }) => ({ name, tradingName, account: iban })),
     facts: [
-      ...(parts.file ? factsOfFile(consent) : []),
+      ...(parts.file ? factsOfFile(consent, order) : []),
       ...Object.values(parts).flatMap((part) => factsOfPart(part, titles.length > 1)),
       ...(ControlParameters?.IsDelegatedAuthentication ? [DELEGATION] : []),
       ...Permissions.flatMap((name) => sharedUnder[name] ?? []).map((value) => ({
@@ -46,10 +47,10 @@ export function describeConsent(consent: Consent): ConsentFacts {
   };
 }
 
-function factsOfFile(consent: Consent): Facts {
+function factsOfFile(consent: Consent, order: Order | undefined): Facts {
   const { request, file } = detailsOf(consent);
   const terms = (request as Described).ControlParameters?.ConsentSchedule?.FilePayment;
-  const unlisted = (consent.plan?.total ?? 0) - (file?.transfers.length ?? 0);
+  const unlisted = (order?.total ?? 0) - (file?.transfers.length ?? 0);
   return [
     ...(file ? [] : [FILE_TO_COME]),
     ...text(

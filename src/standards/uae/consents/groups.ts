@@ -1,4 +1,5 @@
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { Consent, PaymentConsent } from "../../../engine/consents/consent.ts";
+import { ifToPay } from "../../../engine/consents/consent.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Sender } from "../version.ts";
 import { detailsOf, engineIdOf } from "./record.ts";
@@ -38,7 +39,10 @@ export async function linkToBase(
 }
 
 /** The base consent, then the latest of those that name it, the oldest of them first. */
-export async function consentsLinkedTo(sender: Sender, baseConsentId: string): Promise<Consent[]> {
+export async function consentsLinkedTo(
+  sender: Sender,
+  baseConsentId: string,
+): Promise<PaymentConsent[]> {
   const baseId = engineIdOf(baseConsentId);
   const rows = await sender.services.database.query<{ id: string }>(
     `SELECT consent_id AS id FROM uae_consent_groups WHERE base_id = $1 ORDER BY seq DESC LIMIT ${MAX_LISTED}`,
@@ -49,8 +53,11 @@ export async function consentsLinkedTo(sender: Sender, baseConsentId: string): P
   return consents.flatMap((consent) => (consent && baseIdOf(consent) === baseId ? [consent] : []));
 }
 
-async function findOwn({ services, client }: Sender, id: string): Promise<Consent | undefined> {
-  const consent = await services.engine.read.find("consent", id);
+async function findOwn(
+  { services, client }: Sender,
+  id: string,
+): Promise<PaymentConsent | undefined> {
+  const consent = ifToPay(await services.engine.read.find("consent", id));
   return consent?.clientId === client.id ? consent : undefined;
 }
 

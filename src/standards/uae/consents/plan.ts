@@ -10,7 +10,7 @@ import type { Instant } from "../../../engine/clock.ts";
 import type { Details } from "../../../engine/details.ts";
 import type { Limits, PeriodLimit } from "../../../engine/limits.ts";
 import { Problem } from "../../../http/problem.ts";
-import type { Party, Payee } from "../parties.ts";
+import type { Creditor, Party } from "../parties.ts";
 import { TIME_ZONE } from "../version.ts";
 import type { Part, PartDetails, Webhook } from "./record.ts";
 
@@ -33,7 +33,7 @@ export interface Plan {
   readonly needsSoleApprover: boolean;
   readonly debtor?: Party;
   /** With none, each payment names its own. */
-  readonly payees: readonly Payee[];
+  readonly payees: readonly Creditor[];
   readonly allowances: Partial<Record<Part, Allowance>>;
   readonly webhook?: Partial<Webhook>;
   readonly request: Details;

@@ -3,7 +3,7 @@ import type { Instant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Details } from "../../../engine/details.ts";
 import type { Charge } from "../charges.ts";
-import type { Party, Payee } from "../parties.ts";
+import type { Creditor, Party } from "../parties.ts";
 
 const CONSENT_NAMESPACE = "0b9f6a52-3c1d-4e7a-8f24-6d5e9a7c1b30";
 
@@ -31,7 +31,7 @@ export type ConsentDetails = {
   readonly baseConsentId?: string;
   /** The fields that the consent's resource plays back. */
   readonly request: Details;
-  readonly payees: readonly Payee[];
+  readonly payees: readonly Creditor[];
   readonly parts: Partial<Record<Part, PartDetails>>;
   readonly webhook?: Webhook;
   readonly revokedBy?: string;

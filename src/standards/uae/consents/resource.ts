@@ -1,5 +1,5 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import type { Reader } from "../../../engine/storage.ts";
 import type { Base } from "../version.ts";
 import { detailsOf } from "./record.ts";
@@ -16,7 +16,7 @@ export interface ConsentResource {
 export async function consentResource(
   base: Base,
   origin: string,
-  consent: Consent,
+  consent: PaymentConsent,
 ): Promise<ConsentResource> {
   const { read, clock } = base.services.engine;
   const { webhook } = detailsOf(consent);
@@ -36,7 +36,7 @@ export async function consentResource(
 export async function consentLinks(
   { services, version }: Base,
   origin: string,
-  consent: Consent,
+  consent: PaymentConsent,
   to?: Instant,
 ): Promise<{ Self: string; Related: string[] }> {
   const related = await paymentPaths(services.engine.read, consent, to);
@@ -46,8 +46,15 @@ export async function consentLinks(
   };
 }
 
-async function paymentPaths(read: Reader, { id, plan }: Consent, to?: Instant): Promise<string[]> {
-  if (plan) return plan.releaseId ? [`/file-payments/${plan.releaseId}`] : [];
+async function paymentPaths(
+  read: Reader,
+  { id, orderId }: PaymentConsent,
+  to?: Instant,
+): Promise<string[]> {
+  if (orderId) {
+    const releaseId = (await read.find("order", orderId))?.releaseId;
+    return releaseId ? [`/file-payments/${releaseId}`] : [];
+  }
   const { items } = await read.payments(
     { consentId: id },
     { limit: MAX_PAYMENTS_LINKED, offset: 0, to },
@@ -56,7 +63,7 @@ async function paymentPaths(read: Reader, { id, plan }: Consent, to?: Instant): 
 }
 
 /** Signatories are numbered, because a customer's id is also the name that they sign in with. */
-async function authorizersOf(read: Reader, consent: Consent): Promise<object | undefined> {
+async function authorizersOf(read: Reader, consent: PaymentConsent): Promise<object | undefined> {
   const {
     accountId = consent.accountChoices?.[0] ?? "",
     approvalId = "",

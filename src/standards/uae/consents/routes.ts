@@ -1,6 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
+import { ifToPay } from "../../../engine/consents/consent.ts";
 import { validate } from "../../../http/validation.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
 import { answer, maySee, originOf, senderOf, withToken } from "../call.ts";
@@ -63,8 +64,8 @@ export async function requireConsent(
   request: FastifyRequest,
   id: string,
   status = 404,
-): Promise<Consent> {
-  const consent = await base.services.engine.read.find("consent", engineIdOf(id));
+): Promise<PaymentConsent> {
+  const consent = ifToPay(await base.services.engine.read.find("consent", engineIdOf(id)));
   if (consent && maySee(base, request, consent, consent.id)) return consent;
   throw faultIn("ConsentId", status, "Resource.InvalidResourceId", "matches no consent");
 }

@@ -1,6 +1,6 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import {
-  type Consent,
   type ConsentStatus,
   consentStatusAt,
   wasGranted,
@@ -27,7 +27,7 @@ export interface Standing {
   readonly inPeriod?: Tally;
 }
 
-export function standingOf(consent: Consent, now: Instant): Standing {
+export function standingOf(consent: PaymentConsent, now: Instant): Standing {
   const { limits, usage, timeZone, validUntil, approveBy, updatedAt } = consent;
   const status = consentStatusAt(consent, now);
   const deadline = wasGranted(consent) ? validUntil : approveBy;

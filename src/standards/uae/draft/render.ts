@@ -1,5 +1,5 @@
 import type { Instant } from "../../../engine/clock.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import type { Limits, Tally } from "../../../engine/limits.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import { detailsOf } from "../consents/record.ts";
@@ -9,7 +9,7 @@ import { paymentDetailsOf } from "../payments/order.ts";
 import { paymentStandingOf } from "../payments/resource.ts";
 import type { ConsentData } from "./schemas.ts";
 
-export function renderConsent(consent: Consent, now: Instant): object {
+export function renderConsent(consent: PaymentConsent, now: Instant): object {
   const request = detailsOf(consent).request as ConsentData;
   const { status, since, createdAt, inPeriod } = standingOf(consent, now);
   const most = sum(Object.values(consent.limits.parts ?? {}).map(mostUnder));

@@ -1,4 +1,4 @@
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import type { Details } from "../../../engine/details.ts";
 import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
@@ -6,7 +6,7 @@ import { endOfToday, type Plan, readExpiry, type Span } from "../consents/plan.t
 import { detailsOf } from "../consents/record.ts";
 import { outsideConsent } from "../errors.ts";
 import { toAmount } from "../fields.ts";
-import { toParty, toPayee } from "../parties.ts";
+import { toCreditor, toParty } from "../parties.ts";
 import { checkConsentId, type Instruction } from "../payments/order.ts";
 import type { Sender } from "../version.ts";
 import { readMulti, readSingle, SCHEDULE } from "./schedule.ts";
@@ -27,14 +27,14 @@ export async function readConsent(detail: Details, { services, now }: Sender): P
     allowances: readAllowances(Data, { now, validUntil }),
     debtor: DebtorAccount && toParty(DebtorAccount, "Data.Initiation.DebtorAccount"),
     payees: [
-      await toPayee(services.engine.read, CreditorAccount, "Data.Initiation.CreditorAccount"),
+      await toCreditor(services.engine.read, CreditorAccount, "Data.Initiation.CreditorAccount"),
     ],
     webhook: Subscription?.Webhook,
     request: Data,
   };
 }
 
-export async function readPayment(message: unknown, consent: Consent): Promise<Instruction> {
+export async function readPayment(message: unknown, consent: PaymentConsent): Promise<Instruction> {
   const { ConsentId, ...request } = validate(PaymentRequest, message, "exact", "message").Data;
   checkConsentId(consent, ConsentId);
   const { Amount, BeneficiaryReference } = request.Instruction;
@@ -53,7 +53,8 @@ export async function readPayment(message: unknown, consent: Consent): Promise<I
     amount: toAmount(Amount, "Data.Instruction.Amount"),
     part,
     payee,
-    description: BeneficiaryReference ?? (consented as ConsentData).BeneficiaryReference,
+    purpose: request.PaymentPurposeCode,
+    reference: BeneficiaryReference ?? (consented as ConsentData).BeneficiaryReference,
     request,
     content: message,
   };

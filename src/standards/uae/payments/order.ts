@@ -1,21 +1,24 @@
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import type { Details } from "../../../engine/details.ts";
-import type { InstructionOrder } from "../../../engine/instructions/instruction.ts";
 import type { Amount } from "../../../engine/money.ts";
-import type { Payment, PaymentOrder } from "../../../engine/payments/payment.ts";
+import type { InstructionDraft } from "../../../engine/orders/instruction.ts";
+import { remittanceOf } from "../../../engine/payments/particulars.ts";
+import type { Payment, PaymentDraft } from "../../../engine/payments/payment.ts";
 import { wrongToken } from "../call.ts";
 import { type Charge, chargesFor } from "../charges.ts";
 import { detailsOf, type Part } from "../consents/record.ts";
-import { keyOfIban, type Payee } from "../parties.ts";
+import type { Creditor } from "../parties.ts";
+import { routingOf } from "../parties.ts";
 import { CURRENCY, type Platform } from "../version.ts";
 
 /** A payment request of any version, checked and in the engine's terms. */
 export interface Instruction {
   readonly amount: Amount;
   readonly part: Part;
-  readonly payee: Payee;
+  readonly payee: Creditor;
   /** For the creditor's statement. */
-  readonly description?: string;
+  readonly reference?: string;
+  readonly purpose?: string;
   /** The fields that the payment's resource plays back. */
   readonly request: Details;
   /** The message without what differs each time that it is sent. A retry must repeat it. */
@@ -33,18 +36,19 @@ export function paymentDetailsOf({ details }: Payment): PaymentDetails {
   return details as PaymentDetails;
 }
 
-export function checkConsentId(consent: Consent, named: string): void {
+export function checkConsentId(consent: PaymentConsent, named: string): void {
   if (named.toLowerCase() !== detailsOf(consent).consentId.toLowerCase())
     throw wrongToken("is not for the consent in Data.ConsentId");
 }
 
-/** The engine holds the order to the consent's limits, inside the write. */
-export function orderFor(
+/** The engine holds the payment to the consent's limits, inside the write. */
+export function draftFor(
   platform: Platform,
-  consent: Consent,
+  consent: PaymentConsent,
   instruction: Instruction,
-): PaymentOrder {
+): PaymentDraft {
   const { version, consentId } = detailsOf(consent);
+  const { reference, purpose } = instruction;
   const { transfer, charges } = transferFor(platform, consent, instruction);
   if (!consent.accountId) throw new Error("A consent that has a token has no account");
   return {
@@ -52,6 +56,9 @@ export function orderFor(
     consentId: consent.id,
     part: instruction.part,
     keepsRejection: true,
+    remittance: remittanceOf([], reference ? [{ value: reference }] : []),
+    purpose,
+    description: reference,
     details: { version, consentId, request: instruction.request, charges } satisfies PaymentDetails,
     ...transfer,
   };
@@ -60,24 +67,21 @@ export function orderFor(
 /** What a payment of its own and a transfer in a file have in common. */
 export function transferFor(
   { services }: Platform,
-  consent: Consent,
-  { amount, part, payee, description }: Omit<Instruction, "request" | "content">,
+  consent: PaymentConsent,
+  { amount, part, payee }: Pick<Instruction, "amount" | "part" | "payee">,
 ): {
-  transfer: Omit<InstructionOrder, "details" | "debtorId" | "series">;
+  transfer: Omit<InstructionDraft, "details" | "debtorId" | "series">;
   charges: readonly Charge[];
 } {
   const { type = part, executeAt, charges: agreed } = detailsOf(consent).parts[part] ?? {};
   const { fee, charges } = chargesFor(services.tariff, type, amount, agreed);
   const transfer = {
-    creditorId: payee.accountId,
-    creditorKey: keyOfIban(payee.iban),
-    creditorName: payee.name.en,
     amount,
     currency: CURRENCY,
     fee,
     executeAt,
     category: type,
-    description,
+    ...routingOf(payee),
   };
   return { transfer, charges };
 }

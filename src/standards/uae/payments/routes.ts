@@ -9,7 +9,7 @@ import { IDEMPOTENCY_KEY, idempotencyKeyOf, keyHeader } from "../headers.ts";
 import { requestByKey, submitMessage, unknownKey } from "../idempotency.ts";
 import { readMessage } from "../messages.ts";
 import { type Base, pathOf } from "../version.ts";
-import { orderFor } from "./order.ts";
+import { draftFor } from "./order.ts";
 import { errorFor } from "./refusals.ts";
 import { paymentResource } from "./resource.ts";
 
@@ -71,7 +71,7 @@ async function pay(base: Base, request: FastifyRequest): Promise<Payment> {
     base,
     request,
     instruction.content,
-    (submission) => engine.pay(submission, orderFor(base, consent, instruction)),
+    (submission) => engine.pay(submission, draftFor(base, consent, instruction)),
   );
   const payment = subject ?? (await engine.read.find("payment", outcome.subjectId ?? ""));
   if (!payment) throw errorFor(outcome.refusal ?? "not_permitted");

@@ -1,5 +1,6 @@
 import { Type } from "@sinclair/typebox";
-import { type Consent, wasGranted } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
+import { wasGranted } from "../../../engine/consents/consent.ts";
 import { noteRecords } from "../../../http/explain.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
 import { answer, maySee, originOf, senderOf, withToken } from "../call.ts";
@@ -70,7 +71,7 @@ export function lookupRoutes(api: Operations, base: Base): void {
 }
 
 /** A refund comes after the consent is used up or has expired, so only a revocation ends this. */
-async function refundAccountOf({ services }: Platform, consent: Consent): Promise<object> {
+async function refundAccountOf({ services }: Platform, consent: PaymentConsent): Promise<object> {
   if (!requestOf(consent).Permissions?.includes("ReadRefundAccount")) {
     throw faultIn(
       "ConsentId",

@@ -1,5 +1,5 @@
 import type { Instant } from "../../../engine/clock.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import type { Charge } from "../charges.ts";
 import { detailsOf } from "../consents/record.ts";
@@ -9,7 +9,7 @@ import { paymentDetailsOf } from "../payments/order.ts";
 import type { Rejection } from "../payments/refusals.ts";
 import { paymentStandingOf } from "../payments/resource.ts";
 
-export function renderConsent(consent: Consent, now: Instant): object {
+export function renderConsent(consent: PaymentConsent, now: Instant): object {
   const { request, parts, revokedBy = "LFI" } = detailsOf(consent);
   const { status, since, createdAt, inPeriod } = standingOf(consent, now);
   return {

@@ -1,4 +1,4 @@
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import type { Details } from "../../../engine/details.ts";
 import { usageOfPart } from "../../../engine/limits.ts";
 import type { Amount } from "../../../engine/money.ts";
@@ -8,7 +8,7 @@ import { type Plan, readExpiry } from "../consents/plan.ts";
 import { detailsOf, type Part } from "../consents/record.ts";
 import { outsideConsent } from "../errors.ts";
 import { toAmount } from "../fields.ts";
-import { keyOfIban, type Payee, toParty, toPayee } from "../parties.ts";
+import { type Creditor, keyOfIban, toCreditor, toParty } from "../parties.ts";
 import { checkConsentId, type Instruction } from "../payments/order.ts";
 import type { Sender } from "../version.ts";
 import {
@@ -26,7 +26,7 @@ const INITIATION = `${PII}.Initiation`;
 /** These may name several creditors, or none. */
 const OPEN_TYPES = ["VariableOnDemand", "DelegatedAuthentication"];
 
-export function requestOf(consent: Consent): ConsentData {
+export function requestOf(consent: PaymentConsent): ConsentData {
   return detailsOf(consent).request as ConsentData;
 }
 
@@ -53,7 +53,7 @@ export async function readConsent(detail: Details, sender: Sender): Promise<Plan
     debtor: DebtorAccount && toParty(DebtorAccount, `${INITIATION}.DebtorAccount`),
     payees: await Promise.all(
       Creditor.map(({ CreditorAccount }, index) =>
-        toPayee(
+        toCreditor(
           services.engine.read,
           CreditorAccount,
           `${INITIATION}.Creditor[${index}].CreditorAccount`,
@@ -67,7 +67,7 @@ export async function readConsent(detail: Details, sender: Sender): Promise<Plan
 
 export async function readPayment(
   message: unknown,
-  consent: Consent,
+  consent: PaymentConsent,
   sender: Sender,
 ): Promise<Instruction> {
   const { Data } = validate(PaymentRequest, message, "exact", "message");
@@ -83,7 +83,8 @@ export async function readPayment(
     amount,
     part,
     payee: await payeeFor(sender, consent, information),
-    description: CreditorReference ?? consented.CreditorReference,
+    reference: CreditorReference ?? consented.CreditorReference,
+    purpose: request.PaymentPurposeCode,
     request,
     content: { ...Data, [PII]: information },
   };
@@ -105,7 +106,7 @@ function checkCreditorCount({ file, ...others }: Plan["allowances"], count: numb
 }
 
 /** A payment names no part. Of a combined consent, the first with its amount is the single one. */
-function partFor({ limits: { parts }, usage }: Consent, amount: Amount): Part {
+function partFor({ limits: { parts }, usage }: PaymentConsent, amount: Amount): Part {
   if (!parts) throw outsideConsent("Data.ConsentId", "is for a file payment");
   const isSingle = parts.single?.fixedAmount === amount && usageOfPart(usage, "single").count === 0;
   return isSingle || !parts.multi ? "single" : "multi";
@@ -114,14 +115,14 @@ function partFor({ limits: { parts }, usage }: Consent, amount: Amount): Part {
 /** A creditor of the consent keeps the name that the customer saw. The engine refuses any other. */
 async function payeeFor(
   { services }: Sender,
-  consent: Consent,
+  consent: PaymentConsent,
   { Initiation }: PaymentInformation,
-): Promise<Payee> {
+): Promise<Creditor> {
   const { payees } = detailsOf(consent);
   const account = Initiation?.CreditorAccount;
   if (account) {
     const known = payees.find(({ iban }) => keyOfIban(iban) === keyOfIban(account.Identification));
-    return known ?? toPayee(services.engine.read, account, `${INITIATION}.CreditorAccount`);
+    return known ?? toCreditor(services.engine.read, account, `${INITIATION}.CreditorAccount`);
   }
   if (payees[0] && payees.length === 1) return payees[0];
   throw new Problem(

@@ -1,10 +1,11 @@
 import { v5 } from "uuid";
 import type { Instant } from "../../../engine/clock.ts";
 import { type Consent, wasGranted } from "../../../engine/consents/consent.ts";
-import type { Announcer, Event } from "../../../engine/events.ts";
+import type { Announcer, EventOf, Statuses } from "../../../engine/events.ts";
 import { isInCore } from "../../../engine/payments/payment.ts";
 import type { RecordView } from "../../../engine/write/workspace.ts";
-import type { ConsentDetails } from "../call.ts";
+import { announcerOf, isChange, isCreation } from "../../kit/notification.ts";
+import { consentDetailsOf } from "../call.ts";
 import { STANDARD, type Version } from "../versions.ts";
 
 const URN = "urn:uk:org:openbanking:events:";
@@ -31,10 +32,40 @@ export type Task =
   | { readonly accountId: string; readonly state: string; readonly at: Instant };
 
 /** A subscription cannot be read inside the engine's write, so a job looks for it afterwards. */
-export const announce: Announcer = (event, records) => {
-  const task = taskFor(event, records);
-  return task ? [{ owner: STANDARD, dueAt: event.createdAt, task }] : [];
-};
+export const announce: Announcer = announcerOf(STANDARD, {
+  account: ({ id, state }, { type, createdAt: at }) =>
+    type === "changed" && state !== "active"
+      ? { task: { accountId: id, state, at } satisfies Task }
+      : undefined,
+
+  payment(payment, event, records) {
+    const consent = records.get("consent", payment.consentId ?? "");
+    if (payment.orderId) return taskOf(aboutOrder(consent, event, records));
+    // The client has this status in the answer to its own request.
+    if (isCreation(event) && !isInCore(records, payment)) return undefined;
+    const { product: kind = "" } = consentDetailsOf(consent);
+    const { version } = consentDetailsOf(payment);
+    return taskOf({ ...updateOf(consent, event), kind, id: payment.id, version });
+  },
+
+  approval: ({ consent }, event, records) =>
+    event.type === "voted" && !consent.details.isDeleted
+      ? taskOf(aboutOrder(consent, event, records))
+      : undefined,
+
+  consent(consent, event, records) {
+    const { statusAfter } = event;
+    if (!isChange(event) || statusAfter === "finished" || consent.details.isDeleted)
+      return undefined;
+    const update = updateOf(consent, event);
+    const isWithdrawn = statusAfter === "revoked" && wasGranted(consent);
+    const types = {
+      ...update.types,
+      ...(isWithdrawn && { [REVOKED]: { reason: "Revoked at the bank" } }),
+    };
+    return taskOf(aboutOrder(consent, event, records) ?? { ...update, types });
+  },
+});
 
 export function aboutConsent(
   consent: Consent,
@@ -43,7 +74,7 @@ export function aboutConsent(
   types: Happening["types"],
 ): Happening {
   const { clientId, id } = consent;
-  const { product = "funds-confirmation", version } = consent.details as ConsentDetails;
+  const { product = "funds-confirmation", version } = consentDetailsOf(consent);
   return {
     clientId,
     jti: v5(`${cause} ${at}`, id),
@@ -55,43 +86,23 @@ export function aboutConsent(
   };
 }
 
-function taskFor(event: Event, records: RecordView): Task | undefined {
-  const { resourceKind, resourceId, type, createdAt: at } = event;
-  if (resourceKind === "account") {
-    const { state } = records.get("account", resourceId);
-    return type === "changed" && state !== "active"
-      ? { accountId: resourceId, state, at }
-      : undefined;
-  }
-  const payment = resourceKind === "payment" ? records.get("payment", resourceId) : undefined;
-  const approval =
-    resourceKind === "approval" && type === "voted"
-      ? records.get("approval", resourceId)
-      : undefined;
-  const consent = records.find("consent", payment?.consentId ?? approval?.subjectId ?? resourceId);
-  if (consent?.standard !== STANDARD || (consent.details.isDeleted && !payment)) return undefined;
+function updateOf(consent: Consent, event: EventOf<keyof Statuses>): Happening {
+  const { resourceId, type, data, createdAt } = event;
+  const cause = `${resourceId} ${type} ${JSON.stringify(data)}`;
+  return aboutConsent(consent, cause, createdAt, { [UPDATED]: {} });
+}
 
-  const { product = "" } = consent.details as ConsentDetails;
-  const happening = aboutConsent(
-    consent,
-    `${resourceId} ${type} ${JSON.stringify(event.data)}`,
-    at,
-    { [UPDATED]: {} },
-  );
-  if (payment && !consent.plan) {
-    // The client has this status in the answer to its own request.
-    if (payment.createdAt === at && !isInCore(records, payment)) return undefined;
-    const { version } = payment.details as ConsentDetails;
-    return { happening: { ...happening, kind: product, id: payment.id, version } };
-  }
-  if (["awaiting_approval", "released", "ran", "finished", "settled"].includes(type))
-    return undefined;
-  const orderId = consent.plan?.releaseId;
-  if (orderId) return { happening: { ...happening, kind: product, id: orderId } };
-  if (approval) return undefined;
-  const isWithdrawn = type === "revoked" && wasGranted(consent);
-  const types = isWithdrawn
-    ? { ...happening.types, [REVOKED]: { reason: "Revoked at the bank" } }
-    : happening.types;
-  return { happening: { ...happening, types } };
+/** An update of the payment order that the client has submitted under the consent, if it has. */
+function aboutOrder(
+  consent: Consent,
+  event: EventOf<keyof Statuses>,
+  records: RecordView,
+): Happening | undefined {
+  const id = records.find("order", consent.id)?.releaseId;
+  const { product: kind = "" } = consentDetailsOf(consent);
+  return id === undefined ? undefined : { ...updateOf(consent, event), kind, id };
+}
+
+function taskOf(happening: Happening | undefined): { task: Task } | undefined {
+  return happening && { task: { happening } };
 }

@@ -4,6 +4,7 @@ import type { Details } from "../../../engine/details.ts";
 import type { Job, Notice } from "../../../engine/events.ts";
 import { enqueueDeliveries } from "../../../store/deliveries.ts";
 import { INTERACTION_ID } from "../../kit/fapi.ts";
+import { noticesOf } from "../../kit/notification.ts";
 import { type Signer, sign } from "../signatures.ts";
 import { baseOf, isUsableIn, STANDARD, VERSIONS } from "../versions.ts";
 import { ACCOUNT_CHANGED, aboutConsent, type Happening, type Task, UPDATED } from "./announce.ts";
@@ -48,9 +49,10 @@ async function notify(signer: Signer, happening: Happening): Promise<void> {
   if (types.length === 0) return;
   const message = claimsOf(signer, happening, types);
   if (!address) return store.keep(clientId, message);
-  await enqueueDeliveries(database, [
-    { standard: STANDARD, clientId, resourceId, address, message },
-  ]);
+  await enqueueDeliveries(
+    database,
+    noticesOf(STANDARD, clientId, { resourceId, address, message }),
+  );
   wake();
 }
 

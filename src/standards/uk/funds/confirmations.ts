@@ -2,6 +2,7 @@ import { Type } from "@sinclair/typebox";
 import { covers } from "../../../engine/accounts/account.ts";
 import { formatInstant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
+import { accountIdsOf } from "../../../engine/consents/consent.ts";
 import type { Engine } from "../../../engine/engine.ts";
 import { newId } from "../../../engine/ids.ts";
 import { CLOSED } from "../../../http/validation.ts";
@@ -55,7 +56,7 @@ export async function hasFunds(
   consent: Consent,
   asked: CurrencyAmount,
 ): Promise<boolean> {
-  const account = await engine.read.find("account", consent.accountId ?? "");
+  const account = await engine.read.find("account", accountIdsOf(consent)[0] ?? "");
   if (!account || consent.status !== "active")
     throw badRequest("Resource.InvalidConsentStatus", "Data.ConsentId", "is not authorised");
   if (asked.Currency !== account.currency)

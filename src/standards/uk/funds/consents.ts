@@ -1,9 +1,10 @@
 import { Type } from "@sinclair/typebox";
-import { findAccounts } from "../../../engine/accounts/directory.ts";
 import { ANY_CURRENCY, type Consent } from "../../../engine/consents/consent.ts";
 import { CLOSED } from "../../../http/validation.ts";
 import { accessOf } from "../../kit/admission/tokens.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
+import { stageConsent } from "../../kit/staging.ts";
+import { submissionOf } from "../../kit/submit-once.ts";
 import {
   ANSWER_WITHIN_MS,
   type Base,
@@ -66,7 +67,6 @@ export function fundsConsentRoutes(api: Operations, base: Base): void {
   );
 }
 
-/** An unknown account is accepted like any other: nobody can agree, and the client learns nothing. */
 async function stage(
   { services, version }: Base,
   clientId: string,
@@ -81,17 +81,14 @@ async function stage(
   if (validUntil !== undefined && validUntil <= now) {
     throw badRequest("Field.InvalidDate", "Data.ExpirationDateTime", "must be in the future");
   }
-  const { subject } = await engine.stageConsent(
-    { actor: { clientId, trusted: false }, standard: STANDARD, notify: false, details: {} },
-    {
-      purpose: "funds_check",
-      currency: ANY_CURRENCY,
-      accountChoices: (await findAccounts(engine.read, [identifier])).map(({ id }) => id),
-      approveBy: now + ANSWER_WITHIN_MS,
-      terms: { validFrom: now, validUntil, timeZone: TIME_ZONE, limits: {} },
-      details: { version, request } satisfies FundsConsentDetails,
-    },
-  );
+  const { subject } = await stageConsent(engine, submissionOf(STANDARD, clientId), {
+    purpose: "funds_check",
+    currency: ANY_CURRENCY,
+    debtor: identifier,
+    approveBy: now + ANSWER_WITHIN_MS,
+    terms: { validFrom: now, validUntil, timeZone: TIME_ZONE },
+    details: { version, request } satisfies FundsConsentDetails,
+  });
   if (!subject) throw new Error("The engine did not stage the consent");
   return subject;
 }

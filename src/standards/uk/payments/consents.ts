@@ -1,13 +1,12 @@
 import { type TUnsafe, Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
-import { findAccounts } from "../../../engine/accounts/directory.ts";
-import { directoryKey } from "../../../engine/accounts/identifiers.ts";
 import { formatInstant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
-import type { ConsentDraft } from "../../../engine/consents/staging.ts";
+import type { Result, Submission } from "../../../engine/engine.ts";
 import type { Client } from "../../../security/clients.ts";
 import { accessOf } from "../../kit/admission/tokens.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
+import { stageConsent } from "../../kit/staging.ts";
 import { ConsentParams, envelope, PAYMENTS_SCOPE, requireConsent } from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { Fields, toIdentifier } from "../fields.ts";
@@ -46,11 +45,7 @@ export function consentRoutes(api: Operations, mount: Mount): void {
         mount,
         request,
         `${product.name}-consents`,
-        async (submission) =>
-          engine.stageConsent(
-            submission,
-            await draft(mount, request.body, accessOf(request).client),
-          ),
+        (submission) => stage(mount, submission, request.body, accessOf(request).client),
       );
       const consent = await engine.read.find("consent", subjectId);
       if (!consent) throw errorFor(refusal);
@@ -84,29 +79,29 @@ export async function renderConsent(
   return envelope(mount, request, rendered, createdId, Risk);
 }
 
-/** An unknown debtor is accepted like any other: nobody can agree, and the client learns nothing. */
-async function draft(mount: Mount, request: ConsentRequest, client: Client): Promise<ConsentDraft> {
+async function stage(
+  mount: Mount,
+  submission: Submission,
+  request: ConsentRequest,
+  client: Client,
+): Promise<Result<Consent>> {
   const { product, version, services } = mount;
   const { DebtorAccount } = request.Data.Initiation;
   const debtor =
     DebtorAccount && toIdentifier(DebtorAccount, version, "Data.Initiation.DebtorAccount");
   const own = await product.draft(mount, request, client);
-  if (debtor && own.terms.creditorKeys?.includes(directoryKey(debtor)))
-    throw badRequest(
+  const details: PaymentConsentDetails = {
+    ...own.details,
+    version,
+    product: product.name,
+    request,
+  };
+  const paysItself = (): Error =>
+    badRequest(
       "Field.Invalid",
       "Data.Initiation.CreditorAccount",
       "must not be the debtor's account",
     );
-  const accounts = debtor && (await findAccounts(services.engine.read, [debtor]));
-  return {
-    ...own,
-    purpose: "payments",
-    accountChoices: accounts?.map(({ id }) => id),
-    details: {
-      ...own.details,
-      version,
-      product: product.name,
-      request,
-    } satisfies PaymentConsentDetails,
-  };
+  const plan = { ...own, purpose: "payments", debtor, details } as const;
+  return stageConsent(services.engine, submission, plan, { paysItself });
 }

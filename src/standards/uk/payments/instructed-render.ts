@@ -11,7 +11,7 @@ import type { Base } from "../call.ts";
 import type { CashAccount } from "../fields.ts";
 import type { Version } from "../versions.ts";
 import { renderDebtor } from "./parties.ts";
-import { detailsOf, type Order } from "./product.ts";
+import { detailsOf, type PaymentOrder } from "./product.ts";
 import {
   AUTHORISED,
   AWAITING,
@@ -36,7 +36,8 @@ export interface OrderStatuses {
 export async function renderConsent(base: Base, consent: Consent): Promise<object> {
   const { read, clock } = base.services.engine;
   const { cutOff = 0, Charges } = detailsOf(consent);
-  const release = await read.find("request", consent.plan?.releaseId ?? "");
+  const order = await read.find("order", consent.id);
+  const release = await read.find("request", order?.releaseId ?? "");
   const standing = release
     ? { status: named("Consumed", "COND"), since: release.createdAt }
     : consentStanding(consent, clock.now());
@@ -50,7 +51,7 @@ export async function renderConsent(base: Base, consent: Consent): Promise<objec
 
 export async function renderOrder(
   base: Base,
-  order: Order,
+  order: PaymentOrder,
   statuses: OrderStatuses,
 ): Promise<object> {
   const { read, clock } = base.services.engine;
@@ -77,7 +78,7 @@ function consentStanding(consent: Consent, now: Instant): Standing {
 }
 
 function orderStanding(
-  { consent, payments, createdAt }: Order,
+  { consent, payments, createdAt }: PaymentOrder,
   statuses: OrderStatuses,
   now: Instant,
 ): Standing {

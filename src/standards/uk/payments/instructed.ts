@@ -1,20 +1,21 @@
 import type { TObject } from "@sinclair/typebox";
 import type { Instant } from "../../../engine/clock.ts";
-import { type InstructionOrder, termsFor } from "../../../engine/instructions/instruction.ts";
+import { type InstructionDraft, termsFor } from "../../../engine/orders/instruction.ts";
 import type { Reader } from "../../../engine/storage.ts";
 import { ANSWER_WITHIN_MS, type Base, TIME_ZONE } from "../call.ts";
 import { badRequest } from "../errors.ts";
-import { type CashAccount, DateTime, Fields, Text } from "../fields.ts";
+import { DateTime, Fields, Text } from "../fields.ts";
 import { STANDARD, type Version } from "../versions.ts";
 import { Codes } from "./blocks.ts";
 import { type OrderStatuses, renderConsent, renderOrder } from "./instructed-render.ts";
-import { type ConsentRequest, descriptionOf, type Initiation } from "./messages.ts";
-import { onlyTo, toCreditor } from "./parties.ts";
-import { type Draft, detailsOf, type Order, type Product } from "./product.ts";
+import type { ConsentRequest, Initiation } from "./messages.ts";
+import { particularsOf } from "./particulars.ts";
+import { toPayee } from "./parties.ts";
+import { type Draft, detailsOf, type PaymentOrder, type Product } from "./product.ts";
 
 const MAX_PAYMENTS_LISTED = 100;
 
-export type Dated = Pick<InstructionOrder, "amount" | "fee" | "executeAt" | "series">;
+export type Dated = Pick<InstructionDraft, "amount" | "fee" | "executeAt" | "series">;
 
 /** What an `Initiation` asks to have paid. */
 export interface Schedule {
@@ -64,18 +65,19 @@ export function instructedProduct(kind: Instructed): Product {
       ),
     orderData: (version) => Fields({ ConsentId: Text(128), Initiation: initiation(version) }),
     draft: (base, request) => draft(kind, base, request),
-    submit({ services: { engine }, version }, submission, consent) {
+    async submit({ services: { engine }, version }, submission, consent) {
       const { version: madeIn, cutOff = Infinity } = detailsOf(consent);
       // Payment Initiation API Profile, Release Management.
       if (madeIn !== version)
         throw badRequest("Resource.NotFound", "Data.ConsentId", `must be used in ${madeIn}`);
-      if (consent.plan?.awaitsRelease && cutOff <= engine.clock.now())
+      const isLate = cutOff <= engine.clock.now();
+      if (isLate && (await engine.read.find("order", consent.id))?.awaitsRelease)
         throw badRequest(
           "Rules.AfterCutOffDateTime",
           "Data.ConsentId",
           "is past its CutOffDateTime",
         );
-      return engine.releaseInstructions(submission, consent.id);
+      return engine.releaseOrder(submission, consent.id);
     },
     orderIdOf: ({ id }) => id,
     findOrder,
@@ -84,29 +86,24 @@ export function instructedProduct(kind: Instructed): Product {
   };
 }
 
-async function draft(kind: Instructed, base: Base, { Data }: ConsentRequest): Promise<Draft> {
+async function draft(kind: Instructed, base: Base, { Data, Risk }: ConsentRequest): Promise<Draft> {
   const { Initiation, Authorisation } = Data;
   const now = base.services.engine.clock.now();
   const { currency, payments, details } = kind.schedule(base, Initiation);
   const completeBy = completionTime(Authorisation?.CompletionDateTime, now);
   const { cutOff = Math.max(completeBy, now + ANSWER_WITHIN_MS) } = details;
-  const creditor = await toCreditor(base, Initiation.CreditorAccount as CashAccount, currency);
-  const common = {
-    ...creditor,
-    currency,
-    category: kind.name,
-    description: descriptionOf(Initiation),
-    details: {},
-  };
-  const orders = payments.map((payment) => ({ ...common, ...payment }));
+  const payee = await toPayee(base, Initiation, currency);
+  const particulars = particularsOf(Initiation, Risk);
+  const common = { ...payee, ...particulars, currency, category: kind.name, details: {} };
+  const instructions = payments.map((payment) => ({ ...common, ...payment }));
   return {
     currency,
+    payees: [payee],
     terms: {
-      ...termsFor(orders, now, TIME_ZONE),
-      ...onlyTo(creditor),
+      ...termsFor(instructions, now, TIME_ZONE),
       validUntil: kind.isDated ? undefined : cutOff,
     },
-    instructions: { orders, awaitsRelease: true },
+    order: { instructions, awaitsRelease: true },
     needsSoleApprover: Authorisation?.AuthorisationType === "Single",
     approveBy: Math.min(completeBy, cutOff),
     details: { ...details, cutOff },
@@ -123,13 +120,17 @@ function completionTime(given: string | undefined, now: Instant): Instant {
   );
 }
 
-/** The order is the request that released the consent's instructions. */
-async function findOrder(read: Reader, id: string): Promise<Order | undefined> {
+/** A payment order has the id of the request that released the engine's order. */
+async function findOrder(read: Reader, id: string): Promise<PaymentOrder | undefined> {
   const request = await read.find("request", id);
-  const consent = await read.find("consent", request?.subjectId ?? "");
-  if (request?.standard !== STANDARD || consent?.plan?.releaseId !== id) return undefined;
+  const subjectId = request?.subjectId ?? "";
+  const [consent, order] = await Promise.all([
+    read.find("consent", subjectId),
+    read.find("order", subjectId),
+  ]);
+  if (request?.standard !== STANDARD || !consent || order?.releaseId !== id) return undefined;
   const { items } = await read.payments(
-    { consentId: consent.id },
+    { orderId: order.id },
     { limit: MAX_PAYMENTS_LISTED, offset: 0 },
   );
   return {

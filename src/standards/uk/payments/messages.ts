@@ -6,9 +6,27 @@ export type Remittance = {
   readonly Reference?: string;
   readonly Unstructured?: string | readonly string[];
   readonly Structured?: readonly {
-    readonly CreditorReferenceInformation?: { readonly Reference?: string };
+    readonly CreditorReferenceInformation?: {
+      readonly Reference?: string;
+      readonly Code?: string;
+      readonly Issuer?: string;
+    };
   }[];
 };
+
+export type Address = {
+  readonly AddressLine?: readonly string[];
+  readonly StreetName?: string;
+  readonly BuildingNumber?: string;
+  readonly PostCode?: string;
+  readonly TownName?: string;
+  readonly CountrySubDivision?: string;
+  readonly Country?: string;
+};
+
+type UltimateParty = { readonly Name?: string; readonly PostalAddress?: Address };
+
+export type Risk = { readonly PaymentPurposeCode?: string };
 
 export type StandingOrderDates = {
   readonly FirstPaymentDateTime?: string;
@@ -25,6 +43,12 @@ export type Frequency = {
 export type Initiation = StandingOrderDates & {
   readonly DebtorAccount?: CashAccount;
   readonly CreditorAccount?: CashAccount;
+  readonly CreditorAgent?: { readonly Identification?: string; readonly Name?: string };
+  readonly CreditorPostalAddress?: Address;
+  readonly UltimateDebtor?: UltimateParty;
+  readonly UltimateCreditor?: UltimateParty;
+  readonly InstructionIdentification?: string;
+  readonly EndToEndIdentification?: string;
   readonly RemittanceInformation?: Remittance;
   readonly LocalInstrument?: string;
   readonly InstructedAmount?: CurrencyAmount;
@@ -64,7 +88,7 @@ export type ConsentRequest = {
     };
     readonly ControlParameters?: ControlParameters;
   };
-  readonly Risk: object;
+  readonly Risk: Risk;
 };
 
 export type OrderRequest = {
@@ -76,7 +100,7 @@ export type OrderRequest = {
     readonly PSUAuthenticationMethod?: string;
     readonly PSUInteractionType?: string;
   };
-  readonly Risk: object;
+  readonly Risk: Risk;
 };
 
 export function referenceOf({

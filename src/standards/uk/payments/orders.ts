@@ -1,6 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { formatInstant } from "../../../engine/clock.ts";
+import { ifToPay } from "../../../engine/consents/consent.ts";
 import { accessOf } from "../../kit/admission/tokens.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
 import { checkVersion, consentOfToken, envelope, PAYMENTS_SCOPE } from "../call.ts";
@@ -11,7 +12,7 @@ import { withSignatures } from "../signatures.ts";
 import { Risk } from "./blocks.ts";
 import { checkMatch } from "./match.ts";
 import type { OrderRequest } from "./messages.ts";
-import { detailsOf, type Mount, type Order, requestIn } from "./product.ts";
+import { detailsOf, type Mount, type PaymentOrder, requestIn } from "./product.ts";
 import { errorFor } from "./refusals.ts";
 import { renderDetail } from "./statuses.ts";
 
@@ -36,8 +37,8 @@ export function orderRoutes(api: Operations, mount: Mount): void {
     },
     async (request, reply) => {
       const { Data, Risk } = request.body;
-      const consent = consentOfToken(request, Data.ConsentId, "Data.ConsentId");
-      if (detailsOf(consent).product !== product.name)
+      const consent = ifToPay(consentOfToken(request, Data.ConsentId, "Data.ConsentId"));
+      if (!consent || detailsOf(consent).product !== product.name)
         throw badRequest(
           "Resource.ConsentMismatch",
           "Data.ConsentId",
@@ -80,7 +81,7 @@ export function orderRoutes(api: Operations, mount: Mount): void {
 async function requireOrder(
   { product, services, version }: Mount,
   request: FastifyRequest,
-): Promise<Order> {
+): Promise<PaymentOrder> {
   const { name, idField } = product;
   const id = (request.params as Record<string, string>)[idField] ?? "";
   const order = await product.findOrder(services.engine.read, id);
@@ -96,7 +97,7 @@ async function requireOrder(
 async function renderOrder(
   mount: Mount,
   request: FastifyRequest,
-  order: Order,
+  order: PaymentOrder,
   createdId?: string,
 ): Promise<object> {
   const { product, version } = mount;

@@ -1,47 +1,42 @@
-import { systemAccountId } from "../../../engine/accounts/account.ts";
-import { findAccounts, inCurrency } from "../../../engine/accounts/directory.ts";
-import { directoryKey } from "../../../engine/accounts/identifiers.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
+import { accountIdsOf } from "../../../engine/consents/consent.ts";
+import type { NamedPayee, Payee } from "../../kit/payees.ts";
+import { resolvePayee } from "../../kit/payees.ts";
 import type { Base } from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { type CashAccount, renderAccount, toIdentifier } from "../fields.ts";
+import type { Initiation } from "./messages.ts";
+import { toAddress } from "./particulars.ts";
 
-export interface Creditor {
-  readonly creditorId: string;
-  readonly creditorKey: string;
-  readonly creditorName?: string;
-}
-
-/** An account that is unknown here is at another bank, and is paid through the clearing account. */
-export async function toCreditor(
+/** The creditor that an `Initiation` or an `Instruction` at `path` names. */
+export function toPayee(
   { services, version }: Base,
-  account: CashAccount,
+  { CreditorAccount: account, CreditorAgent: agent, CreditorPostalAddress }: Initiation,
   currency: string,
-  path = "Data.Initiation.CreditorAccount",
-): Promise<Creditor> {
-  const identifier = toIdentifier(account, version, path);
-  const accounts = await findAccounts(services.engine.read, [identifier]);
-  const creditorId =
-    accounts.length > 0
-      ? inCurrency(accounts, currency)?.id
-      : systemAccountId("clearing", currency);
-  if (!creditorId) throw badRequest("Unsupported.Currency", path, `cannot receive ${currency}`);
-  return { creditorId, creditorKey: directoryKey(identifier), creditorName: account.Name };
-}
-
-/** The terms that allow no other creditor. */
-export function onlyTo({
-  creditorId,
-  creditorKey,
-}: Creditor): Pick<Consent, "creditorIds" | "creditorKeys"> {
-  return { creditorIds: [creditorId], creditorKeys: [creditorKey] };
+  path: "Data.Initiation" | "Data.Instruction" = "Data.Initiation",
+): Promise<Payee> {
+  const field = `${path}.CreditorAccount`;
+  if (!account) throw badRequest("Field.Missing", field, "is required");
+  const named: NamedPayee = {
+    identifiers: [toIdentifier(account, version, field)],
+    name: account.Name,
+    secondaryId: account.SecondaryIdentification,
+    address: toAddress(CreditorPostalAddress),
+    bank: agent && { bic: agent.Identification, name: agent.Name },
+    reach: "any_bank",
+  };
+  return resolvePayee(services.engine.read, named, currency, {
+    no_such_account: () => badRequest("Unsupported.AccountIdentifier", field, "matches no account"),
+    currency_not_held: () =>
+      badRequest("Unsupported.Currency", field, `cannot receive ${currency}`),
+  });
 }
 
 /** The account that the customer gave the consent on. */
 export async function renderDebtor(
   { services, version }: Base,
-  { accountId = "" }: Consent,
+  consent: Consent,
 ): Promise<CashAccount | undefined> {
-  const account = await services.engine.read.find("account", accountId);
+  const account = await services.engine.read.find("account", accountIdsOf(consent)[0] ?? "");
   return account && renderAccount(account, version);
 }

@@ -1,7 +1,7 @@
 import type { TObject } from "@sinclair/typebox";
 import type { Instant } from "../../../engine/clock.ts";
-import type { Consent } from "../../../engine/consents/consent.ts";
-import type { ConsentDraft } from "../../../engine/consents/staging.ts";
+import type { Consent, PaymentConsent } from "../../../engine/consents/consent.ts";
+import type { PaymentConsentDraft } from "../../../engine/consents/staging.ts";
 import type { Submission } from "../../../engine/engine.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import type { Request, Submitted } from "../../../engine/requests.ts";
@@ -9,6 +9,7 @@ import type { Reader } from "../../../engine/storage.ts";
 import type { ConsentFacts } from "../../../prompts/facts.ts";
 import type { Client } from "../../../security/clients.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
+import type { Payee } from "../../kit/payees.ts";
 import type { Base, ConsentDetails } from "../call.ts";
 import type { CurrencyAmount } from "../fields.ts";
 import type { Version } from "../versions.ts";
@@ -32,12 +33,13 @@ export type PaymentConsentDetails = ConsentDetails & {
 };
 
 /** What a product makes of a request for a consent. */
-export interface Draft extends Omit<ConsentDraft, "purpose" | "details"> {
+export interface Draft extends Omit<PaymentConsentDraft, "purpose" | "details"> {
+  readonly payees: readonly Payee[];
   readonly details: Pick<PaymentConsentDetails, "cutOff" | "Charges" | "outline">;
 }
 
 /** A payment order, in the profile's sense: what a client submits under a consent. */
-export interface Order {
+export interface PaymentOrder {
   readonly id: string;
   readonly createdAt: Instant;
   readonly consent: Consent;
@@ -68,15 +70,15 @@ export interface Product {
   submit(
     base: Base,
     submission: Submission,
-    consent: Consent,
+    consent: PaymentConsent,
     order: OrderRequest,
   ): Promise<Submitted>;
   /** The id of the order that a request made, if it made one. */
   orderIdOf(request: Request): string | undefined;
-  findOrder(read: Reader, id: string): Promise<Order | undefined>;
+  findOrder(read: Reader, id: string): Promise<PaymentOrder | undefined>;
   /** The fields of `Data` that are not the same for every product. */
   renderConsent(mount: Mount, consent: Consent): Promise<object>;
-  renderOrder(mount: Mount, order: Order): Promise<object>;
+  renderOrder(mount: Mount, order: PaymentOrder): Promise<object>;
   moreRoutes?(api: Operations, mount: Mount): void;
 }
 

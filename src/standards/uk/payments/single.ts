@@ -3,6 +3,7 @@ import { covers } from "../../../engine/accounts/account.ts";
 import { dateAt, endOfDay } from "../../../engine/calendar.ts";
 import { formatInstant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
+import { accountIdsOf } from "../../../engine/consents/consent.ts";
 import { priceOf } from "../../../engine/pricing.ts";
 import type { ConsentFacts } from "../../../prompts/facts.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
@@ -162,11 +163,12 @@ function fundsRoute(api: Operations, mount: Mount): void {
       const { product, version } = detailsOf(consent);
       if (product !== mount.product.name || version !== mount.version)
         throw badRequest("Resource.NotFound", "ConsentId", "matches no consent of this version");
-      const [account, [instruction]] = await Promise.all([
-        engine.read.find("account", consent.accountId ?? ""),
+      const [account, order, [instruction]] = await Promise.all([
+        engine.read.find("account", accountIdsOf(consent)[0] ?? ""),
+        engine.read.find("order", consent.id),
         engine.read.instructions(consent.id, 0, 1),
       ]);
-      if (!account || !instruction || !consent.plan?.awaitsRelease)
+      if (!account || !instruction || !order?.awaitsRelease)
         throw badRequest("Resource.InvalidConsentStatus", "ConsentId", "has been consumed");
       const FundsAvailableResult = {
         FundsAvailableDateTime: formatInstant(engine.clock.now()),

@@ -1,6 +1,6 @@
 import { Temporal } from "temporal-polyfill";
 import type { CalendarDate } from "../../../engine/calendar.ts";
-import type { Series } from "../../../engine/instructions/series.ts";
+import type { Series } from "../../../engine/orders/series.ts";
 import type { Frequency } from "../payments/messages.ts";
 
 /** How a standing order repeats, before it has a date to start from. */

@@ -1,6 +1,6 @@
 import { type CalendarDate, dateAt, endOfDay, startOfDay } from "../../../engine/calendar.ts";
 import type { Instant } from "../../../engine/clock.ts";
-import { findTurn, type Series } from "../../../engine/instructions/series.ts";
+import { findTurn, type Series } from "../../../engine/orders/series.ts";
 import { TIME_ZONE } from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { toPayable } from "../payments/amounts.ts";

@@ -6,7 +6,7 @@ import { ANSWER_WITHIN_MS, type Base, TIME_ZONE } from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { toPayable } from "../payments/amounts.ts";
 import type { ConsentRequest, ControlParameters } from "../payments/messages.ts";
-import { onlyTo, renderDebtor, toCreditor } from "../payments/parties.ts";
+import { renderDebtor, toPayee } from "../payments/parties.ts";
 import type { Draft, Mount } from "../payments/product.ts";
 import {
   AUTHORISED,
@@ -66,8 +66,8 @@ export async function draftConsent(
         maxAmount: most && toPayable(most, `${ROOT}.MaximumIndividualAmount`).amount,
         periods: Object.fromEntries(periods),
       },
-      ...(CreditorAccount && onlyTo(await toCreditor(base, CreditorAccount, currency))),
     },
+    payees: CreditorAccount ? [await toPayee(base, Data.Initiation, currency)] : [],
     // VRP Profile, Multiple Authorisation.
     needsSoleApprover: true,
     approveBy: now + ANSWER_WITHIN_MS,

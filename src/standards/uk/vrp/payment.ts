@@ -1,11 +1,10 @@
-import type { Consent } from "../../../engine/consents/consent.ts";
+import type { Consent, PaymentConsent } from "../../../engine/consents/consent.ts";
 import type { Submission } from "../../../engine/engine.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import type { Submitted } from "../../../engine/requests.ts";
 import type { Reader } from "../../../engine/storage.ts";
 import type { Base } from "../call.ts";
 import { badRequest } from "../errors.ts";
-import type { CashAccount } from "../fields.ts";
 import { toPayable } from "../payments/amounts.ts";
 import { checkMatch } from "../payments/match.ts";
 import {
@@ -14,8 +13,9 @@ import {
   type OrderRequest,
   referenceOf,
 } from "../payments/messages.ts";
-import { renderDebtor, toCreditor } from "../payments/parties.ts";
-import { detailsOf, type Order } from "../payments/product.ts";
+import { particularsOf } from "../payments/particulars.ts";
+import { renderDebtor, toPayee } from "../payments/parties.ts";
+import { detailsOf, type PaymentOrder } from "../payments/product.ts";
 import { describeRefusal } from "../payments/refusals.ts";
 import { paymentStanding, renderStanding } from "../payments/statuses.ts";
 import { upgradeInitiation } from "../payments/upgrade.ts";
@@ -30,8 +30,8 @@ type PaymentDetails = { readonly version: Version; readonly Instruction: Initiat
 export async function submitPayment(
   base: Base,
   submission: Submission,
-  consent: Consent,
-  { Data }: OrderRequest,
+  consent: PaymentConsent,
+  { Data, Risk }: OrderRequest,
 ): Promise<Submitted> {
   const { Instruction = {}, Initiation } = Data;
   const { id: consentId, accountId: debtorId = "", currency } = consent;
@@ -41,14 +41,16 @@ export async function submitPayment(
   if (agreed)
     checkMatch(agreed, referenceOf(Instruction) ?? agreed, [ROOT, "RemittanceInformation"]);
   const money = toPayable(Instruction.InstructedAmount, `${ROOT}.InstructedAmount`, currency);
-  const account = Instruction.CreditorAccount as CashAccount;
-  const creditor = await toCreditor(base, account, currency, `${ROOT}.CreditorAccount`);
+  const payee = await toPayee(base, Instruction, currency, ROOT);
+  // A creditor of the consent keeps the name that the customer saw.
+  const { Name: name = payee.creditor.name } = Initiation.CreditorAccount ?? {};
   return base.services.engine.pay(submission, {
     consentId,
     debtorId,
     ...money,
-    ...creditor,
-    creditorName: Initiation.CreditorAccount?.Name ?? creditor.creditorName,
+    ...payee,
+    ...particularsOf({ ...Initiation, ...Instruction }, Risk),
+    creditor: { ...payee.creditor, name },
     keepsRejection: true,
     category: "domestic-vrp",
     description: agreed ?? descriptionOf(Instruction) ?? descriptionOf(Initiation),
@@ -73,17 +75,20 @@ function checkManner(consent: Consent, given: OrderRequest["Data"]): void {
   }
 }
 
-export async function findPayment(read: Reader, id: string): Promise<Order | undefined> {
+export async function findPayment(read: Reader, id: string): Promise<PaymentOrder | undefined> {
   const payment = await read.find("payment", id);
   const consent = await read.find("consent", payment?.consentId ?? "");
   if (payment?.standard !== STANDARD || !consent) return undefined;
-  const details = payment.details as PaymentDetails;
+  const details = paymentDetailsOf(payment);
   return { id: payment.id, createdAt: payment.createdAt, consent, details, payments: [payment] };
 }
 
-export async function renderPayment(base: Base, { consent, payments }: Order): Promise<object> {
+export async function renderPayment(
+  base: Base,
+  { consent, payments }: PaymentOrder,
+): Promise<object> {
   const payment = payments[0] as Payment;
-  const { version, Instruction } = payment.details as PaymentDetails;
+  const { version, Instruction } = paymentDetailsOf(payment);
   const DebtorAccount = await renderDebtor(base, consent);
   const olderReason = base.version === "v3.1" &&
     payment.refusal && {
@@ -97,4 +102,8 @@ export async function renderPayment(base: Base, { consent, payments }: Order): P
     Refund: detailsOf(consent).request.Data.ReadRefundAccount === "Yes" ? DebtorAccount : undefined,
     Instruction: version === base.version ? Instruction : upgradeInitiation(Instruction),
   };
+}
+
+function paymentDetailsOf({ details }: Payment): PaymentDetails {
+  return details as PaymentDetails;
 }

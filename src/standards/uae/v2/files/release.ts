@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { FastifyRequest } from "fastify";
-import type { Consent } from "../../../../engine/consents/consent.ts";
+import type { PaymentConsent } from "../../../../engine/consents/consent.ts";
+import { ifToPay } from "../../../../engine/consents/consent.ts";
+import type { Order } from "../../../../engine/orders/order.ts";
 import type { Request } from "../../../../engine/requests.ts";
 import { noteRecords } from "../../../../http/explain.ts";
 import { Problem } from "../../../../http/problem.ts";
@@ -18,10 +20,11 @@ import type { Base, Sender } from "../../version.ts";
 import { FilePaymentRequest } from "../schemas.ts";
 import { fileTermsOf } from "./upload.ts";
 
-/** A file payment is the request that released a consent's instructions, and has that request's id. */
+/** A file payment is the request that released a consent's order, and has that request's id. */
 export interface Release {
   readonly request: Request;
-  readonly consent: Consent;
+  readonly consent: PaymentConsent;
+  readonly order: Order;
 }
 
 export async function release(base: Base, request: FastifyRequest): Promise<Release> {
@@ -39,9 +42,10 @@ export async function release(base: Base, request: FastifyRequest): Promise<Rele
   if (!isDeepStrictEqual(Instruction ?? terms, terms)) {
     throw outsideConsent("Data.Instruction", "differs from the consent's FilePayment");
   }
-  if (!consent.plan?.releaseId) await checkReady(sender, consent);
+  const order = await base.services.engine.read.find("order", consent.id);
+  if (!order?.releaseId) await checkReady(sender, consent);
   const { request: outcome } = await submitMessage(base, request, message, (submission) =>
-    base.services.engine.releaseInstructions(
+    base.services.engine.releaseOrder(
       { ...submission, details: { PaymentPurposeCode } },
       consent.id,
     ),
@@ -50,7 +54,7 @@ export async function release(base: Base, request: FastifyRequest): Promise<Rele
   return requireRelease(base, request, outcome.id);
 }
 
-async function checkReady({ services, now }: Sender, consent: Consent): Promise<void> {
+async function checkReady({ services, now }: Sender, consent: PaymentConsent): Promise<void> {
   const refuse = (message: string): Error => outsideConsent("Data.ConsentId", message);
   const { file } = detailsOf(consent);
   if (!file) throw refuse("has no file yet");
@@ -80,9 +84,12 @@ export async function releaseBy(
   call: FastifyRequest,
   request: Request | undefined,
 ): Promise<Release | undefined> {
-  const consent = await base.services.engine.read.find("consent", request?.subjectId ?? "");
-  if (!request || consent?.plan?.releaseId !== request.id) return undefined;
+  const { read } = base.services.engine;
+  const id = request?.subjectId ?? "";
+  const [found, order] = await Promise.all([read.find("consent", id), read.find("order", id)]);
+  const consent = ifToPay(found);
+  if (!request || !consent || order?.releaseId !== request.id) return undefined;
   if (!maySee(base, call, consent, consent.id)) return undefined;
   noteRecords(call, consent.id);
-  return { request, consent };
+  return { request, consent, order };
 }

@@ -1,31 +1,32 @@
 import { formatInstant } from "../../../../engine/clock.ts";
 import type { Engine } from "../../../../engine/engine.ts";
-import { MAX_INSTRUCTIONS, standingOf } from "../../../../engine/instructions/instruction.ts";
+import { progressOf } from "../../../../engine/orders/order.ts";
 import type { Payment } from "../../../../engine/payments/payment.ts";
-import { type Status, type TransferStatus, writePain002 } from "../../../../iso20022/pain002.ts";
+import { type Status, writePain002 } from "../../../../iso20022/pain002.ts";
 import { SETTLEMENT_CODES } from "../../../../iso20022/reasons.ts";
+import { statusesByGroup } from "../../../kit/order-report.ts";
 import { detailsOf } from "../../consents/record.ts";
 import { rejectionFor } from "../../payments/refusals.ts";
 import { paymentLinks } from "../../payments/resource.ts";
 import type { Version } from "../../version.ts";
 import { renderRejection } from "../render.ts";
 import type { Release } from "./release.ts";
-import { fileTermsOf, type TransferDetails } from "./upload.ts";
+import { fileTermsOf } from "./upload.ts";
 
 export function fileResource(
   version: Version,
   origin: string,
-  { request, consent }: Release,
+  { request, consent, order }: Release,
 ): object {
   const { consentId } = detailsOf(consent);
-  const { waiting, underWay, completed, lastRefusal = "consent_not_active" } = standingOf(consent);
+  const { waiting, underWay, completed, lastRefusal = "consent_not_active" } = progressOf(order);
   const isOver = waiting + underWay === 0;
   const isRejected = isOver && completed === 0;
   const Data = {
     PaymentId: request.id,
     ConsentId: consentId,
     Status: isRejected ? "Rejected" : "Received",
-    StatusUpdateDateTime: formatInstant(isRejected ? consent.updatedAt : request.createdAt),
+    StatusUpdateDateTime: formatInstant(isRejected ? order.updatedAt : request.createdAt),
     RejectReasonCode: isRejected ? renderRejection(rejectionFor(lastRefusal)) : undefined,
     CreationDateTime: formatInstant(request.createdAt),
     Instruction: fileTermsOf(consent),
@@ -42,22 +43,12 @@ export function fileResource(
 /** A pain.002 with the status of each transfer. */
 export async function fileReport(
   { read, clock }: Engine,
-  { request, consent }: Release,
+  { request, consent, order }: Release,
 ): Promise<string> {
-  const [instructions, { items }] = await Promise.all([
-    read.instructions(consent.id, 0, MAX_INSTRUCTIONS),
-    read.payments({ consentId: consent.id }, { limit: MAX_INSTRUCTIONS, offset: 0 }),
-  ]);
-  const payments = new Map(items.map((payment) => [payment.position, payment]));
-  const unpaid = { status: standingOf(consent).cancelled > 0 ? "CANC" : "PDNG" };
-  const groups = new Map<string, TransferStatus[]>();
-  for (const { position, amount, currency, details } of instructions) {
-    const { groupId, ...ids } = details as TransferDetails;
-    const payment = payments.get(position);
-    const transfers = groups.get(groupId) ?? [];
-    transfers.push({ ...ids, amount, currency, ...(payment ? statusOf(payment) : unpaid) });
-    groups.set(groupId, transfers);
-  }
+  const unpaid = { status: progressOf(order).cancelled > 0 ? "CANC" : "PDNG" };
+  const groups = await statusesByGroup(read, order, (payment) =>
+    payment ? statusOf(payment) : unpaid,
+  );
   const { type = "", messageId = "" } = detailsOf(consent).file ?? {};
   return writePain002({
     messageId: request.id.replaceAll("-", ""),

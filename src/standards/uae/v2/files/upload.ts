@@ -1,19 +1,25 @@
 import { hash } from "node:crypto";
 import type { FastifyRequest } from "fastify";
-import type { Consent } from "../../../../engine/consents/consent.ts";
-import type { InstructionOrder } from "../../../../engine/instructions/instruction.ts";
-import type { OwnInstructions } from "../../../../engine/instructions/planning.ts";
+import type { PaymentConsent } from "../../../../engine/consents/consent.ts";
+import { extend } from "../../../../engine/extend.ts";
+import type { InstructionDraft } from "../../../../engine/orders/instruction.ts";
+import type { OrderDraft } from "../../../../engine/orders/placing.ts";
 import { explained } from "../../../../http/explain.ts";
 import { parseMediaType } from "../../../../http/headers.ts";
 import { Problem } from "../../../../http/problem.ts";
-import { type CreditTransfer, type Pain001, readPain001 } from "../../../../iso20022/pain001.ts";
+import {
+  type CreditTransfer,
+  type Pain001,
+  particularsOf,
+  readPain001,
+} from "../../../../iso20022/pain001.ts";
 import { senderOf } from "../../call.ts";
 import { today } from "../../consents/plan.ts";
 import type { ConsentDetails } from "../../consents/record.ts";
 import { faultIn, outsideConsent } from "../../errors.ts";
 import { renderAmount } from "../../fields.ts";
 import { submitMessage } from "../../idempotency.ts";
-import { keyOfIban, type Payee, toParty, toPayee } from "../../parties.ts";
+import { type Creditor, keyOfIban, toCreditor, toParty } from "../../parties.ts";
 import { transferFor } from "../../payments/order.ts";
 import { errorFor } from "../../payments/refusals.ts";
 import { type Base, CURRENCY, type Sender } from "../../version.ts";
@@ -24,26 +30,25 @@ const MAX_PAYEES_SHOWN = 20;
 // Each look-up may be a call to the provider's core, whose connections every payment shares.
 const LOOKUPS_AT_ONCE = 32;
 
-/** What the report needs to know about one transfer of the file. */
-export type TransferDetails = Pick<CreditTransfer, "endToEndId" | "instructionId"> & {
-  readonly groupId: string;
-};
-
-export function fileTermsOf(consent: Consent): FilePayment {
+export function fileTermsOf(consent: PaymentConsent): FilePayment {
   const terms = requestOf(consent).ControlParameters.ConsentSchedule?.FilePayment;
   if (!terms) throw faultIn("ConsentId", 400, "Consent.Invalid", "is not for a file payment");
   return terms;
 }
 
-export async function upload(base: Base, request: FastifyRequest, consent: Consent): Promise<void> {
+export async function upload(
+  base: Base,
+  request: FastifyRequest,
+  consent: PaymentConsent,
+): Promise<void> {
   if (!Buffer.isBuffer(request.body)) throw new Problem("missing", "is required", "body");
   const { charset } = parseMediaType(request.headers["content-type"] ?? "");
-  const instructions = await readFile(senderOf(base, request), consent, request.body, charset);
+  const { order, file } = await readFile(senderOf(base, request), consent, request.body, charset);
   const { request: outcome } = await submitMessage(
     base,
     request,
     { fileOf: consent.id },
-    (submission) => base.services.engine.addInstructions(submission, consent.id, instructions),
+    (submission) => base.services.engine.attachOrder(submission, consent.id, order, { file }),
     // This operation lists no 409.
     400,
   );
@@ -51,13 +56,13 @@ export async function upload(base: Base, request: FastifyRequest, consent: Conse
   if (outcome.refusal && outcome.refusal !== "consent_exists") throw errorFor(outcome.refusal);
 }
 
-/** The instructions of a file, which must be the very one that the consent describes. */
+/** The order in a file, which must be the very one that the consent describes. */
 async function readFile(
   sender: Sender,
-  consent: Consent,
+  consent: PaymentConsent,
   bytes: Buffer,
   charset: string | undefined,
-): Promise<OwnInstructions> {
+): Promise<{ order: OrderDraft; file: ConsentDetails["file"] }> {
   const terms = fileTermsOf(consent);
   checkTerm("FileHash", terms.FileHash.padEnd(44, "="), hash("sha256", bytes, "base64"));
   const file = readPain001(bytes, charset);
@@ -78,12 +83,15 @@ async function readFile(
   if (later) checkTerm("RequestedExecutionDate", date, later.executionDate);
 
   const paid = await withPayees(sender, consent, transfers);
-  const orders = paid.map(({ transfer, payee }): InstructionOrder => {
-    const { amount, remittance: description, groupId, endToEndId, instructionId } = transfer;
-    const details: TransferDetails = { groupId, endToEndId, instructionId };
+  const instructions = paid.map(({ transfer, payee }): InstructionDraft => {
+    const { amount, remittance: description, groupId, creditorBic: bic } = transfer;
+    const priced = transferFor(sender, consent, { amount, payee, part: "file" }).transfer;
     return {
-      ...transferFor(sender, consent, { amount, payee, description, part: "file" }).transfer,
-      details,
+      description,
+      details: {},
+      ...particularsOf(transfer, groupId),
+      ...priced,
+      creditor: bic ? extend(priced.creditor ?? {}, { bank: { bic } }) : priced.creditor,
     };
   });
   const summary: ConsentDetails["file"] = {
@@ -96,7 +104,7 @@ async function readFile(
       amount: renderAmount(transfer.amount).Amount,
     })),
   };
-  return { orders, awaitsRelease: true, details: { file: summary } };
+  return { order: { instructions, awaitsRelease: true }, file: summary };
 }
 
 function checkTerm(field: keyof FilePayment, expected: string, arrived: string): void {
@@ -107,11 +115,13 @@ function checkTerm(field: keyof FilePayment, expected: string, arrived: string):
 
 async function withPayees<Transfer extends CreditTransfer>(
   { services }: Sender,
-  consent: Consent,
+  consent: PaymentConsent,
   transfers: readonly Transfer[],
-): Promise<{ transfer: Transfer; payee: Payee }[]> {
-  const lookups = new Map<string, Promise<Payee>>();
-  const withPayee = async (transfer: Transfer): Promise<{ transfer: Transfer; payee: Payee }> => {
+): Promise<{ transfer: Transfer; payee: Creditor }[]> {
+  const lookups = new Map<string, Promise<Creditor>>();
+  const withPayee = async (
+    transfer: Transfer,
+  ): Promise<{ transfer: Transfer; payee: Creditor }> => {
     const { endToEndId, currency, amount, creditorName, creditorAccount } = transfer;
     const path = `CdtTrfTxInf[${endToEndId}]`;
     if (currency !== CURRENCY || amount === 0n)
@@ -121,7 +131,8 @@ async function withPayees<Transfer extends CreditTransfer>(
     const key = keyOfIban(party.iban);
     if (consent.creditorKeys?.includes(key) === false)
       throw outsideConsent(`${path}.CdtrAcct`, "is not a creditor of the consent");
-    const lookup = lookups.get(key) ?? toPayee(services.engine.read, account, `${path}.CdtrAcct`);
+    const lookup =
+      lookups.get(key) ?? toCreditor(services.engine.read, account, `${path}.CdtrAcct`);
     lookups.set(key, lookup);
     return { transfer, payee: { ...party, accountId: (await lookup).accountId } };
   };

@@ -1,7 +1,7 @@
 import { extend } from "../../../engine/extend.ts";
 import { parseAmount } from "../../../engine/money.ts";
-import type { Payment, PaymentOrder } from "../../../engine/payments/payment.ts";
-import type { ReversalOrder } from "../../../engine/payments/reversal.ts";
+import type { Payment, PaymentDraft } from "../../../engine/payments/payment.ts";
+import type { ReversalDraft } from "../../../engine/payments/reversal.ts";
 import { priceOf } from "../../../engine/pricing.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Call } from "../call.ts";
@@ -14,19 +14,19 @@ import { productOf } from "../quotations/offer.ts";
 import { atQuote, findQuote } from "../quotations/use.ts";
 import { type PaymentDetails, paymentDetails } from "./render.ts";
 import type { ReversalBody, TransactionBody, TransactionType } from "./schemas.ts";
-import { findCreditSide, findDebitSide, type Side } from "./sides.ts";
+import { findCreditSide, findDebitSide } from "./sides.ts";
 
-export interface Ordered {
-  readonly order: PaymentOrder;
+export interface Drafted {
+  readonly draft: PaymentDraft;
   /** The consent that the request names, if it names one. */
   readonly basis?: ConsentKind;
 }
 
-export async function toPaymentOrder(
+export async function toPaymentDraft(
   call: Call,
   type: TransactionType,
   body: TransactionBody,
-): Promise<Ordered> {
+): Promise<Drafted> {
   // A one-time code is a secret, so it is not kept.
   const { type: _, oneTimeCode, currency, descriptionText, ...rest } = body;
   if (!body.debitParty && !body.creditParty) {
@@ -48,14 +48,17 @@ export async function toPaymentOrder(
     debitParty: debit.party,
     creditParty: credit.party,
   });
-  const order: PaymentOrder = {
+  const draft: PaymentDraft = {
     amount,
     currency,
     fee: priceOf(call.services.tariff, productOf(type), { amount, currency })?.fee || undefined,
     debtorId: debit.accountId,
-    creditorId: credit.accountId,
-    creditorName: credit.elsewhere?.name,
-    creditorKey: credit.elsewhere?.key,
+    debtor: debit.identifier && { account: debit.identifier },
+    creditorId: credit.payee.creditorId,
+    creditorKey: credit.payee.creditorKey,
+    creditor: credit.payee.creditor,
+    endToEndId: body.requestingOrganisationTransactionReference,
+    purpose: information?.remittancePurpose,
     consentId: consent?.id,
     holdMs: holdMsOf(call),
     category: type,
@@ -63,16 +66,16 @@ export async function toPaymentOrder(
     details,
   };
   return {
-    order: quote ? atQuote(order, quote) : order,
+    draft: quote ? atQuote(draft, quote) : draft,
     basis: consent?.details.kind as ConsentKind | undefined,
   };
 }
 
-export async function toReversalOrder(
+export async function toReversalDraft(
   call: Call,
   original: Payment,
   body: ReversalBody,
-): Promise<ReversalOrder> {
+): Promise<ReversalDraft> {
   const { type, currency = original.currency, descriptionText, ...rest } = body;
   if (original.credited) {
     throw new GsmaError(
@@ -94,6 +97,7 @@ export async function toReversalOrder(
     amount: body.amount === undefined ? undefined : parseAmount(body.amount),
     holdMs: holdMsOf(call),
     category: type,
+    endToEndId: body.requestingOrganisationTransactionReference,
     description: descriptionText,
     details,
   };
@@ -123,7 +127,7 @@ async function checkPartyOf(
 }
 
 /** Reports the debit party's fault before the credit party's, whichever was found first. */
-function settled(result: PromiseSettledResult<Side>): Side {
+function settled<Side>(result: PromiseSettledResult<Side>): Side {
   if (result.status === "rejected") throw result.reason;
   return result.value;
 }

@@ -1,28 +1,29 @@
 import { isSEPACountry } from "ibantools";
-import { type Account, systemAccountId } from "../../../engine/accounts/account.ts";
-import { findAccounts, inCurrency } from "../../../engine/accounts/directory.ts";
-import { directoryKey, type Identifier } from "../../../engine/accounts/identifiers.ts";
-import type { InstructionOrder } from "../../../engine/instructions/instruction.ts";
+import type { Account } from "../../../engine/accounts/account.ts";
+import type { Identifier } from "../../../engine/accounts/identifiers.ts";
 import { parseAmount } from "../../../engine/money.ts";
+import type { InstructionDraft } from "../../../engine/orders/instruction.ts";
 import { type Price, priceOf } from "../../../engine/pricing.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Host } from "../../kit/host.ts";
+import type { NamedPayee } from "../../kit/payees.ts";
+import { isLocal, resolvePayee } from "../../kit/payees.ts";
 import { BerlinError } from "../errors.ts";
 import { STANDARD } from "../settings.ts";
 import { identifierOf } from "./accounts.ts";
 import { toAmount } from "./amounts.ts";
 import type { Initiation, Wanted } from "./initiation.ts";
 import type { Product } from "./products.ts";
-import type { Costs, Payee } from "./record.ts";
+import type { Costs, ShownPayee } from "./record.ts";
 import { executionTime, seriesOf } from "./timing.ts";
 
 const MAX_SEPA_AMOUNT = parseAmount("999999999.99");
 const LOOK_UPS_AT_ONCE = 250;
 
 export interface Priced {
-  readonly order: InstructionOrder;
+  readonly instruction: InstructionDraft;
   readonly price: Price;
-  readonly payee: Payee;
+  readonly payee: ShownPayee;
   readonly isLocal: boolean;
 }
 
@@ -53,9 +54,9 @@ async function priceTransfer(
   wanted: Wanted,
   product: Product,
   debtor: Account,
-  timing: Pick<InstructionOrder, "series" | "executeAt">,
+  timing: Pick<InstructionDraft, "series" | "executeAt">,
 ): Promise<Priced> {
-  const { money, creditorName, description, details, fields } = wanted;
+  const { money, creditor, particulars, fields } = wanted;
   const identifier = identifierOf(wanted.creditorAccount, fields.creditor);
   checkScheme(wanted, identifier, product);
   const price = priceOf(tariff, `${STANDARD}/${product.scheme}`, money, debtor.currency);
@@ -68,29 +69,26 @@ async function priceTransfer(
   }
   if (price.amount === 0n) throw new Problem("malformed", "must be more than zero", fields.amount);
 
-  const known = await findAccounts(engine.read, [identifier]);
-  const local = inCurrency(known, money.currency);
-  if (known.length > 0 && !local) {
-    throw new BerlinError("PAYMENT_FAILED", `cannot receive ${money.currency}`, fields.creditor);
-  }
-  if (local?.id === debtor.id) {
-    throw new BerlinError("PAYMENT_FAILED", "is the debtor's own account", fields.creditor);
-  }
-  const order = {
-    creditorId: local?.id ?? systemAccountId("clearing", money.currency),
-    creditorKey: directoryKey(identifier),
-    creditorName,
+  const named: NamedPayee = { identifiers: [identifier], reach: "any_bank", ...creditor };
+  const failed = (text: string) => (): Error =>
+    new BerlinError("PAYMENT_FAILED", text, fields.creditor);
+  const payee = await resolvePayee(engine.read, named, money.currency, {
+    no_such_account: failed("matches no account"),
+    currency_not_held: failed(`cannot receive ${money.currency}`),
+  });
+  const instruction = {
     amount: price.amount,
     currency: price.currency,
     fee: price.fee,
     credited: price.credited,
     category: product.scheme,
-    description,
-    details,
+    details: {},
+    ...payee,
+    ...particulars,
     ...timing,
   };
-  const payee = { name: creditorName, account: identifier.value, amount: toAmount(money) };
-  return { order, price, payee, isLocal: local !== undefined };
+  const shown = { name: creditor.name, account: identifier.value, amount: toAmount(money) };
+  return { instruction, price, payee: shown, isLocal: isLocal(payee, money.currency) };
 }
 
 function checkScheme({ money, fields }: Wanted, creditor: Identifier, product: Product): void {

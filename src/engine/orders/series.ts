@@ -1,5 +1,6 @@
 import { Temporal } from "temporal-polyfill";
-import type { CalendarDate, PeriodUnit } from "../calendar.ts";
+import { type CalendarDate, type PeriodUnit, startOfDay } from "../calendar.ts";
+import type { Instant } from "../clock.ts";
 
 /** The dates on which an instruction is repeated. Weekdays are counted from Monday, which is 1. */
 export interface Series {
@@ -47,6 +48,16 @@ export function findTurn(series: Series, from: number): Turn | undefined {
     return { turn, date: day.add({ days: daysPastFriday && onWeekend ? shift : 0 }).toString() };
   }
   return undefined;
+}
+
+/** The same turn, and the moment at which its day begins in the time zone. */
+export function nextTurn(
+  series: Series,
+  from: number,
+  timeZone: string,
+): { turn: number; dueAt: Instant } | undefined {
+  const found = findTurn(series, from);
+  return found && { turn: found.turn, dueAt: startOfDay(found.date, timeZone) };
 }
 
 function dayOfTurn({ start, every, unit, day, weekday }: Series, turn: number): Temporal.PlainDate {

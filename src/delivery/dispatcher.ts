@@ -38,7 +38,7 @@ export type Mishap =
   | { readonly isDoubled: true }
   | { readonly status: "pending" | "failed"; readonly error: string; readonly retryInMs?: number };
 
-export interface CourierOptions {
+export interface DispatcherOptions {
   readonly timeoutMs: number;
   readonly maxAttempts: number;
   senderFor(standard: string): Sender;
@@ -65,18 +65,18 @@ interface Attempt {
  * Sends queued callbacks until each is acknowledged or has used up its attempts. It works in
  * rounds: each records the attempts that have ended and claims new ones, in one transaction.
  */
-export class Courier {
+export class Dispatcher {
   readonly #db: Queryable;
   readonly #log: Logger;
-  readonly #options: CourierOptions;
+  readonly #options: DispatcherOptions;
   #attempts: Attempt[] = [];
-  /** Set while the courier takes on new deliveries. */
+  /** Set while the dispatcher takes on new deliveries. */
   #timer: NodeJS.Timeout | undefined;
   #rounds: Promise<void> | undefined;
   #needsRound = false;
 
   /** `db` runs the queries that start together as one transaction, as `Pool.shared` does. */
-  constructor(db: Queryable, log: Logger, options: CourierOptions) {
+  constructor(db: Queryable, log: Logger, options: DispatcherOptions) {
     this.#db = db;
     this.#log = log;
     this.#options = options;
