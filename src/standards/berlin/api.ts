@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { type Api, otherMethods } from "../../http/app.ts";
+import type { Api } from "../../http/app.ts";
 import { header } from "../../http/headers.ts";
 import { isUuid } from "../../http/validation.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import type { Host } from "../kit/host.ts";
+import { setFailureHeaders } from "../kit/operations/failures.ts";
 import { declareApi, type Operations } from "../kit/operations/operations.ts";
 import { type Base, BODIES, securityOf } from "./access/admission.ts";
 import { HEADERS } from "./access/headers.ts";
@@ -22,14 +23,14 @@ export function createApi(services: Host, issuer: Issuer): Api {
       for (const dialect of DIALECTS) declareDialect(root, { services, issuer, dialect });
     },
     sendError(thrown, request, reply) {
-      const allowed = otherMethods(request).join(", ");
+      const allowed = setFailureHeaders(thrown, reply);
       const error = allowed
-        ? new BerlinError("SERVICE_INVALID", `This path takes ${allowed}`).with("allow", allowed)
+        ? new BerlinError("SERVICE_INVALID", `This path takes ${allowed}`)
         : toBerlinError(thrown, request.routeOptions?.bodyLimit);
       const dialect = dialectAt(request.url.replace(/\?.*/, "")) as Dialect;
       const { status, body } = dialect.renderError(error);
       setCommonHeaders(request, reply);
-      reply.code(status).headers(error.headers).send(body);
+      reply.code(status).send(body);
       return status;
     },
   });

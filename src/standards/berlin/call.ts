@@ -34,9 +34,7 @@ export function rememberCall(call: Call): void {
 }
 
 export function callOf(request: FastifyRequest): Call {
-  const call = calls.get(request);
-  if (!call) throw new Error("The request was not admitted");
-  return call;
+  return calls.require(request);
 }
 
 /** Links stay within the prefix that was called. */

@@ -1,5 +1,5 @@
 import { type Problem, type ProblemKind, toProblem } from "../../http/problem.ts";
-import { type AdmissionOutcome, AdmissionRefusal } from "../kit/admission/refusal.ts";
+import { type AdmissionAnswers, AdmissionRefusal } from "../kit/admission/refusal.ts";
 
 /** Implementation Guidelines, 14.11: each message code, and its usual HTTP status. */
 const STATUS_OF = {
@@ -43,7 +43,6 @@ export class BerlinError extends Error {
   readonly code: MessageCode;
   readonly path: string | undefined;
   readonly status: number;
-  readonly headers: Record<string, string | number> = {};
 
   /** With a path, the text continues a sentence that the path begins. */
   constructor(code: MessageCode, text: string, path?: string, status = STATUS_OF[code]) {
@@ -51,11 +50,6 @@ export class BerlinError extends Error {
     this.code = code;
     this.path = path;
     this.status = status;
-  }
-
-  with(header: string, value: string | number): this {
-    this.headers[header] = value;
-    return this;
   }
 }
 
@@ -71,23 +65,20 @@ const answerFor: Partial<Record<ProblemKind, [MessageCode, number?]>> = {
 };
 
 /** Without a text, the refusal's own is given. */
-const admissionAnswerFor: Record<AdmissionOutcome, [MessageCode, string?]> = {
+const ADMISSION: AdmissionAnswers<[MessageCode, string?]> = {
+  unidentified: ["CERTIFICATE_INVALID"],
   credentials_missing: ["CERTIFICATE_MISSING"],
-  credentials_wrong: ["CERTIFICATE_INVALID"],
-  certificate_unknown: ["CERTIFICATE_INVALID"],
+  certificate_missing: ["CERTIFICATE_MISSING"],
   token_missing: ["TOKEN_UNKNOWN"],
   token_unknown: ["TOKEN_UNKNOWN"],
   token_expired: ["TOKEN_EXPIRED"],
   token_certificate_mismatch: ["TOKEN_INVALID"],
   token_consent_ended: ["TOKEN_INVALID"],
-  client_disabled: ["CERTIFICATE_INVALID"],
-  certificate_missing: ["CERTIFICATE_MISSING"],
-  rate_limited: ["ACCESS_EXCEEDED", "Too many requests"],
-  role_missing: ["ROLE_INVALID"],
+  forbidden: ["ROLE_INVALID"],
   licence_missing: ["CERTIFICATE_INVALID"],
-  licence_lacks_role: ["ROLE_INVALID"],
   scope_missing: ["TOKEN_INVALID"],
   grant_wrong: ["TOKEN_INVALID"],
+  rate_limited: ["ACCESS_EXCEEDED", "Too many requests"],
 };
 
 export function toBerlinError(error: unknown, bodyLimit: number | undefined): BerlinError {
@@ -95,9 +86,8 @@ export function toBerlinError(error: unknown, bodyLimit: number | undefined): Be
   const { kind, message, field }: Problem = toProblem(error);
   const text = field === undefined ? message : message.slice(field.length + 1);
   if (error instanceof AdmissionRefusal) {
-    const [code, said = text] = admissionAnswerFor[error.outcome];
-    const refusal = new BerlinError(code, said, field);
-    return error.challenge ? refusal.with("www-authenticate", error.challenge) : refusal;
+    const [code, said = text] = error.answerIn(ADMISSION);
+    return new BerlinError(code, said, field);
   }
   const [code, status] = answerFor[kind] ?? ["FORMAT_ERROR"];
   const isOverLimit = kind === "too_large" && bodyLimit !== undefined;

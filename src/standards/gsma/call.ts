@@ -35,9 +35,7 @@ export interface Call {
 const calls = new RequestSlot<Call>();
 
 export function callOf(request: FastifyRequest): Call {
-  const call = calls.get(request);
-  if (!call) throw new Error("The route is outside the authenticated scope");
-  return call;
+  return calls.require(request);
 }
 
 /** The client's own setting counts as soon as the client is known. */

@@ -2,7 +2,7 @@ import { Type } from "@sinclair/typebox";
 import { formatInstant, type Instant } from "../../engine/clock.ts";
 import type { Refusal } from "../../engine/refusals.ts";
 import { type ProblemKind, toProblem } from "../../http/problem.ts";
-import { type AdmissionOutcome, AdmissionRefusal } from "../kit/admission/refusal.ts";
+import { type AdmissionAnswers, AdmissionRefusal } from "../kit/admission/refusal.ts";
 import { errorAnswers, JSON_TYPE } from "../kit/operations/answers.ts";
 import type { Casing } from "./settings.ts";
 
@@ -145,32 +145,13 @@ const codeFor = {
   internal: ["Internal", "GenericError"],
 } as const satisfies Record<ProblemKind, readonly [Category, string]>;
 
-// API Fundamentals: this error gives no further detail.
-const UNAUTHENTICATED = [
-  "Authorisation",
-  "ClientAuthorisationError",
-  "The client could not be authenticated",
-] as const;
-const UNAUTHORISED = ["Authorisation", "RequestingPartyAuthorisationError"] as const;
-
 /** Without a description, the refusal's own is given. */
-const admissionErrorFor: Record<AdmissionOutcome, readonly [Category, string, string?]> = {
-  credentials_missing: UNAUTHENTICATED,
-  credentials_wrong: UNAUTHENTICATED,
-  certificate_unknown: UNAUTHENTICATED,
-  token_missing: UNAUTHENTICATED,
-  token_unknown: UNAUTHENTICATED,
+const ADMISSION: AdmissionAnswers<readonly [Category, string, string?]> = {
+  // API Fundamentals: this error gives no further detail.
+  unidentified: [...codeFor.unauthenticated, "The client could not be authenticated"],
   token_expired: codeFor.unauthenticated,
-  token_certificate_mismatch: UNAUTHENTICATED,
-  token_consent_ended: UNAUTHENTICATED,
-  client_disabled: UNAUTHENTICATED,
-  certificate_missing: UNAUTHENTICATED,
+  forbidden: ["Authorisation", "RequestingPartyAuthorisationError"],
   rate_limited: codeFor.rate_limited,
-  role_missing: UNAUTHORISED,
-  licence_missing: UNAUTHORISED,
-  licence_lacks_role: UNAUTHORISED,
-  scope_missing: UNAUTHORISED,
-  grant_wrong: UNAUTHORISED,
 };
 
 const ErrorObject = Type.Object({
@@ -193,7 +174,7 @@ export function refusalError(refusal: Refusal): GsmaError {
 export function toGsmaError(error: unknown): GsmaError {
   if (error instanceof GsmaError) return error;
   if (error instanceof AdmissionRefusal) {
-    const [category, code, description = error.message] = admissionErrorFor[error.outcome];
+    const [category, code, description = error.message] = error.answerIn(ADMISSION);
     return new GsmaError([category, code, description]);
   }
   const { kind, message, field } = toProblem(error);

@@ -1,14 +1,17 @@
 import { hash } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import type { AddressPolicy } from "../../delivery/address.ts";
+import { currentHttpDate } from "../../http/date.ts";
 import { explained } from "../../http/explain.ts";
-import { allows, allowsJson, header, isUtf8, parseMediaType } from "../../http/headers.ts";
+import { allows, allowsJson, header } from "../../http/headers.ts";
 import { parseJson } from "../../http/json-body.ts";
-import { Problem } from "../../http/problem.ts";
 import { isDateTime, isUuid } from "../../http/validation.ts";
+import { requireJson } from "../kit/operations/bodies.ts";
 import type { BodyFormat } from "../kit/operations/declaration.ts";
 import { formatted, type Header, negotiated } from "../kit/operations/headers.ts";
 import { GsmaError, validation } from "./errors.ts";
+
+export { currentHttpDate };
 
 export const CORRELATION_ID = "X-CorrelationID";
 
@@ -52,10 +55,7 @@ export function customHeaders(addresses: AddressPolicy): Header[] {
 export const BODIES: BodyFormat = { mediaTypes: JSON_TYPES, read: readBody };
 
 function readBody(bytes: Buffer, request: FastifyRequest): unknown {
-  const media = parseMediaType(request.headers["content-type"] ?? "application/json");
-  if (!JSON_TYPES.includes(media.type) || !isUtf8(media)) {
-    throw new Problem("unsupported_media", "must be application/json in UTF-8", "Content-Type");
-  }
+  requireJson(request.headers["content-type"] ?? "application/json", JSON_TYPES);
   const claimed = header(request, "x-content-hash");
   if (claimed !== undefined && claimed.toLowerCase() !== contentHash(bytes)) {
     const reason = validation("GenericError", "X-Content-Hash is not the hex SHA-256 of the body");
@@ -67,16 +67,6 @@ function readBody(bytes: Buffer, request: FastifyRequest): unknown {
 
 export function contentHash(body: Buffer | string): string {
   return hash("sha256", body, "hex");
-}
-
-let latestDate = { second: 0, text: "" };
-
-/** Wall time, like every date that a client compares with its own clock. */
-export function currentHttpDate(): string {
-  const second = Math.floor(Date.now() / 1000);
-  if (second !== latestDate.second)
-    latestDate = { second, text: new Date(second * 1000).toUTCString() };
-  return latestDate.text;
 }
 
 function findDateFault(text: string): string | undefined {

@@ -1,9 +1,10 @@
 import { type TObject, Type } from "@sinclair/typebox";
-import { type Api, otherMethods } from "../../http/app.ts";
+import type { Api } from "../../http/app.ts";
 import { publicJwk } from "../../security/keys.ts";
 import type { Host } from "../kit/host.ts";
 import { errorAnswers, JSON_TYPE } from "../kit/operations/answers.ts";
 import type { BodyFormat } from "../kit/operations/declaration.ts";
+import { setFailureHeaders } from "../kit/operations/failures.ts";
 import { declareApi, type Operations } from "../kit/operations/operations.ts";
 import { needsDestination, readBody, receive, securityOf } from "./inbound.ts";
 import type { Switchboard } from "./switchboard.ts";
@@ -17,9 +18,8 @@ export function createApi(services: Host, board: Switchboard): Api {
   return declareApi(services, {
     owns: (path) => path === BASE || path.startsWith(`${BASE}/`),
     declare: (root) => declareOperations(root.with({ base: BASE }), services, board),
-    sendError(thrown, request, reply) {
-      const allowed = otherMethods(request).join(", ");
-      if (allowed) reply.header("allow", allowed);
+    sendError(thrown, _request, reply) {
+      const allowed = setFailureHeaders(thrown, reply);
       const error = allowed
         ? new FspiopError(405, ["3000", `This path allows ${allowed}`])
         : toFspiopError(thrown);

@@ -102,7 +102,7 @@ export function needsDestination({ scheme }: Switchboard, operation: Operation):
 }
 
 export async function receive(board: Switchboard, request: FastifyRequest): Promise<void> {
-  const arrival = arrivals.get(request) as Arrival;
+  const arrival = arrivals.require(request);
   const finding = await board.receive(readMessage(board, request, arrival), arrival.client);
   if (finding) explain(request, finding);
 }

@@ -1,9 +1,10 @@
 import type { FastifyReply } from "fastify";
-import { type Api, otherMethods } from "../../http/app.ts";
+import type { Api } from "../../http/app.ts";
 import { findClient } from "../kit/admission/admit.ts";
 import { AdmissionRefusal } from "../kit/admission/refusal.ts";
 import { FAPI_HEADERS, setFapiHeaders, setInteractionId } from "../kit/fapi.ts";
 import { JSON_TYPE } from "../kit/operations/answers.ts";
+import { setFailureHeaders } from "../kit/operations/failures.ts";
 import { declareApi, type Operations } from "../kit/operations/operations.ts";
 import { bankRoutes, isBankPath } from "./bank.ts";
 import { answer } from "./call.ts";
@@ -26,12 +27,12 @@ export function createApi(platform: Platform): Api {
       for (const base of ["", issuerPath]) bankRoutes(root.with({ base }), platform);
     },
     sendError(thrown, request, reply) {
-      const allowed = otherMethods(request).join(", ");
+      const allowed = setFailureHeaders(thrown, reply);
       const error = allowed
-        ? new UaeError(405, "GenericError", `The path takes ${allowed}`).with("allow", allowed)
+        ? new UaeError(405, "GenericError", `The path takes ${allowed}`)
         : toUaeError(thrown);
       setInteractionId(request, reply);
-      reply.code(error.status).headers(error.headers);
+      reply.code(error.status);
       const bearerId = thrown instanceof AdmissionRefusal ? thrown.clientId : undefined;
       sendErrorBody(platform, reply, error, bearerId ?? findClient(request)?.id);
       return error.status;

@@ -6,7 +6,7 @@ import type { ServerKey } from "../../security/keys.ts";
 import { isOverTls } from "../../security/peer.ts";
 import { findClient } from "../kit/admission/admit.ts";
 import type { Security } from "../kit/admission/security.ts";
-import { accessOf, identifyBearer, schemesOf } from "../kit/admission/tokens.ts";
+import { accessOf, bearerSecurity } from "../kit/admission/tokens.ts";
 import type { Operations } from "../kit/operations/operations.ts";
 import { faultIn, type UaeError } from "./errors.ts";
 import { ACCEPT, JWT, prefersJson } from "./headers.ts";
@@ -21,14 +21,13 @@ export function withToken(api: Operations, platform: Platform, scope = SCOPE): O
 }
 
 export function securityOf({ services, issuer }: Platform, scope = SCOPE): Security {
+  const bearer = bearerSecurity(issuer, { scopes: [scope], scopesTakeParameter: true });
   return {
-    schemes: schemesOf(issuer),
-    scopes: [scope],
-    scopesTakeParameter: true,
+    ...bearer,
     async identify(request) {
       // The key for the answer is looked up now, where it shares the token's round trip.
       const [caller, keys] = await Promise.all([
-        identifyBearer(issuer, request),
+        bearer.identify(request),
         services.keys.of(STANDARD),
       ]);
       signingKeys.set(request, keys.signing);

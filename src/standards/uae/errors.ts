@@ -1,5 +1,5 @@
 import { type ProblemKind, toProblem } from "../../http/problem.ts";
-import { type AdmissionOutcome, AdmissionRefusal } from "../kit/admission/refusal.ts";
+import { type AdmissionAnswers, AdmissionRefusal } from "../kit/admission/refusal.ts";
 import { HeaderProblem } from "../kit/operations/headers.ts";
 
 const MAX_TEXT = 500;
@@ -19,18 +19,12 @@ export class UaeError extends Error {
   readonly status: number;
   readonly code: ErrorCode;
   readonly path: string | undefined;
-  readonly headers: Record<string, string | number> = {};
 
   constructor(status: number, code: ErrorCode, message: string, path?: string) {
     super(message);
     this.status = status;
     this.code = code;
     this.path = path;
-  }
-
-  with(header: string, value: string | number): this {
-    this.headers[header] = value;
-    return this;
   }
 }
 
@@ -63,40 +57,21 @@ const answerFor = {
   unavailable: [503, "GenericRecoverableError"],
 } as const satisfies Record<ProblemKind, readonly [number, ErrorCode]>;
 
-const UNAUTHORIZED = answerFor.unauthenticated;
-const INVALID_SCOPE = [403, "AccessToken.InvalidScope"] as const;
-
 /** Without a text, the refusal's own is given. */
-const admissionAnswerFor: Record<AdmissionOutcome, readonly [number, ErrorCode, string?]> = {
-  credentials_missing: UNAUTHORIZED,
-  credentials_wrong: UNAUTHORIZED,
-  certificate_unknown: UNAUTHORIZED,
-  token_missing: UNAUTHORIZED,
-  token_unknown: UNAUTHORIZED,
+const ADMISSION: AdmissionAnswers<readonly [number, ErrorCode, string?]> = {
+  unidentified: answerFor.unauthenticated,
   // Bank Service Initiation, 4.1.2, gives these words.
-  token_expired: [...UNAUTHORIZED, "max_age_exceeded: Token has expired"],
-  token_certificate_mismatch: UNAUTHORIZED,
-  token_consent_ended: UNAUTHORIZED,
-  client_disabled: UNAUTHORIZED,
-  certificate_missing: UNAUTHORIZED,
+  token_expired: [...answerFor.unauthenticated, "max_age_exceeded: Token has expired"],
+  forbidden: [403, "AccessToken.InvalidScope"],
   rate_limited: [...answerFor.rate_limited, "There are too many requests"],
-  role_missing: INVALID_SCOPE,
-  licence_missing: INVALID_SCOPE,
-  licence_lacks_role: INVALID_SCOPE,
-  scope_missing: INVALID_SCOPE,
-  grant_wrong: INVALID_SCOPE,
 };
 
 export function toUaeError(error: unknown): UaeError {
   if (error instanceof UaeError) return error;
   const { kind, message, field } = toProblem(error);
   if (error instanceof AdmissionRefusal) {
-    const [status, code, text = message] = admissionAnswerFor[error.outcome];
-    if (!error.challenge) return new UaeError(status, code, text, field);
-    return new UaeError(status, code, text, "Authorization").with(
-      "www-authenticate",
-      error.challenge,
-    );
+    const [status, code, text = message] = error.answerIn(ADMISSION);
+    return new UaeError(status, code, text, error.challenge ? "Authorization" : field);
   }
   const [status, code] = answerFor[kind];
   const isOfHeader = error instanceof HeaderProblem && status === 400;

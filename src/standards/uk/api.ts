@@ -1,7 +1,8 @@
-import { type Api, otherMethods } from "../../http/app.ts";
+import type { Api } from "../../http/app.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import { setFapiHeaders, setInteractionId } from "../kit/fapi.ts";
 import type { Host } from "../kit/host.ts";
+import { setFailureHeaders } from "../kit/operations/failures.ts";
 import { declareApi } from "../kit/operations/operations.ts";
 import { errorsOf, renderError, toUkError, UkError } from "./errors.ts";
 import { pollingRoute } from "./events/polling.ts";
@@ -37,11 +38,9 @@ export function createApi(services: Host, issuer: Issuer): Api {
       }
     },
     sendError(thrown, request, reply) {
-      const allowed = otherMethods(request);
-      const error =
-        allowed.length > 0 ? new UkError(405).with("allow", allowed.join(", ")) : toUkError(thrown);
+      const error = setFailureHeaders(thrown, reply) ? new UkError(405) : toUkError(thrown);
       const body = renderError(error, versionAt(request.url), setInteractionId(request, reply));
-      reply.code(error.status).headers(error.headers).send(body);
+      reply.code(error.status).send(body);
       return error.status;
     },
   });

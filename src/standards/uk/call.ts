@@ -4,8 +4,8 @@ import { type Consent, hasLapsed } from "../../engine/consents/consent.ts";
 import { explained } from "../../http/explain.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
 import { isOverTls } from "../../security/peer.ts";
-import type { Requirements, Security } from "../kit/admission/security.ts";
-import { accessOf, identifyBearer, schemesOf } from "../kit/admission/tokens.ts";
+import type { Requirements } from "../kit/admission/security.ts";
+import { accessOf, bearerSecurity } from "../kit/admission/tokens.ts";
 import type { Host } from "../kit/host.ts";
 import type { Operations } from "../kit/operations/operations.ts";
 import { UkError } from "./errors.ts";
@@ -41,13 +41,7 @@ export function withToken(
   scope: string | readonly string[],
   grant: Requirements["grant"],
 ): Operations {
-  const security: Security = {
-    schemes: schemesOf(issuer),
-    scopes: [scope].flat(),
-    grant,
-    identify: (request) => identifyBearer(issuer, request),
-  };
-  return api.with({ security });
+  return api.with({ security: bearerSecurity(issuer, { scopes: [scope].flat(), grant }) });
 }
 
 /** The client's own consent, unless it has deleted it. Another client's is as good as unknown. */

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from "node:http";
 import { Type } from "@sinclair/typebox";
 import { type Problem, type ProblemKind, toProblem } from "../../http/problem.ts";
-import { type AdmissionOutcome, AdmissionRefusal } from "../kit/admission/refusal.ts";
+import { type AdmissionAnswers, AdmissionRefusal } from "../kit/admission/refusal.ts";
 import {
   type Answers,
   type ErrorStatus,
@@ -51,7 +51,6 @@ export class UkError extends Error {
   /** Absent for the statuses that the profile sends without a body. */
   readonly errorName: ErrorName | undefined;
   readonly path: string | undefined;
-  readonly headers: Record<string, string | number> = {};
 
   /** With a path, the message continues a sentence begun by the path. */
   constructor(status: number, errorName?: ErrorName, message = "", path?: string) {
@@ -59,11 +58,6 @@ export class UkError extends Error {
     this.status = status;
     this.errorName = errorName;
     this.path = path;
-  }
-
-  with(header: string, value: string | number): this {
-    this.headers[header] = value;
-    return this;
   }
 }
 
@@ -96,25 +90,10 @@ const answerFor = {
   unavailable: [503, "UnexpectedError"],
 } as const satisfies Record<ProblemKind, readonly [number, ErrorName?]>;
 
-const WRONG_TOKEN = [403, "Header.Invalid"] as const;
-
-const admissionAnswerFor: Record<AdmissionOutcome, readonly [number, ErrorName?]> = {
-  credentials_missing: [401],
-  credentials_wrong: [401],
-  certificate_unknown: [401],
-  token_missing: [401],
-  token_unknown: [401],
-  token_expired: [401],
-  token_certificate_mismatch: [401],
-  token_consent_ended: [401],
-  client_disabled: [401],
-  certificate_missing: [401],
+const ADMISSION: AdmissionAnswers<readonly [number, ErrorName?]> = {
+  unidentified: [401],
+  forbidden: [403, "Header.Invalid"],
   rate_limited: [429],
-  role_missing: WRONG_TOKEN,
-  licence_missing: WRONG_TOKEN,
-  licence_lacks_role: WRONG_TOKEN,
-  scope_missing: WRONG_TOKEN,
-  grant_wrong: WRONG_TOKEN,
 };
 
 const ErrorResponse = Type.Object({
@@ -137,7 +116,7 @@ export function errorsOf(...statuses: ErrorStatus[]): Answers {
 }
 
 function answerTo(problem: Problem): readonly [number, ErrorName?] {
-  if (problem instanceof AdmissionRefusal) return admissionAnswerFor[problem.outcome];
+  if (problem instanceof AdmissionRefusal) return problem.answerIn(ADMISSION);
   if (!(problem instanceof HeaderProblem) || problem.kind === "not_acceptable")
     return answerFor[problem.kind];
   if (problem.kind !== "missing") return [400, "Header.Invalid"];
@@ -149,8 +128,6 @@ export function toUkError(error: unknown): UkError {
   const problem = toProblem(error);
   const { kind, message, field } = problem;
   const [status, name] = answerTo(problem);
-  if (error instanceof AdmissionRefusal && error.challenge)
-    return new UkError(status).with("www-authenticate", error.challenge);
   if (field === "body") return new UkError(status, "Resource.InvalidFormat", message);
   const special = nameByEnding.find(([end]) => kind === "malformed" && field?.endsWith(end));
   const rest = field === undefined ? message : message.slice(field.length + 1);

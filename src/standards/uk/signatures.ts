@@ -3,12 +3,13 @@ import type { JWSHeaderParameters } from "jose";
 import { explained } from "../../http/explain.ts";
 import { type Client, isStrict } from "../../security/clients.ts";
 import { accessOf } from "../kit/admission/tokens.ts";
+import { bytesOf } from "../kit/operations/bodies.ts";
 import type { Signing } from "../kit/operations/declaration.ts";
 import { requireHeader } from "../kit/operations/headers.ts";
 import type { Operations } from "../kit/operations/operations.ts";
 import { type Base, withToken } from "./call.ts";
 import { badRequest, type UkError } from "./errors.ts";
-import { bytesOf, SIGNATURE as SIGNATURE_HEADER } from "./headers.ts";
+import { SIGNATURE as SIGNATURE_HEADER } from "./headers.ts";
 import { settingsOf } from "./settings.ts";
 import { STANDARD } from "./versions.ts";
 

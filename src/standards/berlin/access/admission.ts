@@ -1,8 +1,6 @@
 import type { FastifyRequest } from "fastify";
-import { header, isUtf8, parseMediaType } from "../../../http/headers.ts";
+import { header } from "../../../http/headers.ts";
 import { parseJson } from "../../../http/json-body.ts";
-import { Problem } from "../../../http/problem.ts";
-import { RequestSlot } from "../../../http/slot.ts";
 import type { Role } from "../../../security/clients.ts";
 import { peerCertificate, subjectOf } from "../../../security/peer.ts";
 import { AdmissionRefusal } from "../../kit/admission/refusal.ts";
@@ -13,6 +11,7 @@ import {
   type Security,
 } from "../../kit/admission/security.ts";
 import type { Host } from "../../kit/host.ts";
+import { bytesOf, keepBytes, requireJson } from "../../kit/operations/bodies.ts";
 import type { BodyFormat } from "../../kit/operations/declaration.ts";
 import { requireHeader } from "../../kit/operations/headers.ts";
 import { type Call, callOf, rememberCall } from "../call.ts";
@@ -21,8 +20,7 @@ import { checkSignature } from "./signature.ts";
 
 export type Base = Pick<Call, "services" | "issuer" | "dialect">;
 
-const bodies = new RequestSlot<Buffer>();
-const NO_BYTES = Buffer.alloc(0);
+export { bytesOf };
 
 const API_KEY_SCHEME: Scheme = {
   type: "apiKey",
@@ -34,7 +32,7 @@ const API_KEY_SCHEME: Scheme = {
 /** A signature is checked before the body is parsed. Only JSON that has a schema is parsed here. */
 export const BODIES: BodyFormat = {
   mediaTypes: ["application/json"],
-  read: (bytes, request) => void bodies.set(request, bytes),
+  read: keepBytes,
   async finish(request) {
     const bytes = bytesOf(request);
     await checkSignature(callOf(request), bytes);
@@ -43,7 +41,8 @@ export const BODIES: BodyFormat = {
   },
 };
 
-export function securityOf({ services, issuer, dialect }: Base, role: Role): Security {
+export function securityOf(base: Base, role: Role): Security {
+  const { services } = base;
   const sandboxSchemes = services.mode === "sandbox" && { apiKey: API_KEY_SCHEME };
   return {
     schemes: { certificate: CERTIFICATE_SCHEME, ...sandboxSchemes },
@@ -54,17 +53,7 @@ export function securityOf({ services, issuer, dialect }: Base, role: Role): Sec
     onAdmitted({ client, certificate }, request) {
       const requestId = requireHeader(request, REQUEST_ID).toLowerCase();
       const psu = readPsuHeaders(request);
-      rememberCall({
-        services,
-        issuer,
-        dialect,
-        request,
-        client,
-        certificate,
-        role,
-        requestId,
-        psu,
-      });
+      rememberCall({ ...base, request, client, certificate, role, requestId, psu });
     },
   };
 }
@@ -96,14 +85,7 @@ async function identify({ clients, mode }: Host, request: FastifyRequest): Promi
   throw new AdmissionRefusal("credentials_missing", { message });
 }
 
-export function bytesOf(request: FastifyRequest): Buffer {
-  return bodies.get(request) ?? NO_BYTES;
-}
-
 export function readJson(request: FastifyRequest): unknown {
-  const media = parseMediaType(header(request, "content-type") ?? "");
-  if (media.type !== "application/json" || !isUtf8(media)) {
-    throw new Problem("unsupported_media", "must be application/json in UTF-8", "Content-Type");
-  }
+  requireJson(header(request, "content-type"));
   return parseJson(bytesOf(request));
 }

@@ -48,7 +48,5 @@ export function findClient(request: FastifyRequest): Client | undefined {
 }
 
 export function callerOf(request: FastifyRequest): Caller {
-  const caller = callers.get(request);
-  if (!caller) throw new Error("The operation admits no client");
-  return caller;
+  return callers.require(request);
 }

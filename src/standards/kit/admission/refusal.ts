@@ -1,8 +1,8 @@
 import { explained, type Finding } from "../../../http/explain.ts";
 import { Problem } from "../../../http/problem.ts";
 
-/** Every reason to turn a caller away, with what may be said about it. */
-const descriptionFor = {
+/** Why a caller is not known to be a client, with what may be said about it. */
+const UNIDENTIFIED = {
   credentials_missing: "The request has no credentials",
   credentials_wrong: "The credentials are not valid",
   certificate_unknown: "The certificate is of no known client",
@@ -13,7 +13,10 @@ const descriptionFor = {
   token_consent_ended: "The token's consent has ended",
   client_disabled: "The client is disabled",
   certificate_missing: "Connect with a valid certificate from a trusted authority",
-  rate_limited: "The client has made too many requests",
+};
+
+/** Why a known client may not make this call. */
+const FORBIDDEN = {
   role_missing: "The client does not have the role",
   licence_missing: "The certificate has no PSD2 QcStatement",
   licence_lacks_role: "The certificate does not state the PSD2 role",
@@ -21,8 +24,19 @@ const descriptionFor = {
   grant_wrong: "The token is from another grant",
 };
 
-/** Each standard words all of these in a table that does not compile until it is complete. */
+const descriptionFor = {
+  ...UNIDENTIFIED,
+  ...FORBIDDEN,
+  rate_limited: "The client has made too many requests",
+};
+
 export type AdmissionOutcome = keyof typeof descriptionFor;
+
+/** A standard's answer to each class of refusal, and to any outcome that it tells apart. */
+export type AdmissionAnswers<Answer> = Readonly<
+  Record<"unidentified" | "forbidden" | "rate_limited", Answer> &
+    Partial<Record<AdmissionOutcome, Answer>>
+>;
 
 interface Particulars {
   /** Replaces the outcome's usual description. */
@@ -48,6 +62,11 @@ export class AdmissionRefusal extends Problem {
     this.clientId = particulars.clientId;
     this.retryAfterSeconds = particulars.retryAfterSeconds;
     if (finding) explained(this, finding);
+  }
+
+  answerIn<Answer>(answers: AdmissionAnswers<Answer>): Answer {
+    const { outcome } = this;
+    return answers[outcome] ?? (outcome in FORBIDDEN ? answers.forbidden : answers.unidentified);
   }
 
   /** The value of `WWW-Authenticate` (RFC 6750, 3), where a bearer token is at fault. */

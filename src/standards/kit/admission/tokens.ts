@@ -7,12 +7,12 @@ import type { Host } from "../host.ts";
 import { callerOf } from "./admit.ts";
 import { EXPECTED_TOKEN, IDENTITY_CHECKS } from "./checks.ts";
 import { AdmissionRefusal } from "./refusal.ts";
-import type { Caller, Security } from "./security.ts";
+import type { Caller, Requirements, Security } from "./security.ts";
 
 const check = "Access token";
 
 /** Reads the request's bearer token, which must be one of the issuer's. */
-export async function identifyBearer(
+async function identifyBearer(
   issuer: Issuer,
   request: FastifyRequest,
 ): Promise<Caller & { readonly access: Access }> {
@@ -50,9 +50,14 @@ export async function verifyBearer(
   return bearer.access;
 }
 
-export function schemesOf({ url }: Issuer): Security["schemes"] {
+/** For operations that take one of the issuer's tokens. */
+export function bearerSecurity(issuer: Issuer, required: Requirements): Security {
   const description =
     "An access token from the issuer, whose discovery document lists its endpoints.";
-  const openIdConnectUrl = `${url}/.well-known/openid-configuration`;
-  return { openId: { type: "openIdConnect", description, openIdConnectUrl } };
+  const openIdConnectUrl = `${issuer.url}/.well-known/openid-configuration`;
+  return {
+    ...required,
+    schemes: { openId: { type: "openIdConnect", description, openIdConnectUrl } },
+    identify: (request) => identifyBearer(issuer, request),
+  };
 }

@@ -1,6 +1,6 @@
 import type { Refusal } from "../../../engine/refusals.ts";
 import { type ProblemKind, toProblem } from "../../../http/problem.ts";
-import { type AdmissionOutcome, AdmissionRefusal } from "../../kit/admission/refusal.ts";
+import { type AdmissionAnswers, AdmissionRefusal } from "../../kit/admission/refusal.ts";
 import type { ErrorBody } from "./fields.ts";
 import { errorBody, type Fault } from "./message.ts";
 
@@ -37,37 +37,21 @@ const answerFor = {
   internal: [500, "2001"],
 } as const satisfies Record<ProblemKind, readonly [number, string]>;
 
-const UNPROVED = [
-  401,
-  "3105",
-  "FSPIOP-Source must be proved by FSPIOP-Signature or a client certificate",
-] as const;
-const FORBIDDEN = [403, "3000"] as const;
+const UNPROVED = "FSPIOP-Source must be proved by FSPIOP-Signature or a client certificate";
 
 /** Without a description, the refusal's own is given. */
-const admissionAnswerFor: Record<AdmissionOutcome, readonly [number, string, string?]> = {
-  credentials_missing: answerFor.unauthenticated,
-  credentials_wrong: answerFor.unauthenticated,
-  certificate_unknown: answerFor.unauthenticated,
-  token_missing: answerFor.unauthenticated,
-  token_unknown: answerFor.unauthenticated,
-  token_expired: answerFor.unauthenticated,
-  token_certificate_mismatch: answerFor.unauthenticated,
-  token_consent_ended: answerFor.unauthenticated,
+const ADMISSION: AdmissionAnswers<readonly [number, string, string?]> = {
+  unidentified: answerFor.unauthenticated,
   client_disabled: [401, "3000", NOT_REGISTERED],
-  certificate_missing: UNPROVED,
+  certificate_missing: [401, "3105", UNPROVED],
+  forbidden: [403, "3000"],
   rate_limited: [429, "2005", "The client has sent too many requests"],
-  role_missing: FORBIDDEN,
-  licence_missing: FORBIDDEN,
-  licence_lacks_role: FORBIDDEN,
-  scope_missing: FORBIDDEN,
-  grant_wrong: FORBIDDEN,
 };
 
 export function toFspiopError(thrown: unknown): FspiopError {
   if (thrown instanceof FspiopError) return thrown;
   if (thrown instanceof AdmissionRefusal) {
-    const [status, code, description = thrown.message] = admissionAnswerFor[thrown.outcome];
+    const [status, code, description = thrown.message] = thrown.answerIn(ADMISSION);
     return new FspiopError(status, [code, description]);
   }
   const { kind, message } = toProblem(thrown);

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
+import { currentHttpDate } from "../../../http/date.ts";
 import { Problem } from "../../../http/problem.ts";
 import { formatted, type Header } from "../../kit/operations/headers.ts";
 import { FspiopError } from "./errors.ts";
@@ -82,21 +83,12 @@ export function writeHeaders({
   const type = `${mediaTypeOf(operation)};version=`;
   const headers: Record<string, string> = {
     "content-type": type + (version ?? versionsOf(operation)[0]),
-    date: httpDate(),
+    date: currentHttpDate(),
     "fspiop-source": source,
   };
   if (destination) headers["fspiop-destination"] = destination;
   if (!operation.startsWith("PUT")) headers.accept = `${type}1`;
   return headers;
-}
-
-let latestDate = { second: 0, text: "" };
-
-function httpDate(): string {
-  const second = Math.floor(Date.now() / 1000);
-  if (second !== latestDate.second)
-    latestDate = { second, text: new Date(second * 1000).toUTCString() };
-  return latestDate.text;
 }
 
 /** The headers that the hub passes on. */
