@@ -23,9 +23,9 @@ const WITHIN_ROWS = [
 
 /**
  * `client` is in no row and imports no other folder, so that a mistake in the server cannot agree
- * with itself. These folders play a third party with it.
+ * with itself. Only the standards' demos use it, to play a third party.
  */
-const CLIENT_USERS = ["sandbox/demos"];
+const DEMO = "^src/standards/([^/]+)/demo/";
 
 const STANDARDS_LIST = "^src/standards/index\\.ts$";
 const FOLDERS = [...ROWS.flat(), "client"];
@@ -49,7 +49,7 @@ module.exports = {
   allowed: [
     ...ROWS.slice(0, -1).map((row, index) => allow(row, ROWS.slice(index + 1).flat())),
     ...WITHIN_ROWS.map(allowWithinRow),
-    allow(CLIENT_USERS, ["client"]),
+    { from: { path: DEMO }, to: { path: filesOf("client") } },
     // Within a folder. Each standard counts as one, so none imports another.
     ...FOLDERS.filter((each) => each !== "standards").map((each) => allow([each], [each])),
     { from: { path: "^src/standards/([^/]+)/" }, to: { path: "^src/standards/$1/" } },
@@ -67,8 +67,8 @@ module.exports = {
     ),
     forbid(
       "only-the-wiring-lists-standards",
-      "Whatever else needs the list is given it.",
-      { pathNot: "^src/server/" },
+      "Whatever else needs the list is given it. Demos are listed before there is a server.",
+      { pathNot: ["^src/server/", "^src/sandbox/demos/list\\.ts$"] },
       { path: STANDARDS_LIST },
     ),
     forbid(
@@ -94,6 +94,18 @@ module.exports = {
       "Nothing that live mode is built from reaches the sandbox's code.",
       { path: "^src/cli/serve-live\\.ts$" },
       { path: "^src/sandbox/", reachable: true },
+    ),
+    forbid(
+      "demos-load-on-demand",
+      "A server that plays no demo loads neither the demos nor the client.",
+      { path: "^src/", pathNot: DEMO },
+      { path: DEMO, dynamic: false },
+    ),
+    forbid(
+      "demos-are-third-parties",
+      "A demo has the client and its stage, and none of the server's code.",
+      { path: DEMO },
+      { path: "^src/", pathNot: [DEMO, filesOf("client"), "^src/standards/kit/demo\\.ts$"] },
     ),
     forbid(
       "no-runtime-cycles",

@@ -16,6 +16,7 @@ const ALLOWED: readonly Import[] = [
   ["an import from a lower row", "rails/a.ts", "store/b.ts"],
   ["a listed import within a row", "reference/a.ts", "console/b.ts"],
   ["a standard's import of the kit", "standards/uk/a.ts", "standards/kit/b.ts"],
+  ["a demo's import of the client", "standards/uk/demo/a.ts", "client/b.ts"],
   ["the wiring's import of the list of standards", "server/a.ts", "standards/index.ts"],
 ];
 
@@ -25,6 +26,9 @@ const REFUSED: readonly Import[] = [
   ["the reverse of a listed import", "console/c.ts", "reference/d.ts"],
   ["one standard's import of another", "standards/uk/c.ts", "standards/uae/d.ts"],
   ["the kit's import of a standard", "standards/kit/c.ts", "standards/uk/d.ts"],
+  ["a standard's import of the client", "standards/uk/e.ts", "client/f.ts"],
+  ["a standard's static import of its demo", "standards/uk/g.ts", "standards/uk/demo/h.ts"],
+  ["a demo's import of the server's code", "standards/uk/demo/i.ts", "standards/uk/j.ts"],
   ["the list of standards outside the wiring", "admin/c.ts", "standards/index.ts"],
   ["the client's import of the server's code", "client/c.ts", "engine/d.ts"],
   ["an import by a folder that has no row", "unlisted/c.ts", "engine/d.ts"],

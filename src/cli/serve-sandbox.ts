@@ -17,7 +17,7 @@ export async function start(config: Config): Promise<Running<{ banner: string }>
   return { banner: banner(config, sandbox), stop: sandbox.stop };
 }
 
-function banner({ data, demo }: Config, { info, hasDemo, consoleLink }: Sandbox): string {
+function banner({ data, demo }: Config, { info, hasDemo, consoleLink, bases }: Sandbox): string {
   const payment = {
     amount: "5.00",
     currency: "GBP",
@@ -41,11 +41,7 @@ function banner({ data, demo }: Config, { info, hasDemo, consoleLink }: Sandbox)
     `  Reference    ${info.url}/docs`,
     `  HTTP         ${info.url}`,
     `  HTTPS        ${info.tlsUrl}`,
-    `  GSMA         ${info.url}/1.2.0/mm`,
-    `  UK           ${info.url}/open-banking/v4.0`,
-    `  UAE          ${info.url}/open-finance/payment/v2.1`,
-    `  Berlin       ${info.url}/v1`,
-    `  Mojaloop     ${info.url}/mojaloop`,
+    ...bases.map(({ label, path }) => `  ${label.padEnd(12)} ${info.url}${path}`),
     `  Customers    ${info.url}/customer`,
     `  Credentials  ${join(data, INFO_FILE)}`,
     "",

@@ -33,6 +33,8 @@ export type App = FastifyInstance<
 
 /** A family of routes with one error format. */
 export interface Api {
+  /** The header in which its clients give a request their own id, for logs and traces to use. */
+  readonly correlationHeader?: string;
   /** Adds hooks that run before all others, even for a path that has no route. */
   precede?(app: App): void;
   register(app: App): void;

@@ -1,10 +1,8 @@
+import type { Standard } from "../standards/kit/standard.ts";
+
 /** Made-up prices. Everyday payments are free, so that a first balance is easy to check. */
-export const demoTariff = {
-  fees: [
-    { product: "berlin/target-2-payments", fixed: "5" },
-    { product: "berlin/cross-border-credit-transfers", fixed: "7.50", percent: "0.1" },
-    { product: "mojaloop/incoming/demobank", percent: "1" },
-  ],
+export const demoTariff = (standards: readonly Standard[]) => ({
+  fees: standards.flatMap(({ demoFees = [] }) => demoFees),
   rates: {
     "EUR/USD": "1.10",
     "EUR/GBP": "0.85",
@@ -16,4 +14,4 @@ export const demoTariff = {
     "USD/AED": "3.6725",
   },
   conversionPercent: "0.5",
-};
+});

@@ -115,7 +115,7 @@ export class Operators {
       const id = await beginAction(this.#db, {
         operator: await this.authenticate(request),
         address: addressOf(raw),
-        correlationId: correlationIdOf(raw),
+        correlationId: correlationIdOf(request),
         action: `${method} ${routeOptions.url}`,
         target: request.params,
         change: request.body,

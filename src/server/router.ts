@@ -16,7 +16,7 @@ export async function createRouter(
   let warnedAt = -Infinity;
   function sendError(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
     noteFailure(request, error);
-    const correlationId = correlationIdOf(request.raw);
+    const correlationId = correlationIdOf(request);
     reply.header(CORRELATION_HEADER, correlationId);
     const [path = ""] = request.url.split("?");
     const status = apis.find((api) => api.owns(path))?.sendError(error, request, reply);
@@ -38,6 +38,8 @@ export async function createRouter(
     routerOptions: { maxParamLength: MAX_PATH_SEGMENT, ignoreTrailingSlash: true },
     frameworkErrors: sendError,
   }).withTypeProvider();
+  const correlationHeaders = apis.flatMap((api) => api.correlationHeader?.toLowerCase() ?? []);
+  app.decorate("correlationHeaders", [...new Set(correlationHeaders)]);
   app.setValidatorCompiler(compileValidator);
   app.setErrorHandler(sendError);
   for (const api of apis) api.precede?.(app);

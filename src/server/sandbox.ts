@@ -21,6 +21,7 @@ import { sandboxRoutes } from "../sandbox/routes.ts";
 import { seedSchema } from "../sandbox/seed.ts";
 import { PLAIN_VAULT } from "../security/vault.ts";
 import { standards } from "../standards/index.ts";
+import type { Standard } from "../standards/kit/standard.ts";
 import { lockFolder } from "../store/folder-lock.ts";
 import { TrafficLog } from "../traffic/log.ts";
 import { recordRequests } from "../traffic/recorder.ts";
@@ -42,6 +43,7 @@ export interface Sandbox {
   readonly info: SandboxInfo;
   readonly hasDemo: boolean;
   readonly consoleLink: string;
+  readonly bases: readonly Standard["banner"][];
 }
 
 /** Everything that only the sandbox has is put together in this file. Live mode never loads it. */
@@ -54,7 +56,7 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
   const seed = config.seed
     ? { path: config.seed, data: await readDataFile(config.seed, seedSchema(standards)) }
     : undefined;
-  const tariff = await loadTariff(config.tariff, demoTariff);
+  const tariff = await loadTariff(config.tariff, demoTariff(standards));
 
   // A worker's primary looks after the folder.
   const holdsFolder = !isWorker();
@@ -96,7 +98,7 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
   listeners.serve(traffic ? recordRequests(traffic, router) : router);
   // Added again so that it also comes first: requests drain while the database is still there.
   cleanup.add(() => listeners.close());
-  return { info, hasDemo, consoleLink };
+  return { info, hasDemo, consoleLink, bases: standards.map(({ banner }) => banner) };
 }
 
 async function assemble(

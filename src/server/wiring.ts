@@ -12,6 +12,7 @@ import { formatPing, PING } from "../security/oauth/ping.ts";
 import { standards } from "../standards/index.ts";
 import { prune } from "../store/pruning.ts";
 import type { Queue } from "../store/storage.ts";
+import { maskSecretsOf } from "../traffic/mask.ts";
 import { recordCallbacks } from "../traffic/recorder.ts";
 import { createCustomerApi } from "../web/api.ts";
 import type { WebServices } from "../web/context.ts";
@@ -63,6 +64,7 @@ export async function wire(
   mode: ModeParts,
 ): Promise<Wired> {
   const { config, database, log } = foundations;
+  maskSecretsOf(standards);
   const core = await connectCore(config, database, cleanup);
   const { telemetry, scrape } = await startInstruments(foundations, cleanup);
   const sender = new Sender(mode.addresses);

@@ -22,7 +22,7 @@ export class Telemetry {
     const started = performance.now();
     const { raw, method } = request;
     const notes = takeNotes(raw);
-    const correlationId = correlationIdOf(raw);
+    const correlationId = correlationIdOf(request);
     const route = routeOf(request);
     const response = reply.raw.setHeader(CORRELATION_HEADER, correlationId);
     response.on("close", () => {

@@ -6,25 +6,41 @@ const SECRET_HEADER =
   /authori[sz]ation$|cookie|api-?key|secret|password|credential|bearer|token|otp/i;
 const ADDRESS_HEADER = /^location$|^referer$|ur[il]$/i;
 
-const SECRET_NAME =
-  "[\\w-]{0,40}(?:password|passcode|secret|token|assertion|verifier|api_?key|one_?time_?code|authorisationCode|AuthenticationData|authenticationValue|csrf)|otp|pin|auth_req_id";
+/** The secrets in a standard's messages that the names common to all of them would miss. */
+export interface Secrets {
+  /** A property or parameter is secret if its name ends like one of these words, in any case. */
+  readonly fields?: readonly string[];
+  /** For a secret that has no such name. Each matches the secret alone, and has the `g` flag. */
+  readonly values?: readonly RegExp[];
+}
+
+const COMMON_ENDINGS =
+  "password|passcode|secret|token|assertion|verifier|api_?key|one_?time_?code|csrf";
 // These may hold a JWT with a secret among its claims.
 const CARRIERS = "request|response";
-const PARAMETER = new RegExp(
-  `((?:^|[?&#]|\\\\u0026)(${SECRET_NAME}|${CARRIERS}|code)=)([^&#"\\\\\\s]+)`,
-  "gi",
-);
-// Standards use `code` for errors too. Those are written in capitals, or are short.
-const PROPERTY = new RegExp(
-  `("(${SECRET_NAME}|code)"\\s*:\\s*)(?:"((?:[^"\\\\]|\\\\.)*)"?|(\\d+))`,
-  "gi",
-);
-// GSMA's authorisation codes also travel as a path's last segment and as a request's reference.
-const PAYMENT_CODE =
-  /(\/authorisationcodes\/|"(?:objectReference|reference)"\s*:\s*"(?=\d{14}"))\d+/g;
-// Most messages hold none of these, and one pass over them is all that they cost.
-const SUSPECT =
-  /pass(?:word|code)|secret|token|assertion|verifier|api_?key|code["=]|authentication|csrf|otp["=]|pin["=]|auth_req|authorisationcodes\/|reference":"\d{14}"|request=|response=|\\u00/i;
+
+function compile(all: readonly Secrets[]) {
+  const endings = [COMMON_ENDINGS, ...all.flatMap(({ fields = [] }) => fields)].join("|");
+  const names = `[\\w-]{0,40}(?:${endings})|otp|pin|auth_req_id`;
+  return {
+    values: all.flatMap(({ values = [] }) => values),
+    parameter: new RegExp(
+      `((?:^|[?&#]|\\\\u0026)(${names}|${CARRIERS}|code)=)([^&#"\\\\\\s]+)`,
+      "gi",
+    ),
+    // Standards use `code` for errors too. Those are written in capitals, or are short.
+    property: new RegExp(`("(${names}|code)"\\s*:\\s*)(?:"((?:[^"\\\\]|\\\\.)*)"?|(\\d+))`, "gi"),
+    // Most messages hold none of these, and one pass over them is all that they cost.
+    suspect: new RegExp(`${endings}|(?:code|otp|pin)["=]|auth_req|(?:${CARRIERS})=|\\\\u00`, "i"),
+  };
+}
+
+let patterns = compile([]);
+
+/** Holds for the whole process, as the list of standards does. Call it before serving. */
+export function maskSecretsOf(standards: readonly { readonly secrets?: Secrets }[]): void {
+  patterns = compile(standards.flatMap(({ secrets }) => secrets ?? []));
+}
 
 /** Secrets that tie two messages together. Equal ones get equal tags, under a key that is never shown. */
 const TAGGED = ["code", "auth_req_id", "access_token", "refresh_token"];
@@ -45,19 +61,20 @@ export function maskHeaders(headers: readonly string[]): string[] {
 
 /** Masks JSON, a form or an address. It need not be well formed: refused messages often are not. */
 export function maskText(text: string, depth = 0): string {
-  if (!SUSPECT.test(text)) return text;
-  const masked = text
-    .replace(/(?<!\\)\\u00([46][1-9a-f]|[57][0-9a]|5f)/gi, (_, hex: string) =>
-      String.fromCharCode(Number.parseInt(hex, 16)),
-    )
-    .replace(PAYMENT_CODE, `$1${MASK}`)
-    .replace(PROPERTY, (whole, start: string, name: string, value = "") =>
+  const { suspect, values, property, parameter } = patterns;
+  if (!suspect.test(text) && values.every((value) => text.search(value) < 0)) return text;
+  const unescaped = text.replace(/(?<!\\)\\u00([46][1-9a-f]|[57][0-9a]|5f)/gi, (_, hex: string) =>
+    String.fromCharCode(Number.parseInt(hex, 16)),
+  );
+  const masked = values
+    .reduce((result, value) => result.replace(value, MASK), unescaped)
+    .replace(property, (whole, start: string, name: string, value = "") =>
       name.toLowerCase() === "code" && !LONG_SECRET.test(value)
         ? whole
         : `${start}"${maskValue(name, value, depth)}"`,
     )
     .replace(
-      PARAMETER,
+      parameter,
       (_, start: string, name: string, value: string) => start + maskValue(name, value, depth),
     );
   // A copy, because the engine may build the result from slices that keep the original alive.

@@ -1,15 +1,10 @@
 import { once } from "node:events";
-import { createServer, type IncomingHttpHeaders } from "node:http";
+import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
+import type { Inbox } from "../../standards/kit/demo.ts";
 
 const WAIT_MS = 15_000;
-
-export interface Inbox {
-  readonly url: string;
-  /** The next callback, as it arrived. Call it before doing what causes the callback. */
-  receive(): Promise<{ headers: IncomingHttpHeaders; body: string }>;
-}
 
 /** Lends `play` a third party's callback receiver, on loopback. */
 export async function withInbox(play: (inbox: Inbox) => Promise<void>): Promise<void> {

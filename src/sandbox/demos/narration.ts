@@ -1,6 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-
-export type Say = (step: string, ...results: string[]) => void;
+import type { Say } from "../../standards/kit/demo.ts";
 
 export interface Story {
   title?: string;

@@ -1,11 +1,42 @@
 import assert from "node:assert/strict";
-import { DEMO_PAYER } from "../demo-data.ts";
+import type { Admin, Cast, Fields, Inbox, Stage } from "../../standards/kit/demo.ts";
+import {
+  DEMO_ELSEWHERE,
+  DEMO_MERCHANT,
+  DEMO_PASSWORD,
+  DEMO_PAYER,
+  SANDBOX_CODE,
+} from "../demo-data.ts";
 import type { SandboxInfo } from "../handover.ts";
-import { narration, WouldMoveClock } from "./narration.ts";
+import { narration, narrator, WouldMoveClock } from "./narration.ts";
 
-export type Fields = Record<string, string>;
+const cast: Cast = {
+  payer: DEMO_PAYER,
+  merchant: DEMO_MERCHANT,
+  elsewhere: DEMO_ELSEWHERE,
+  password: DEMO_PASSWORD,
+  oneTimeCode: SANDBOX_CODE,
+};
 
-export type Admin = <T = Fields>(method: string, path: string, body?: object) => Promise<T>;
+export function createStage(sandbox: SandboxInfo, inbox: Inbox): Stage {
+  const { url, tlsUrl, caCert, issuers, strictClient } = sandbox;
+  const admin = adminOf(sandbox);
+  return {
+    url,
+    issuers,
+    strictClient: { ...strictClient, url: tlsUrl, caCert },
+    cast,
+    admin,
+    inbox,
+    narrator,
+    now: async () => Date.parse((await admin<{ now: string }>("GET", "/sandbox/clock")).now),
+    async agreeAt(url) {
+      const answer = { url, customer: cast.payer.id, decision: "approve" };
+      return (await admin<{ redirect: string }>("POST", "/sandbox/authorize", answer)).redirect;
+    },
+    accountOf: (customerId, currency) => accountOf(admin, customerId, currency),
+  };
+}
 
 /** Calls the admin and sandbox routes. A demo stops at any answer that is not a success. */
 export function adminOf({ url, adminUrl = url, adminToken }: SandboxInfo): Admin {
@@ -25,19 +56,7 @@ export function adminOf({ url, adminUrl = url, adminToken }: SandboxInfo): Admin
   };
 }
 
-/** Business time, which on a server that is in use may be far ahead of the real one. */
-export async function businessNow(admin: Admin): Promise<number> {
-  return Date.parse((await admin<{ now: string }>("GET", "/sandbox/clock")).now);
-}
-
-/** Alice agrees at her bank. Returns the address that she comes back to. */
-export async function agreeAt(admin: Admin, url: string | undefined): Promise<string> {
-  const answer = { url, customer: DEMO_PAYER.id, decision: "approve" };
-  return (await admin<{ redirect: string }>("POST", "/sandbox/authorize", answer)).redirect;
-}
-
-/** A demo customer's account in a currency that has IBANs. */
-export async function accountOf(
+async function accountOf(
   admin: Admin,
   customerId: string,
   currency: string,

@@ -1,7 +1,7 @@
 import type Provider from "oidc-provider";
 import type { KoaContextWithOIDC } from "oidc-provider";
 import { StorageError } from "../../engine/storage.ts";
-import { correlationIdOf } from "../../http/correlation.ts";
+import { findCorrelationId } from "../../http/correlation.ts";
 import { parseJson } from "../../http/json-body.ts";
 import { clientIn, countRequest } from "./client-metadata.ts";
 import { consentIdOf, type IssuerContext, ROUTES } from "./context.ts";
@@ -45,7 +45,11 @@ function reportFailure(
 ): void {
   if (!(err instanceof StorageError && err.fault === "unavailable")) {
     log.error(
-      { err, route: `${profile.name} ${ctx.oidc.route}`, correlationId: correlationIdOf(ctx.req) },
+      {
+        err,
+        route: `${profile.name} ${ctx.oidc.route}`,
+        correlationId: findCorrelationId(ctx.req),
+      },
       "a request failed",
     );
   } else if (ctx.status === 500 && typeof ctx.body === "object") {

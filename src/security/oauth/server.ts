@@ -1,4 +1,5 @@
 import type { Api, App } from "../../http/app.ts";
+import { correlationIdOf } from "../../http/correlation.ts";
 import { type ProblemKind, toProblem } from "../../http/problem.ts";
 import type { OAuthServices } from "./context.ts";
 import { Issuer } from "./issuer.ts";
@@ -64,6 +65,8 @@ export class AuthorizationServer {
       for (const route of [`${issuer.path}/*`, ...issuer.rootRoutes]) {
         app.all(route, async (request, reply) => {
           const handle = await issuer.prepare();
+          // Settled now, because the provider logs a failure with only Node's request at hand.
+          correlationIdOf(request);
           await handle(request.raw, reply.hijack().raw);
         });
       }

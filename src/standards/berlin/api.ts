@@ -8,7 +8,7 @@ import type { Host } from "../kit/host.ts";
 import { setFailureHeaders } from "../kit/operations/failures.ts";
 import { declareApi, type Operations } from "../kit/operations/operations.ts";
 import { type Base, BODIES, securityOf } from "./access/admission.ts";
-import { HEADERS } from "./access/headers.ts";
+import { HEADERS, REQUEST_ID } from "./access/headers.ts";
 import { basketRoutes } from "./baskets/routes.ts";
 import { DIALECTS, type Dialect, dialectAt } from "./dialects.ts";
 import { BerlinError, toBerlinError } from "./errors.ts";
@@ -18,6 +18,7 @@ import { paymentRoutes } from "./payments/routes.ts";
 
 export function createApi(services: Host, issuer: Issuer): Api {
   return declareApi(services, {
+    correlationHeader: REQUEST_ID.name,
     owns: (path) => dialectAt(path) !== undefined,
     declare(root) {
       for (const dialect of DIALECTS) declareDialect(root, { services, issuer, dialect });

@@ -12,6 +12,13 @@ import { clientSettings, STANDARD } from "./settings.ts";
 export const berlin: Standard = {
   name: STANDARD,
   title: "Berlin Group NextGenPSD2",
+  banner: { label: "Berlin", path: "/v1" },
+  secrets: { fields: ["AuthenticationData"] },
+  demoFees: [
+    { product: "berlin/target-2-payments", fixed: "5" },
+    { product: "berlin/cross-border-credit-transfers", fixed: "7.50", percent: "0.1" },
+  ],
+  loadDemo: async () => (await import("./demo/index.ts")).play,
   migrations,
   clientSettings,
   announce,

@@ -17,6 +17,7 @@ import { NoQuery } from "./fields.ts";
 import {
   BODIES,
   CLIENT_HEADERS,
+  CORRELATION_ID,
   currentHttpDate,
   customHeaders,
   STANDARD_HEADERS,
@@ -46,6 +47,7 @@ const RESOURCES = [
 
 export function createApi(services: Host): Api {
   return declareApi(services, {
+    correlationHeader: CORRELATION_ID,
     owns: ownsPath,
     declare(root) {
       const api = root.with({ answers: ERRORS });

@@ -9,6 +9,16 @@ import { ClientSettings, STANDARD } from "./settings.ts";
 export const gsma: Standard = {
   name: STANDARD,
   title: "GSMA Mobile Money",
+  banner: { label: "GSMA", path: "/1.2.0/mm" },
+  secrets: {
+    fields: ["authorisationCode"],
+    // An authorisation code also travels as a path's last segment and as a request's reference.
+    values: [
+      /(?<=\/authorisationcodes\/)\d+/g,
+      /(?<="(?:objectReference|reference)"\s*:\s*")\d{14}(?=")/g,
+    ],
+  },
+  loadDemo: async () => (await import("./demo/index.ts")).play,
   migrations: [pollsMigration],
   clientSettings: ClientSettings,
   announce,

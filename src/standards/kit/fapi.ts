@@ -25,7 +25,7 @@ export function setInteractionId(request: FastifyRequest, reply: FastifyReply): 
   const given = header(request, INTERACTION_ID) ?? "";
   const id =
     reply.getHeader(INTERACTION_ID)?.toString() ??
-    (isInteractionId(given) ? given : correlationIdOf(request.raw));
+    (isInteractionId(given) ? given : correlationIdOf(request));
   reply.header(INTERACTION_ID, id);
   return id;
 }

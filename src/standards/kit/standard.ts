@@ -6,6 +6,8 @@ import type { Announcer, Job } from "../../engine/events.ts";
 import type { Api } from "../../http/app.ts";
 import type { DescribeConsent } from "../../prompts/facts.ts";
 import type { ClientSettings } from "../../security/clients.ts";
+import type { Secrets } from "../../traffic/mask.ts";
+import type { Demo } from "./demo.ts";
 import type { Host } from "./host.ts";
 
 /** A flag, a variable and a key of the settings file. */
@@ -25,6 +27,14 @@ export interface Standard {
   readonly name: string;
   /** How people know it. */
   readonly title: string;
+  /** Its line in the sandbox's banner: a short name, and the path of its latest version. */
+  readonly banner: { readonly label: string; readonly path: string };
+  /** What the traffic log and the console mask in its messages. */
+  readonly secrets?: Secrets;
+  /** Imports its `demo` folder, which only the sandbox ever loads. */
+  loadDemo?(): Promise<Demo>;
+  /** Made-up prices of its products, for a sandbox that is given no tariff. */
+  readonly demoFees?: readonly { product: string; fixed?: string; percent?: string }[];
   readonly migrations: readonly string[];
   /** The settings that a client may have under the standard's name. */
   readonly clientSettings: TObject;

@@ -19,6 +19,10 @@ import { STANDARD } from "./wire/message.ts";
 export const mojaloop: Standard = {
   name: STANDARD,
   title: "Mojaloop Third Party API",
+  banner: { label: "Mojaloop", path: "/mojaloop" },
+  secrets: { fields: ["authenticationValue"] },
+  demoFees: [{ product: "mojaloop/incoming/demobank", percent: "1" }],
+  loadDemo: async () => (await import("./demo/index.ts")).play,
   migrations,
   serverSettings,
   clientSettings,

@@ -2,7 +2,7 @@ import type { FastifyReply } from "fastify";
 import type { Api } from "../../http/app.ts";
 import { findClient } from "../kit/admission/admit.ts";
 import { AdmissionRefusal } from "../kit/admission/refusal.ts";
-import { FAPI_HEADERS, setFapiHeaders, setInteractionId } from "../kit/fapi.ts";
+import { FAPI_HEADERS, INTERACTION_ID, setFapiHeaders, setInteractionId } from "../kit/fapi.ts";
 import { JSON_TYPE } from "../kit/operations/answers.ts";
 import { setFailureHeaders } from "../kit/operations/failures.ts";
 import { declareApi, type Operations } from "../kit/operations/operations.ts";
@@ -19,6 +19,7 @@ import { VERSIONS, versionAt } from "./versions.ts";
 export function createApi(platform: Platform): Api {
   const { path: issuerPath } = platform.issuer;
   return declareApi(platform.services, {
+    correlationHeader: INTERACTION_ID,
     owns: (path) =>
       isBankPath(path) ||
       (`${path}/`.startsWith("/open-finance/") && !path.startsWith(`${issuerPath}/`)),

@@ -12,6 +12,8 @@ import { announce, formatWebhook } from "./webhooks.ts";
 export const uae: Standard = {
   name: STANDARD,
   title: "UAE Open Finance",
+  banner: { label: "UAE", path: "/open-finance/payment/v2.1" },
+  loadDemo: async () => (await import("./demo/index.ts")).play,
   migrations: [groupsMigration],
   clientSettings: Closed({}),
   announce,

@@ -1,6 +1,6 @@
 import type { Api } from "../../http/app.ts";
 import type { Issuer } from "../../security/oauth/issuer.ts";
-import { setFapiHeaders, setInteractionId } from "../kit/fapi.ts";
+import { INTERACTION_ID, setFapiHeaders, setInteractionId } from "../kit/fapi.ts";
 import type { Host } from "../kit/host.ts";
 import { setFailureHeaders } from "../kit/operations/failures.ts";
 import { declareApi } from "../kit/operations/operations.ts";
@@ -23,6 +23,7 @@ const RESOURCES = [
 
 export function createApi(services: Host, issuer: Issuer): Api {
   return declareApi(services, {
+    correlationHeader: INTERACTION_ID,
     owns: (path) => path === ROOT || path.startsWith(`${ROOT}/`),
     declare(root) {
       const answers = errorsOf(400, 401, 403, 406, 415, 429, 500, 503);

@@ -12,6 +12,8 @@ import { STANDARD } from "./versions.ts";
 export const uk: Standard = {
   name: STANDARD,
   title: "UK Open Banking",
+  banner: { label: "UK", path: "/open-banking/v4.0" },
+  loadDemo: async () => (await import("./demo/index.ts")).play,
   migrations: [migration],
   clientSettings: ClientSettings,
   announce,

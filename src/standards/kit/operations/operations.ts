@@ -38,15 +38,14 @@ export class Operations {
   }
 }
 
-export interface ApiDeclaration extends Pick<Api, "owns" | "sendError"> {
+export interface ApiDeclaration extends Pick<Api, "correlationHeader" | "owns" | "sendError"> {
   declare(api: Operations): void;
 }
 
 /** A standard's API. Its routes, their checks and its reference all come from what it declares. */
-export function declareApi(host: Host, { owns, sendError, declare }: ApiDeclaration): Api {
+export function declareApi(host: Host, { declare, ...api }: ApiDeclaration): Api {
   return {
-    owns,
-    sendError,
+    ...api,
     register(app) {
       const entries: Entry[] = [];
       declare(new Operations(entries));

@@ -6,18 +6,17 @@ import {
   UaeDraftClient,
   type UaeDraftPayment,
   type UaeOptions,
-} from "../../client/index.ts";
-import { DEMO_MERCHANT } from "../demo-data.ts";
-import type { Say } from "./narration.ts";
-import { type Admin, accountOf, agreeAt, businessNow } from "./stage.ts";
+} from "../../../client/index.ts";
+import type { Say, Stage } from "../../kit/demo.ts";
 
 const MONTHS = 12;
 const Type = "UAEOF.FixedRecurringPayment";
 const Amount = { Amount: "250.00", Currency: "AED" };
 
-export async function draftDemo(options: UaeOptions, admin: Admin, say: Say): Promise<void> {
+export async function draftDemo(options: UaeOptions, stage: Stage, say: Say): Promise<void> {
+  const { admin, cast } = stage;
   const shop = new UaeDraftClient(options);
-  const start = await nowInDubai(admin);
+  const start = await nowInDubai(stage);
   const ConsentId = randomUUID();
 
   const PeriodicSchedule = {
@@ -25,8 +24,8 @@ export async function draftDemo(options: UaeOptions, admin: Admin, say: Say): Pr
     PeriodStartDate: `${start.toPlainDate()}`,
     Amount,
   } as const;
-  const shopAccount = (): ReturnType<typeof accountOf> =>
-    accountOf(admin, DEMO_MERCHANT.id, Amount.Currency);
+  const shopAccount = (): ReturnType<Stage["accountOf"]> =>
+    stage.accountOf(cast.merchant.id, Amount.Currency);
   const { iban: Identification, balance: opening } = await shopAccount();
   const pending = await shop.beginAuthorization({
     ConsentId,
@@ -49,7 +48,7 @@ export async function draftDemo(options: UaeOptions, admin: Admin, say: Say): Pr
     `${ConsentId}: ${await status()}`,
   );
 
-  const tokens = await shop.completeAuthorization(pending, await agreeAt(admin, pending.url));
+  const tokens = await shop.completeAuthorization(pending, await stage.agreeAt(pending.url));
   say("Alice is redirected to her bank and agrees.", `The consent is ${await status()}.`);
 
   const pay = (month: number, key: string = randomUUID()): Promise<UaeDraftPayment> =>
@@ -72,7 +71,7 @@ export async function draftDemo(options: UaeOptions, admin: Admin, say: Say): Pr
 
   const rest: UaeDraftPayment[] = [];
   for (let month = 2; month <= MONTHS; month += 1) {
-    const advance = `${(await nowInDubai(admin)).until(start.add({ months: month - 1 }))}`;
+    const advance = `${(await nowInDubai(stage)).until(start.add({ months: month - 1 }))}`;
     await admin("POST", "/sandbox/clock", { advance });
     rest.push(await pay(month));
   }
@@ -87,10 +86,8 @@ export async function draftDemo(options: UaeOptions, admin: Admin, say: Say): Pr
   );
 }
 
-async function nowInDubai(admin: Admin): Promise<Temporal.ZonedDateTime> {
-  return Temporal.Instant.fromEpochMilliseconds(await businessNow(admin)).toZonedDateTimeISO(
-    "Asia/Dubai",
-  );
+async function nowInDubai(stage: Stage): Promise<Temporal.ZonedDateTime> {
+  return Temporal.Instant.fromEpochMilliseconds(await stage.now()).toZonedDateTimeISO("Asia/Dubai");
 }
 
 function describe({ CreationDateTime, PaymentId, PaymentStatus }: UaeDraftPayment): string {

@@ -4,34 +4,31 @@ import {
   MojaloopClient,
   MojaloopError,
   type MojaloopMoney,
-} from "../../client/index.ts";
-import { DEMO_ELSEWHERE, DEMO_PAYER, SANDBOX_CODE } from "../demo-data.ts";
-import type { SandboxInfo } from "../handover.ts";
-import { narrator } from "./narration.ts";
-import { type Admin, adminOf, businessNow } from "./stage.ts";
+} from "../../../client/index.ts";
+import type { Stage } from "../../kit/demo.ts";
 
 const show = ({ amount, currency }: MojaloopMoney): string => `${amount} ${currency}`;
 
-export async function mojaloopDemo(sandbox: SandboxInfo): Promise<void> {
-  const admin = adminOf(sandbox);
-  const { tlsUrl: url, caCert, strictClient } = sandbox;
-  const pisp = new MojaloopClient({ ...strictClient, url, caCert, callbackKeys: "hub" });
+export async function play(stage: Stage): Promise<void> {
+  const { admin, strictClient } = stage;
+  const pisp = new MojaloopClient({ ...strictClient, callbackKeys: "hub" });
   const receiver = await pisp.listen();
   try {
     await admin("PATCH", `/admin/clients/${strictClient.clientId}`, {
       mojaloopCallbackUrl: receiver.url,
     });
-    await play(pisp, admin);
+    await linkAndPay(pisp, stage);
   } finally {
     receiver.close();
   }
 }
 
-async function play(pisp: MojaloopClient, admin: Admin): Promise<void> {
-  const say = narrator("Mojaloop: a PISP links an account and pays someone at another bank");
+async function linkAndPay(pisp: MojaloopClient, stage: Stage): Promise<void> {
+  const { admin, cast } = stage;
+  const say = stage.narrator("Mojaloop: a PISP links an account and pays someone at another bank");
   const balances = (): Promise<string[]> =>
     Promise.all(
-      Object.entries({ Alice: DEMO_PAYER, Dana: DEMO_ELSEWHERE }).map(
+      Object.entries({ Alice: cast.payer, Dana: cast.elsewhere }).map(
         async ([name, { msisdn }]) => {
           const { balance } = await admin<{ balance: string }>(
             "GET",
@@ -44,7 +41,7 @@ async function play(pisp: MojaloopClient, admin: Admin): Promise<void> {
 
   const providers = await pisp.providers();
   const [dfspId = ""] = providers;
-  const accounts = await pisp.accounts(dfspId, DEMO_PAYER.id);
+  const accounts = await pisp.accounts(dfspId, cast.payer.id);
   say(
     "With JWS both ways, the PISP asks the hub for banks, and Alice's bank for her accounts.",
     `Banks: ${providers.join(", ")}`,
@@ -57,19 +54,19 @@ async function play(pisp: MojaloopClient, admin: Admin): Promise<void> {
     .map(({ address }) => address);
   const pending = await pisp.beginLink({
     dfspId,
-    userId: DEMO_PAYER.id,
+    userId: cast.payer.id,
     addresses,
     channel: "OTP",
   });
-  const link = await pisp.completeLink(pending, SANDBOX_CODE, key);
+  const link = await pisp.completeLink(pending, cast.oneTimeCode, key);
   say(
     "Alice gives her one-time code, and her device registers a key.",
     `Consent ${link.consentId}: VERIFIED`,
   );
 
-  const payee = await pisp.findParty("MSISDN", DEMO_ELSEWHERE.msisdn);
+  const payee = await pisp.findParty("MSISDN", cast.elsewhere.msisdn);
   say(
-    `The hub looks up ${DEMO_ELSEWHERE.msisdn}.`,
+    `The hub looks up ${cast.elsewhere.msisdn}.`,
     `${payee.name} at ${payee.partyIdInfo.fspId}`,
     ...(await balances()),
   );
@@ -79,7 +76,7 @@ async function play(pisp: MojaloopClient, admin: Admin): Promise<void> {
     payee,
     amountType: "RECEIVE",
     amount: { amount: "20", currency: "USD" },
-    expiration: new Date((await businessNow(admin)) + 5 * 60_000),
+    expiration: new Date((await stage.now()) + 5 * 60_000),
   } as const;
   const terms = await pisp.requestTransfer(request);
   say(

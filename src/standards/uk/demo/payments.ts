@@ -5,9 +5,8 @@ import {
   type UkAmount,
   type UkClient,
   type UkPaymentConsent,
-} from "../../client/index.ts";
-import type { Say } from "./narration.ts";
-import { type Admin, agreeAt } from "./stage.ts";
+} from "../../../client/index.ts";
+import type { Say, Stage } from "../../kit/demo.ts";
 
 const CreditorAccount = {
   SchemeName: "UK.OBIE.SortCodeAccountNumber",
@@ -16,11 +15,12 @@ const CreditorAccount = {
 };
 const gbp = (Amount: string): UkAmount => ({ Amount, Currency: "GBP" });
 
-export async function paymentsDemo(client: UkClient, admin: Admin, say: Say): Promise<void> {
+export async function paymentsDemo(client: UkClient, stage: Stage, say: Say): Promise<void> {
+  const { admin } = stage;
   const { payments } = client;
   const agree = async (consent: UkPaymentConsent): Promise<Tokens> => {
     const pending = await client.beginAuthorization(consent);
-    return client.completeAuthorization(pending, await agreeAt(admin, pending.url));
+    return client.completeAuthorization(pending, await stage.agreeAt(pending.url));
   };
 
   const ids = { InstructionIdentification: "DINNER", EndToEndIdentification: "DINNER" };

@@ -1,39 +1,36 @@
 import assert from "node:assert/strict";
-import { type Gsma, GsmaClient, GsmaError } from "../../client/index.ts";
-import type { ClientCredentials } from "../../security/clients.ts";
-import { DEMO_MERCHANT, DEMO_PAYER } from "../demo-data.ts";
-import type { SandboxInfo } from "../handover.ts";
-import type { Inbox } from "./inbox.ts";
-import { narrator } from "./narration.ts";
-import { adminOf, businessNow, type Fields } from "./stage.ts";
+import { type Gsma, GsmaClient, GsmaError } from "../../../client/index.ts";
+import type { Fields, Stage } from "../../kit/demo.ts";
 
-export async function gsmaDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<void> {
-  const say = narrator("GSMA Mobile Money: a merchant collects under a debit mandate");
-  const admin = adminOf(sandbox);
+export async function play(stage: Stage): Promise<void> {
+  const say = stage.narrator("GSMA Mobile Money: a merchant collects under a debit mandate");
+  const { admin, cast, inbox } = stage;
   const balance = async (): Promise<string> =>
-    `${(await admin("GET", `/admin/accounts/msisdn/${DEMO_PAYER.msisdn}`)).balance} GBP`;
+    `${(await admin("GET", `/admin/accounts/msisdn/${cast.payer.msisdn}`)).balance} GBP`;
 
-  const credentials = await admin<ClientCredentials>("POST", "/admin/clients", {
-    name: "Corner Shop till",
-    customerId: DEMO_MERCHANT.id,
-  });
-  const shop = new GsmaClient({ ...credentials, url: sandbox.url, authentication: "oauth" });
+  const credentials = await admin<Record<"clientId" | "clientSecret" | "apiKey", string>>(
+    "POST",
+    "/admin/clients",
+    {
+      name: "Corner Shop till",
+      customerId: cast.merchant.id,
+    },
+  );
+  const shop = new GsmaClient({ ...credentials, url: stage.url, authentication: "oauth" });
   const withCallback = { callbackUrl: inbox.url };
   say("The operator registers the shop as an untrusted client.", `Alice has ${await balance()}.`);
 
-  const payee = [{ key: "accountid", value: DEMO_MERCHANT.accountid }];
+  const payee = [{ key: "accountid", value: cast.merchant.accountid }];
   // The day that has begun in every time zone, whichever the server has.
-  const startDate = new Date((await businessNow(admin)) - 12 * 3_600_000)
-    .toISOString()
-    .slice(0, 10);
+  const startDate = new Date((await stage.now()) - 12 * 3_600_000).toISOString().slice(0, 10);
   const terms = { payee, startDate, currency: "GBP", amountLimit: "50.00" };
-  const asked = await shop.createMandate({ msisdn: DEMO_PAYER.msisdn }, terms, withCallback);
+  const asked = await shop.createMandate({ msisdn: cast.payer.msisdn }, terms, withCallback);
   say(
     "The shop asks Alice for a mandate of up to 50.00 GBP a payment.",
     `202 ${asked.state?.status}: ${asked.state?.pendingReason}`,
   );
 
-  const [approval] = await admin<Fields[]>("GET", `/sandbox/approvals?customer=${DEMO_PAYER.id}`);
+  const [approval] = await admin<Fields[]>("GET", `/sandbox/approvals?customer=${cast.payer.id}`);
   const [mandate] = await Promise.all([
     inbox.receive().then((callback) => asked.readCallback(callback)),
     admin("POST", `/sandbox/approvals/${approval?.id}`, { decision: "approve" }),

@@ -1,20 +1,15 @@
 import assert from "node:assert/strict";
-import { BerlinClient, type BerlinTransfer } from "../../client/index.ts";
-import { DEMO_MERCHANT, DEMO_PASSWORD, DEMO_PAYER, SANDBOX_CODE } from "../demo-data.ts";
-import type { SandboxInfo } from "../handover.ts";
-import type { Inbox } from "./inbox.ts";
-import { narrator } from "./narration.ts";
-import { accountOf, adminOf, agreeAt, type Fields } from "./stage.ts";
+import { BerlinClient, type BerlinTransfer } from "../../../client/index.ts";
+import type { Fields, Stage } from "../../kit/demo.ts";
 
-export async function berlinDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<void> {
-  const say = narrator("Berlin Group NextGenPSD2: three ways to authorise a payment");
-  const admin = adminOf(sandbox);
-  const { tlsUrl: url, caCert, strictClient } = sandbox;
-  const bank = new BerlinClient({ ...strictClient, url, caCert });
+export async function play(stage: Stage): Promise<void> {
+  const say = stage.narrator("Berlin Group NextGenPSD2: three ways to authorise a payment");
+  const { admin, cast, inbox, strictClient } = stage;
+  const bank = new BerlinClient(strictClient);
   const euroAccountOf = async (id: string): Promise<{ iban: string }> => ({
-    iban: (await accountOf(admin, id, "EUR")).iban,
+    iban: (await stage.accountOf(id, "EUR")).iban,
   });
-  const creditorAccount = await euroAccountOf(DEMO_MERCHANT.id);
+  const creditorAccount = await euroAccountOf(cast.merchant.id);
   const transfer = (amount: string): BerlinTransfer => ({
     instructedAmount: { currency: "EUR", amount },
     creditorAccount,
@@ -23,7 +18,7 @@ export async function berlinDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<vo
   const psuIpAddress = "192.0.2.1";
 
   const redirected = await bank.pay(
-    { debtorAccount: await euroAccountOf(DEMO_PAYER.id), ...transfer("25.00") },
+    { debtorAccount: await euroAccountOf(cast.payer.id), ...transfer("25.00") },
     {
       psuIpAddress,
       redirectUri: strictClient.redirectUris[0],
@@ -37,7 +32,7 @@ export async function berlinDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<vo
   );
   const [notification, redirect] = await Promise.all([
     inbox.receive(),
-    agreeAt(admin, redirected._links.scaRedirect?.href),
+    stage.agreeAt(redirected._links.scaRedirect?.href),
   ]);
   const { transactionStatus } = JSON.parse(notification.body);
   assert.equal(transactionStatus, "ACCC");
@@ -54,9 +49,9 @@ export async function berlinDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<vo
     },
     { psuIpAddress, psuId: "demo-bob" },
   );
-  const choice = await bank.sendPassword(bulk, DEMO_PASSWORD);
+  const choice = await bank.sendPassword(bulk, cast.password);
   const challenge = await bank.selectMethod(choice, "photo");
-  await bank.sendCode(challenge, SANDBOX_CODE);
+  await bank.sendCode(challenge, cast.oneTimeCode);
   const partly = await bank.status(bulk);
   assert.equal(partly.transactionStatus, "PART");
   say(
@@ -76,7 +71,7 @@ export async function berlinDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<vo
     },
   );
   const statuses: string[] = [];
-  for (const psuId of [DEMO_PAYER.id, "demo-carol"]) {
+  for (const psuId of [cast.payer.id, "demo-carol"]) {
     await bank.start(corporate, { psuId });
     const waiting = await admin<Fields[]>("GET", `/sandbox/approvals?customer=${psuId}`);
     const approval = waiting.find(({ subjectId }) => subjectId === corporate.paymentId);

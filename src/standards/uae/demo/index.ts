@@ -1,29 +1,27 @@
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
-import { ApiError, type UaeAmount, UaeClient, type UaePayment } from "../../client/index.ts";
-import { DEMO_MERCHANT } from "../demo-data.ts";
-import type { SandboxInfo } from "../handover.ts";
-import type { Inbox } from "./inbox.ts";
-import { narrator, type Say } from "./narration.ts";
-import { type Admin, accountOf, adminOf, agreeAt, businessNow } from "./stage.ts";
-import { draftDemo } from "./uae-draft.ts";
+import { ApiError, type UaeAmount, UaeClient, type UaePayment } from "../../../client/index.ts";
+import type { Say, Stage } from "../../kit/demo.ts";
+import { draftDemo } from "./draft.ts";
 
 const DAY_MS = 86_400_000;
 const SHOP = "Corner Shop";
 
 const aed = (Amount: string): UaeAmount => ({ Amount, Currency: "AED" });
 
-export async function uaeDemo(sandbox: SandboxInfo, inbox: Inbox): Promise<void> {
-  const say = narrator("UAE Open Finance: payments on demand in v2.1, and monthly in the draft");
-  const admin = adminOf(sandbox);
-  const { tlsUrl: url, caCert, issuers, strictClient } = sandbox;
-  const options = { ...strictClient, url, caCert, issuer: `${issuers.uae}` };
-  await payOnDemand(new UaeClient(options), admin, inbox, say);
-  await draftDemo(options, admin, say);
+export async function play(stage: Stage): Promise<void> {
+  const say = stage.narrator(
+    "UAE Open Finance: payments on demand in v2.1, and monthly in the draft",
+  );
+  const { issuers, strictClient } = stage;
+  const options = { ...strictClient, issuer: `${issuers.uae}` };
+  await payOnDemand(new UaeClient(options), stage, say);
+  await draftDemo(options, stage, say);
 }
 
-async function payOnDemand(shop: UaeClient, admin: Admin, inbox: Inbox, say: Say): Promise<void> {
-  const { iban } = await accountOf(admin, DEMO_MERCHANT.id, "AED");
+async function payOnDemand(shop: UaeClient, stage: Stage, say: Say): Promise<void> {
+  const { cast, inbox } = stage;
+  const { iban } = await stage.accountOf(cast.merchant.id, "AED");
   const payee = await shop.confirmPayee(iban, { BusinessName: SHOP });
   assert(payee);
   say(
@@ -31,7 +29,7 @@ async function payOnDemand(shop: UaeClient, admin: Admin, inbox: Inbox, say: Say
     `${payee.NameMatchIndicator}: ${payee.MaskedName}`,
   );
 
-  const now = await businessNow(admin);
+  const now = await stage.now();
   const ids = { ConsentId: randomUUID(), PaymentPurposeCode: "GDS" };
   const PeriodicSchedule = {
     Type: "VariableOnDemand",
@@ -46,7 +44,7 @@ async function payOnDemand(shop: UaeClient, admin: Admin, inbox: Inbox, say: Say
     ControlParameters: { ConsentSchedule: { MultiPayment: { PeriodicSchedule } } },
     PersonalIdentifiableInformation: { Initiation: { Creditor: [{ CreditorAccount }] } },
   });
-  const tokens = await shop.completeAuthorization(pending, await agreeAt(admin, pending.url));
+  const tokens = await shop.completeAuthorization(pending, await stage.agreeAt(pending.url));
   const status = async (): Promise<string> => (await shop.getConsent(ids.ConsentId)).Data.Status;
   say(
     "Alice agrees to payments of up to 100.00 AED. The request names the payee only in encrypted form.",

@@ -1,17 +1,13 @@
 import assert from "node:assert/strict";
-import { ApiError, type Tokens, UkClient } from "../../client/index.ts";
-import { DEMO_PAYER } from "../demo-data.ts";
-import type { SandboxInfo } from "../handover.ts";
-import { narrator } from "./narration.ts";
-import { adminOf, agreeAt, type Fields } from "./stage.ts";
-import { paymentsDemo } from "./uk-payments.ts";
+import { ApiError, type Tokens, UkClient } from "../../../client/index.ts";
+import type { Fields, Stage } from "../../kit/demo.ts";
+import { paymentsDemo } from "./payments.ts";
 
-export async function ukDemo(sandbox: SandboxInfo): Promise<void> {
-  const say = narrator("UK Open Banking: funds checks, payments and recurring payments");
-  const admin = adminOf(sandbox);
-  const { tlsUrl: url, caCert, issuers, strictClient } = sandbox;
-  const issuer = new UkClient({ ...strictClient, url, caCert, issuer: `${issuers.uk}` });
-  const { sortCodeAccountNumber: Identification } = DEMO_PAYER;
+export async function play(stage: Stage): Promise<void> {
+  const say = stage.narrator("UK Open Banking: funds checks, payments and recurring payments");
+  const { admin, cast, issuers, strictClient } = stage;
+  const issuer = new UkClient({ ...strictClient, issuer: `${issuers.uk}` });
+  const { sortCodeAccountNumber: Identification } = cast.payer;
 
   const DebtorAccount = { SchemeName: "UK.OBIE.SortCodeAccountNumber", Identification };
   const { ConsentId, Status } = await issuer.createFundsConsent({ DebtorAccount });
@@ -21,7 +17,7 @@ export async function ukDemo(sandbox: SandboxInfo): Promise<void> {
   );
 
   const pending = await issuer.beginAuthorization(ConsentId);
-  const tokens = await issuer.completeAuthorization(pending, await agreeAt(admin, pending.url));
+  const tokens = await issuer.completeAuthorization(pending, await stage.agreeAt(pending.url));
   say(
     "Alice is redirected to her bank and agrees.",
     `The consent is ${(await issuer.getFundsConsent(ConsentId)).Status}.`,
@@ -47,8 +43,8 @@ export async function ukDemo(sandbox: SandboxInfo): Promise<void> {
     `250000.00 GBP: FundsAvailable ${answers[1]}`,
   );
 
-  const answered = await issuer.beginDecoupled(ConsentId, DEMO_PAYER.id, "Card ending 4242");
-  const [approval] = await admin<Fields[]>("GET", `/sandbox/approvals?customer=${DEMO_PAYER.id}`);
+  const answered = await issuer.beginDecoupled(ConsentId, cast.payer.id, "Card ending 4242");
+  const [approval] = await admin<Fields[]>("GET", `/sandbox/approvals?customer=${cast.payer.id}`);
   await admin("POST", `/sandbox/approvals/${approval?.id}`, { decision: "approve" });
   const renewed = await answered();
   say(
@@ -61,5 +57,5 @@ export async function ukDemo(sandbox: SandboxInfo): Promise<void> {
   assert(refusal instanceof ApiError);
   say("The issuer deletes the consent, and its tokens stop working.", refusal.message);
 
-  await paymentsDemo(issuer, admin, say);
+  await paymentsDemo(issuer, stage, say);
 }
