@@ -12,12 +12,14 @@ import { measureStartUp } from "./start-up.js";
 
 const KEYS = readdirSync(new URL("cases", import.meta.url)).map((file) => basename(file, ".js"));
 
-/** @returns {{ json: boolean, only?: string, seconds: number }} */
+/** @returns {{ json: boolean, only?: string, against?: string, rounds: number, seconds: number }} */
 function readOptions() {
   const { values } = parseArgs({
     options: {
       json: { type: "boolean", default: false },
       only: { type: "string" },
+      against: { type: "string" },
+      rounds: { type: "string", default: "3" },
       seconds: { type: "string", default: "5" },
     },
   });
@@ -26,7 +28,14 @@ function readOptions() {
   }
   const seconds = Number(values.seconds);
   if (!(seconds >= 1 && seconds <= 60)) throw new Error("--seconds must be from 1 to 60");
-  return { ...values, seconds };
+  const rounds = Number(values.rounds);
+  if (!(Number.isInteger(rounds) && rounds >= 1 && rounds <= 99)) {
+    throw new Error("--rounds must be a whole number from 1 to 99");
+  }
+  if (values.against !== undefined && !KEYS.includes(values.only)) {
+    throw new Error("--against needs --only with a key");
+  }
+  return { ...values, rounds, seconds };
 }
 
 /**
@@ -62,7 +71,7 @@ async function reportCosts() {
 
 /** @returns {Promise<void>} */
 async function main() {
-  const { json, only, seconds } = readOptions();
+  const { json, only, against, rounds, seconds } = readOptions();
   console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}`);
   if (!only) await reportCosts();
   if (!only || only === "reset") await reportReset();
@@ -74,9 +83,13 @@ async function main() {
       console.log(`  skipped: ${obstacle}`);
       continue;
     }
-    const { work, baseline } = await withStage(async (stage) =>
-      compare(await prepare(stage), seconds),
-    );
+    const { work, baseline } = await withStage(async (stage) => {
+      const sides = await prepare(stage);
+      if (against === undefined) return compare(sides, seconds, rounds);
+      const compareWith = async (other) =>
+        compare({ ...sides, baseline: (await prepare(other)).work }, seconds, rounds);
+      return withStage(compareWith, against);
+    });
     const ratio = Number((work.rate / baseline.rate).toFixed(3));
     console.log(
       `  Payglot   ${describe(work)}\n  baseline  ${describe(baseline)}\n  ratio     ${ratio}`,

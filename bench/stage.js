@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { adminOf } from "../dist/sandbox/demos/stage.js";
 import { Cleanup } from "../dist/server/cleanup.js";
@@ -16,6 +16,11 @@ import { root } from "../scripts/step.js";
 /** The processes and folders of one measurement. */
 export class Stage {
   cleanup = new Cleanup();
+
+  /** @param {string} [checkout] Whose build of Payglot is served. */
+  constructor(checkout = root) {
+    this.launcher = resolve(checkout, "bin/payglot.js");
+  }
 
   /** @returns {Promise<string>} */
   async folder() {
@@ -34,7 +39,7 @@ export class Stage {
   async startNode(script, args, variables = {}) {
     // Without the user's settings, a benchmark never reaches the user's database.
     const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("PAYGLOT_"));
-    const child = spawn(process.execPath, [...process.execArgv, join(root, script), ...args], {
+    const child = spawn(process.execPath, [...process.execArgv, resolve(root, script), ...args], {
       env: { ...Object.fromEntries(inherited), ...variables },
       stdio: ["ignore", "pipe", "inherit"],
     });
@@ -54,7 +59,7 @@ export class Stage {
    * @returns {Promise<Child>}
    */
   serve(data) {
-    return this.startNode("bin/payglot.js", ["serve", "--port=0", "--tls-port=0", "--data", data]);
+    return this.startNode(this.launcher, ["serve", "--port=0", "--tls-port=0", "--data", data]);
   }
 
   /** A new server with default settings: its `sandbox.json`, admin routes and database. */
@@ -81,10 +86,11 @@ export class Stage {
  * Whatever the measurement starts is gone afterwards, even after Ctrl-C.
  * @template T
  * @param {(stage: Stage) => Promise<T>} measure
+ * @param {string} [checkout]
  * @returns {Promise<T>}
  */
-export async function withStage(measure) {
-  const stage = new Stage();
+export async function withStage(measure, checkout) {
+  const stage = new Stage(checkout);
   const interrupt = () => stage.cleanup.run().finally(() => process.exit(1));
   process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
   try {
