@@ -51,7 +51,8 @@ const ANSWERS = {
     anonymous: "400 3102",
     unknown: "401 3000",
     unproved: "401 3105",
-    withoutRole: "403 3000",
+    // Its refusal is a callback: see the last test.
+    withoutRole: "202",
     overRate: "429 2005",
     badHeader: "400 3101",
   },
@@ -127,4 +128,14 @@ describe.for(Object.keys(ANSWERS))("%s", (name) => {
       expect(headers["payglot-correlation-id"], header).toBe(id);
     }
   });
+});
+
+test("mojaloop refuses a client that has lost its role by callback", async () => {
+  const client = await addSandboxClient(bank, { strict: false, roles: ["funds-confirmation"] });
+  await (await CALLERS.mojaloop.enter(bank, client))();
+  const refusals = async () =>
+    (await bank.admin("GET", "/sandbox/inbox")).body
+      .filter(({ headers }) => headers["fspiop-destination"] === client.clientId)
+      .map(({ body }) => body.errorInformation.errorCode);
+  await expect.poll(refusals).toEqual(["6104"]);
 });

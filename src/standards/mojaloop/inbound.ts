@@ -32,13 +32,6 @@ interface Arrival extends Pick<Envelope, "source" | "destination" | "version"> {
 
 type Fields = Record<string, unknown>;
 
-/** By these a PISP starts a link or a payment. A DFSP's messages need no role. */
-const INITIATIONS: readonly Operation[] = [
-  "POST /consentRequests",
-  "POST /thirdpartyRequests/transactions",
-  "PUT /thirdpartyRequests/authorizations/:id",
-];
-
 const SIGNATURE_SCHEME: Scheme = {
   type: "apiKey",
   in: "header",
@@ -62,7 +55,7 @@ export function securityOf(
   const { scheme } = board;
   return {
     schemes: { certificate: CERTIFICATE_SCHEME, signature: SIGNATURE_SCHEME },
-    role: INITIATIONS.includes(operation) ? "payments" : undefined,
+    // No role is asked for here: the DFSP refuses such a PISP by callback (Transfer Patterns, 5.2).
     needsProof: true,
     coversBody: true,
     identify(request) {
