@@ -63,13 +63,14 @@ function accountOf({ account }: Party): Children | undefined {
 
 function agentOf({ account, bank }: Party): Children {
   // A client may give a BIC where any id of the bank would do.
-  const bic = bank?.bic ?? bank?.memberId ?? bank?.name ?? "";
+  const bic = bank?.bic ?? bank?.memberId ?? "";
   const sortCode = account?.type === "sortCodeAccountNumber" && account.value.slice(0, 6);
   const isNamed = BIC.test(bic);
   return {
     FinInstnId: {
       BICFI: isNamed ? bic : undefined,
       ClrSysMmbId: sortCode ? { ClrSysId: { Cd: "GBDSC" }, MmbId: sortCode } : undefined,
+      Nm: cut(bank?.name, 140),
       Othr: isNamed || sortCode ? undefined : { Id: cut(bic, 35) ?? NOT_PROVIDED },
     },
   };
