@@ -13,8 +13,8 @@ WITH made AS (
     'merchantpay', 'Order ' || n || '.', json_build_object('note', repeat(md5(n::text), 5)), at, at
   FROM generate_series(1, ${PAYMENTS}) AS n, LATERAL (SELECT now() + n * interval '1 ms') AS t (at)
   RETURNING id, created_at)
-INSERT INTO entries (posting_id, account_id, amount, balance_after, created_at)
-SELECT id, account, amount, 0, created_at
+INSERT INTO entries (posting_id, account_id, amount, balance_after, cause, created_at)
+SELECT id, account, amount, 0, 'payment', created_at
 FROM made, (VALUES ($1::uuid, -1), ($2::uuid, 1)) AS side (account, amount) ORDER BY id`;
 
 await withStage(async (stage) => {

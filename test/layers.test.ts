@@ -67,8 +67,10 @@ beforeAll(async () => {
   }
 });
 
+/** An import may break more than one rule. */
 function severitiesAt(file: string): string[] {
-  return violations.filter(({ from }) => from === `src/${file}`).map(({ rule }) => rule.severity);
+  const own = violations.filter(({ from }) => from === `src/${file}`);
+  return [...new Set(own.map(({ rule }) => rule.severity))];
 }
 
 test.each(ALLOWED)("the lint allows %s", (_what, from) => {

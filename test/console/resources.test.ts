@@ -48,9 +48,9 @@ test("a GSMA batch shows its payments, and no currency or payees that it does no
   const transactions = [transfer(from, to, "30"), transfer(from, to, "101")];
   const { body } = await as.post("/batchtransactions", { transactions, batchStatus: "created" });
   await as.patch(`/batchtransactions/${body.objectReference}`, replace("batchStatus", "approved"));
-  const { page, arrows } = await open("consents", as.clientId);
+  const { page, arrows } = await open("orders", as.clientId);
   expect(page).toMatch(
-    /Batch of transactions.*Paid 1 payment.*101.00 GBP rejected.*30.00 GBP completed/,
+    /Order of 2 instructions.*1 completed, 0 under way, 1 rejected.*101.00 GBP rejected.*30.00 GBP completed/,
   );
   expect(page).not.toMatch(/XXX|Payees Any/);
   expect(arrows).toMatch(/POST \S+\/batchtransactions 202\n.*PATCH \S+\/batchtransactions\/ID 202/);

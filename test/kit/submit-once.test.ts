@@ -11,7 +11,7 @@ const RULES: Record<string, { refusal: string; refusesSame?: true }> = {
   gsma: { refusal: "400 DuplicateRequest", refusesSame: true },
   uk: { refusal: "400 UK.OBIE.Header.Invalid" },
   uae: { refusal: "409 GenericError" },
-  berlin: { refusal: "400 FORMAT_ERROR" },
+  berlin: { refusal: "400 PARAMETER_NOT_CONSISTENT" },
   mojaloop: { refusal: "5105" },
 };
 

@@ -43,8 +43,8 @@ test("every table goes back to what a first start made, even one that is new", a
 
 test("a large ledger is emptied too, and stays append only", async () => {
   const atFirst = await countRows();
-  await sql(`INSERT INTO entries (posting_id, account_id, amount, balance_after, created_at)
-    SELECT gen_random_uuid(), gen_random_uuid(), 1, 1, now() FROM generate_series(1, 20000)`);
+  await sql(`INSERT INTO entries (posting_id, account_id, amount, balance_after, cause, created_at)
+    SELECT gen_random_uuid(), gen_random_uuid(), 1, 1, 'payment', now() FROM generate_series(1, 20000)`);
   await sandbox.reset();
   expect(await countRows()).toEqual(atFirst);
   await expect(sql("DELETE FROM entries")).rejects.toThrow("append only");

@@ -32,10 +32,16 @@ describe.for(releases)("on the data of $version", async (release) => {
     for (const [name, part] of parts) describe(name, () => part.onTheDay(scene));
   });
 
-  describe("30 days later", () => {
-    beforeAll(async () => void (await scene.bank.advance("P30D")));
+  describe("4 days later", () => {
+    beforeAll(async () => void (await scene.bank.advance("P4D")));
 
-    for (const [name, part] of parts) describe(name, () => part.aMonthLater(scene));
+    basics.fourDaysLater(scene);
+  });
+
+  describe("30 days later", () => {
+    beforeAll(async () => void (await scene.bank.advance("P26D")));
+
+    for (const [name, part] of standards) describe(name, () => part.aMonthLater(scene));
 
     if (release.cases) {
       test("every case has paid what it should, once, and nothing is held", async () => {

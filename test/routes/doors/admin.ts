@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { basic } from "../../support/http.ts";
+import { basic, send } from "../../support/http.ts";
 import { pay } from "../../support/pay.ts";
 import { draftScene } from "../../uae/fixtures/draft.ts";
 import { type Door, type Workshop, withHeaders } from "../door.ts";
@@ -26,6 +26,15 @@ export async function adminDoor({ bank, addClient, once }: Workshop): Promise<Do
     clients: async () => clientId,
     consents: async () =>
       (await stageConsent()) && (await bank.sql("SELECT id FROM consents"))[0].id,
+    async orders() {
+      const [debitParty, creditParty] = ["1", "2999"].map((value) => [{ key: "accountid", value }]);
+      const transfer = { type: "transfer", amount: "1", currency: "GBP", debitParty, creditParty };
+      const { body } = await send("POST", `${bank.url}/1.2.0/mm/batchtransactions`, {
+        headers: { authorization: basic(bank.client) },
+        body: { transactions: [transfer], batchStatus: "created" },
+      });
+      return body.objectReference;
+    },
     requests: async () => (await payment()).serverCorrelationId,
     rails: async () => (await payment()).objectReference,
     faults: async () => (await created("/sandbox/faults", { kind: "delay", clientId })).id,

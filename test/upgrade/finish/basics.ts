@@ -123,11 +123,11 @@ export function onTheDay(scene: Scene) {
   });
 }
 
-export function aMonthLater(scene: Scene) {
+export function fourDaysLater(scene: Scene) {
   const { release } = scene;
   const { berlin, takings, uk } = toolsOf(scene);
 
-  test("scheduled payments have been made", async () => {
+  test("scheduled payments have been made on their day", async () => {
     expect([await takings("uk"), await takings("berlin")]).toEqual(["106.00", "103.00"]);
     expect((await berlin.status(release.berlin.scheduled)).transactionStatus).toBe("ACCC");
     expect((await uk.payments.getDetails(release.uk.scheduled)).at(-1)?.Status).toBe("ACCC");
