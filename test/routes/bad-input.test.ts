@@ -7,8 +7,11 @@ import { transmit } from "./wire.ts";
 
 const stage = await useStage();
 
-const isFull = process.env.BAD_INPUT === "all";
-const firstTurn = Number(process.env.BAD_INPUT) || 0;
+const { BAD_INPUT } = process.env;
+const isFull = BAD_INPUT === "all";
+const firstTurn = Number(BAD_INPUT) || 0;
+/** One case in so many is sent. `npm test` takes a sample, and CI all of them. */
+const SHARE = BAD_INPUT ? 1 : 10;
 const ALIAS_SHARE = 20;
 const AT_ONCE = 6;
 
@@ -19,6 +22,7 @@ test.for(DOORS)(
     const failures: string[] = [];
     let sent = 0;
     for (const [index, route] of routes.entries()) {
+      if (route.isAlias && !BAD_INPUT) continue;
       const turn = firstTurn + index;
       const prepared = await stage.prepare(door, route);
       const attempt = async (name: string, signed: Draft) => {
@@ -31,7 +35,7 @@ test.for(DOORS)(
           failures.push(`${nameOf(route)}, ${name}: ${status} ${text.slice(0, 80)}`);
       };
       const cases = spoil(prepared, turn, isFull && !route.isAlias).filter(
-        (_, position) => !route.isAlias || (position + turn) % ALIAS_SHARE === 0,
+        (_, position) => (position + turn) % (route.isAlias ? ALIAS_SHARE : SHARE) === 0,
       );
       const work = async () => {
         for (let next = cases.pop(); next; next = cases.pop()) {

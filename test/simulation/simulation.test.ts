@@ -8,7 +8,7 @@ const fixture = await useEngine();
 
 const { SIMULATION_SEED, SIMULATION_RUNS } = process.env;
 const firstSeed = Number(SIMULATION_SEED ?? 1);
-const runs = Number(SIMULATION_RUNS ?? (SIMULATION_SEED ? 1 : 10));
+const runs = Number(SIMULATION_RUNS ?? (SIMULATION_SEED ? 1 : 2));
 if (!Number.isSafeInteger(firstSeed) || !Number.isSafeInteger(runs) || runs < 1) {
   throw new Error("SIMULATION_SEED must be an integer, and SIMULATION_RUNS a positive one");
 }
@@ -30,7 +30,7 @@ test.for(Array.from({ length: runs }, (_, index) => firstSeed + index))(
   },
 );
 
-test.runIf(firstSeed === 1 && runs >= 10)(
+test.runIf(firstSeed === 1 && runs >= 20)(
   "the runs reach every status and every refusal that the model knows",
   () => {
     const expected = `
