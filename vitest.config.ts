@@ -7,6 +7,13 @@ export default defineConfig({
     setupFiles: ["test/support/each-file.ts"],
     // Loading the server takes longer than most files' tests, so each worker does it once.
     isolate: false,
+    // Few functions here run long enough to repay V8's optimising compiler, so it waits longer.
+    execArgv: [
+      "--interrupt-budget=2000000",
+      "--min-semi-space-size=32",
+      "--max-semi-space-size=32",
+    ],
+    experimental: { fsModuleCache: true },
     // More workers than cores, because tests often wait for PostgreSQL, a child or a retry.
     maxWorkers: Math.min(availableParallelism() + 2, 8),
     // Generous, because no test measures speed: these only end a test that hangs.
@@ -20,6 +27,8 @@ export default defineConfig({
           name: "http",
           include: ["test/**/*.test.ts"],
           exclude: ["test/{browser,package,programs}/**"],
+          // Child processes inherit it. The package's tests keep a user's own conditions.
+          env: { NODE_OPTIONS: `--import=${new URL("test/support/child.js", import.meta.url)}` },
         },
       },
       { extends: true, test: { name: "browser", include: ["test/browser/**/*.test.ts"] } },

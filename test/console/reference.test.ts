@@ -1,6 +1,6 @@
+import yamlReader from "js-yaml";
 import { OpenAPIClientAxios } from "openapi-client-axios";
 import { expect, test } from "vitest";
-import { parse } from "yaml";
 import { standards } from "../../src/standards/index.ts";
 import { useBank } from "../support/bank.ts";
 import { basic, send } from "../support/http.ts";
@@ -29,7 +29,9 @@ test.for([...standards.map(({ name }) => name), "admin"])(
     );
     expect(page?.status).toBe(200);
     expect(page?.text).not.toMatch(/(src|href)="(https?:)?\/\//);
-    expect(parse(`${yaml?.text}`)).toEqual(json?.body);
+    expect(yamlReader.load(`${yaml?.text}`, { schema: yamlReader.CORE_SCHEMA })).toEqual(
+      json?.body,
+    );
 
     const operations = await operationsOf(name);
     expect(operations.some(({ requestBody }) => requestBody)).toBe(true);

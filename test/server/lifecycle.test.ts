@@ -28,7 +28,10 @@ const databaseOf = async ({ data }: Served) => `${await findRunningEmbedded(data
 
 const nobodyCanRunCheckout =
   isRoot &&
-  spawnSync(process.execPath, [join(checkout, "bin/payglot.js"), "--version"], NOBODY).status === 0;
+  spawnSync(process.execPath, [join(checkout, "bin/payglot.js"), "--version"], {
+    ...NOBODY,
+    env: {},
+  }).status === 0;
 
 test("keeps its data and private credentials over a restart, on a private path with spaces", async () => {
   const data = dataFolder("my bank's data", scratchFolder(0o700));

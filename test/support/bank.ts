@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { afterAll } from "vitest";
 import { type Given, resolveConfig } from "../../src/server/config.ts";
 import { startSandbox } from "../../src/server/sandbox.ts";
-import { createDatabase, query } from "./database.ts";
+import { query } from "./database.ts";
+import { createMigratedDatabase } from "./migrated.ts";
 import { operator } from "./operator.ts";
 
 export type Bank = Awaited<ReturnType<typeof startBank>>;
@@ -12,7 +13,7 @@ export type Bank = Awaited<ReturnType<typeof startBank>>;
 /** A server in this process, on free ports. It gets a new database unless `flags` names one. */
 export async function startBank(flags: Given = {}, env: NodeJS.ProcessEnv = {}) {
   const data = await mkdtemp(join(tmpdir(), "payglot-test-"));
-  const database = flags.databaseUrl ? undefined : await createDatabase();
+  const database = flags.databaseUrl ? undefined : await createMigratedDatabase();
   const databaseUrl = `${flags.databaseUrl ?? database?.url}`;
   const defaults = { port: 0, tlsPort: 0, data, databaseUrl, demo: false, logLevel: "error" };
   const discard = async () => {

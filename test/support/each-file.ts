@@ -3,14 +3,13 @@
 import { Agent, setGlobalDispatcher } from "undici";
 import { afterAll, vi } from "vitest";
 import { closeAll } from "./closing.ts";
-import { returnKeysToPool } from "./key-pool.ts";
-import { reusePasswordHashes } from "./password-hashes.ts";
+import { hashPasswordsCheaply } from "./password-hashes.ts";
+import "./quick-keys.js";
 
 vi.restoreAllMocks();
 vi.useRealTimers();
 vi.unstubAllEnvs();
 // The previous file may have put in a dispatcher that trusts its own server.
 setGlobalDispatcher(new Agent());
-returnKeysToPool();
-reusePasswordHashes();
+hashPasswordsCheaply();
 afterAll(closeAll);

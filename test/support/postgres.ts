@@ -30,6 +30,7 @@ const SETTINGS = {
   wal_level: "minimal",
   max_wal_senders: 0,
   max_connections: 400,
+  autovacuum: "off",
   log_min_messages: "fatal",
 };
 

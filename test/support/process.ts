@@ -21,6 +21,8 @@ export type Served = Awaited<ReturnType<typeof serve>>;
 export function launch(command: string, args: string[], options: SpawnOptions = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("PAYGLOT_"));
   const env = { ...Object.fromEntries(inherited), ...options.env };
+  // Another user may be unable to read the tests' preload, and so makes real keys.
+  if (options.uid !== undefined) delete env.NODE_OPTIONS;
   const child = spawn(command, args, { ...options, env, stdio: ["ignore", "pipe", "pipe"] });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"] as const) {

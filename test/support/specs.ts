@@ -28,6 +28,9 @@ export function loadSpec(file: string, repair: (document: Document) => void = ()
     unicodeRegExp: false,
     validateSchema: false,
     logger: false,
+    // Compiling takes far longer than the few checks that follow.
+    inlineRefs: false,
+    code: { optimize: false },
   });
   addFormats(ajv);
   // Validators skip this keyword, although its values are as binding as an enum's.
