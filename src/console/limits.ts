@@ -5,6 +5,7 @@ import {
   capIn,
   currentTally,
   type Limits,
+  paysOnDueDatesOnly,
   type ScheduledAmount,
   type Tally,
   type Usage,
@@ -46,7 +47,7 @@ export function gaugesOf(limits: Limits, usage: Usage, reckoning: Reckoning): Ga
       const days = [tally.from, tally.until].map((at) => dateAt(at, reckoning.timeZone));
       return [
         ...capGauges(span, capIn(limit, tally, reckoning.timeZone), tally, money),
-        ...(limit.firstDayOnly
+        ...(paysOnDueDatesOnly(limit)
           ? [{ name: "Only on each period's first day", limit: days.join(", then ") }]
           : []),
       ];

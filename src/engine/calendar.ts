@@ -7,7 +7,10 @@ export type CalendarDate = string;
 /** How time is cut into periods. The first period begins on `start`. */
 export type Recurrence =
   | { readonly start: CalendarDate; readonly every: number; readonly unit: PeriodUnit }
-  /** A new period begins on each month's last day that is one of these weekdays (Monday is 1). */
+  /**
+   * A new period begins on each month's last day that is one of these weekdays (Monday is 1). When
+   * that is the day after `start`, the two days are in one period.
+   */
   | { readonly start: CalendarDate; readonly lastWeekdayOfMonth: readonly number[] };
 
 export type PeriodUnit = "days" | "weeks" | "months" | "years";
@@ -53,6 +56,12 @@ export function periodAt(recurrence: Recurrence, at: Instant, timeZone: string):
   return period;
 }
 
+/** Whether the date is the last of its month that falls on one of the weekdays. */
+export function isLastOfMonth(date: CalendarDate, weekdays: readonly number[]): boolean {
+  const day = Temporal.PlainDate.from(date);
+  return lastOfMonth(day, weekdays).equals(day);
+}
+
 type DateRange = [first: Temporal.PlainDate, next: Temporal.PlainDate];
 
 function evenPeriod(
@@ -74,15 +83,22 @@ function monthEndPeriod(
   weekdays: readonly number[],
   day: Temporal.PlainDate,
 ): DateRange {
-  const boundary = (months: number): Temporal.PlainDate => {
-    const month = day.with({ day: 1 }).add({ months });
-    const last = month.with({ day: month.daysInMonth });
-    const daysBack = weekdays.map((weekday) => (last.dayOfWeek - weekday + 7) % 7);
-    return last.subtract({ days: Math.min(...daysBack) });
-  };
+  const boundary = (months: number): Temporal.PlainDate =>
+    lastOfMonth(day.with({ day: 1 }).add({ months }), weekdays);
   const n = isAfter(boundary(0), day) ? -1 : 0;
-  const isFirstPeriod = isAfter(start, boundary(n)) && !isAfter(start, day);
-  return [isFirstPeriod ? start : boundary(n), boundary(n + 1)];
+  const [first, next] = [boundary(n), boundary(n + 1)];
+  if (isAfter(start, day)) return [first, isAfter(next, start) ? start : next];
+  const secondDay = start.add({ days: 1 });
+  return [
+    isAfter(first, secondDay) ? first : start,
+    next.equals(secondDay) ? boundary(n + 2) : next,
+  ];
+}
+
+function lastOfMonth(day: Temporal.PlainDate, weekdays: readonly number[]): Temporal.PlainDate {
+  const last = day.with({ day: day.daysInMonth });
+  const daysBack = weekdays.map((weekday) => (last.dayOfWeek - weekday + 7) % 7);
+  return last.subtract({ days: Math.min(...daysBack) });
 }
 
 function isAfter(one: Temporal.PlainDate, other: Temporal.PlainDate): boolean {

@@ -1,4 +1,11 @@
-import { type CalendarDate, dateAt, type Period, periodAt, type Recurrence } from "./calendar.ts";
+import {
+  type CalendarDate,
+  dateAt,
+  isLastOfMonth,
+  type Period,
+  periodAt,
+  type Recurrence,
+} from "./calendar.ts";
 import type { Instant } from "./clock.ts";
 import type { Amount } from "./money.ts";
 
@@ -11,7 +18,7 @@ export interface PeriodLimit extends Cap {
   readonly recurrence: Recurrence;
   /** Takes the place of `maxValue` in the period that begins on the recurrence's start. */
   readonly firstMaxValue?: Amount;
-  /** Nothing may be paid on the period's other days. */
+  /** Nothing may be paid on the period's other days. See `paysOnDueDatesOnly`. */
   readonly firstDayOnly?: boolean;
 }
 
@@ -81,9 +88,7 @@ export function findBreach<PeriodName extends string>(
   if (overall) return { rule: overall };
   for (const [period, limit] of periodsOf(limits)) {
     const tally = currentTally(usage, period, limit, charge);
-    if (limit.firstDayOnly && dateAt(tally.from, charge.timeZone) !== slotOf(charge).date) {
-      return { rule: "schedule" };
-    }
+    if (paysOnDueDatesOnly(limit) && !isDue(limit, tally, charge)) return { rule: "schedule" };
     const rule = passedCap(capIn(limit, tally, charge.timeZone), tally, amount);
     if (rule) return { rule, period };
   }
@@ -155,6 +160,17 @@ export function capIn(limit: PeriodLimit, { from }: Period, timeZone: string): C
   const { maxCount, firstMaxValue, recurrence } = limit;
   const isFirst = firstMaxValue !== undefined && dateAt(from, timeZone) <= recurrence.start;
   return isFirst ? { maxCount, maxValue: firstMaxValue } : limit;
+}
+
+/** A recurrence that names days of the month allows payments on those days and on its start alone. */
+export function paysOnDueDatesOnly({ firstDayOnly, recurrence }: PeriodLimit): boolean {
+  return firstDayOnly === true || "lastWeekdayOfMonth" in recurrence;
+}
+
+function isDue({ recurrence }: PeriodLimit, { from }: Period, { at, timeZone }: Charge): boolean {
+  const date = dateAt(at, timeZone);
+  if ("unit" in recurrence) return date === dateAt(from, timeZone);
+  return date === recurrence.start || isLastOfMonth(date, recurrence.lastWeekdayOfMonth);
 }
 
 function passedCap(cap: Cap, used: Tally, amount: Amount): "count" | "value" | undefined {

@@ -1,9 +1,10 @@
 import { type Consent, ifToPay, type PaymentConsent } from "../engine/consents/consent.ts";
-import type { Limits, PeriodLimit } from "../engine/limits.ts";
+import { type Limits, type PeriodLimit, paysOnDueDatesOnly } from "../engine/limits.ts";
 import type { Amount } from "../engine/money.ts";
 import { showDate, showDay, showMoment, showMoney } from "./format.ts";
 import { type Content, type Html, html } from "./html.ts";
 import type { Language } from "./text/index.ts";
+import { sayMonthEnd } from "./text/month-ends.ts";
 
 /** States in plain words exactly what the engine will enforce, whichever standard asked. */
 export function showTerms(language: Language, consent: Consent, now: number): Html {
@@ -69,7 +70,7 @@ function sentences(
   const total = maxValue ?? (schedule.length > 1 ? scheduled : undefined);
   const from = window?.from !== undefined && showDay(language, window.from, timeZone);
   const isFirstDueDate = periods.some(
-    ({ firstDayOnly, recurrence }) => firstDayOnly && showDate(language, recurrence.start) === from,
+    (period) => paysOnDueDatesOnly(period) && showDate(language, period.recurrence.start) === from,
   );
   return [
     fixedAmount !== undefined && (isSingle ? say.single : say.fixedAmount)(money(fixedAmount)),
@@ -90,17 +91,21 @@ function sentences(
 
 function periodSentences(
   language: Language,
-  { recurrence, maxCount, maxValue, firstMaxValue, firstDayOnly }: PeriodLimit,
+  limit: PeriodLimit,
   money: (amount: Amount) => Html,
 ): Content[] {
   const { terms: say } = language.text;
+  const { recurrence, maxCount, maxValue, firstMaxValue } = limit;
+  const hasDueDates = paysOnDueDatesOnly(limit);
   const period =
     "unit" in recurrence ? say.every(recurrence.every, recurrence.unit) : say.every(1, "months");
+  const dueDates =
+    "unit" in recurrence ? period : sayMonthEnd(language, recurrence.lastWeekdayOfMonth);
   const start = showDate(language, recurrence.start);
   return [
-    firstDayOnly && say.dueDates(start, period),
+    hasDueDates && say.dueDates(start, dueDates),
     maxCount !== undefined &&
-      (firstDayOnly ? say.dueDateCount(maxCount) : say.periodCount(maxCount, period, start)),
+      (hasDueDates ? say.dueDateCount(maxCount) : say.periodCount(maxCount, period, start)),
     maxValue !== undefined && say.periodValue(money(maxValue), period, start),
     firstMaxValue !== undefined && say.firstPeriodValue(money(firstMaxValue)),
   ];

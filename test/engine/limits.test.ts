@@ -12,6 +12,7 @@ import {
 } from "../../src/engine/limits.ts";
 import {
   isoDate,
+  isPayday,
   localDate,
   periodName,
   recurrences,
@@ -93,6 +94,7 @@ function modelRule(limits: Limits, history: Charge[], next: Charge) {
   );
   if (slots && taken.length >= slots.length) return "schedule";
   const inPeriods = Object.values(limits.periods ?? {}).map((limit) => {
+    if (!isPayday(limit.recurrence, next.at, timeZone)) return "schedule";
     const name = ({ at }: Charge) => periodName(limit.recurrence, at, timeZone);
     const current = name(next);
     return passed(

@@ -1,4 +1,5 @@
-import type { CalendarDate, PeriodUnit, Recurrence } from "../../../engine/calendar.ts";
+import type { CalendarDate, PeriodUnit } from "../../../engine/calendar.ts";
+import type { PeriodLimit } from "../../../engine/limits.ts";
 
 const every = (count: number, unit: PeriodUnit): { every: number; unit: PeriodUnit } => ({
   every: count,
@@ -32,7 +33,14 @@ const rules = {
 export type FrequencyType = keyof typeof rules;
 export const FREQUENCY_TYPES = Object.keys(rules) as FrequencyType[];
 
-/** Each due date opens a period in which one payment may be taken. */
-export function recurrenceOf(frequency: FrequencyType, start: CalendarDate): Recurrence {
-  return { start, ...rules[frequency] };
+const ON_A_SPECIFIC_DAY: readonly FrequencyType[] = ["monthspecificdate", "specificdaymonthly"];
+
+/**
+ * API Service Definition, Frequency Type. A frequency that names a day pays only on that day, and
+ * on `startDate`, "the date on which the first payment is to be taken". The others name an interval,
+ * and allow one payment in each.
+ */
+export function limitOf(frequency: FrequencyType, start: CalendarDate): PeriodLimit {
+  const limit = { recurrence: { start, ...rules[frequency] }, maxCount: 1 };
+  return ON_A_SPECIFIC_DAY.includes(frequency) ? { ...limit, firstDayOnly: true } : limit;
 }

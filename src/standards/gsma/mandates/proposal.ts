@@ -3,7 +3,7 @@ import type { ConsentProposal, PaymentTerms } from "../../../engine/consents/con
 import { parseAmount } from "../../../engine/money.ts";
 import { Problem } from "../../../http/problem.ts";
 import { isDate, isDateTime } from "../../../http/validation.ts";
-import { recurrenceOf } from "./frequencies.ts";
+import { limitOf } from "./frequencies.ts";
 import type { MandateBody } from "./schemas.ts";
 
 const EARLIEST_DATE = "1900-01-01";
@@ -20,7 +20,7 @@ export function toProposal(
   }
   const numberOfPayments =
     body.numberOfPayments === undefined ? undefined : Number(body.numberOfPayments);
-  const recurrence = body.frequencyType && recurrenceOf(body.frequencyType, startDate);
+  const frequency = body.frequencyType && limitOf(body.frequencyType, startDate);
   return {
     terms: {
       validFrom: startOfDay(startDate, timeZone),
@@ -30,7 +30,7 @@ export function toProposal(
       limits: {
         maxAmount: body.amountLimit === undefined ? undefined : parseAmount(body.amountLimit),
         maxCount: numberOfPayments,
-        periods: recurrence && { frequency: { recurrence, maxCount: 1 } },
+        periods: frequency && { frequency },
       },
     },
     suspended: mandateStatus === "inactive",
