@@ -1,3 +1,4 @@
+import type { IncomingMessage } from "node:http";
 import type { Static, TSchema } from "@sinclair/typebox";
 import type {
   FastifyBaseLogger,
@@ -37,6 +38,8 @@ export interface Api {
   readonly correlationHeader?: string;
   /** Adds hooks that run before all others, even for a path that has no route. */
   precede?(app: App): void;
+  /** May change the request's method, before its route is chosen. */
+  beforeRouting?(request: IncomingMessage, app: App): void;
   register(app: App): void;
   /** Whether the path is under this API's base, with or without a route. */
   owns(path: string): boolean;

@@ -46,6 +46,11 @@ export function header(request: FastifyRequest, name: string): string | undefine
   return Array.isArray(value) ? value.join(", ") : value;
 }
 
+/** The `Authorization` header, when it is one word: a token that was sent without its scheme. */
+export function bareToken(request: FastifyRequest): string | undefined {
+  return /^\S+$/.exec(request.headers.authorization ?? "")?.[0];
+}
+
 /** The credentials of the `Authorization` header, when it uses the scheme. */
 export function credentials(
   request: FastifyRequest,

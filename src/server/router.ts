@@ -52,5 +52,9 @@ export async function createRouter(
   });
   for (const api of apis) api.register(app);
   await app.ready();
-  return app.routing;
+  const steps = apis.flatMap((api) => api.beforeRouting ?? []);
+  return (request, response) => {
+    for (const step of steps) step(request, app);
+    app.routing(request, response);
+  };
 }

@@ -1,13 +1,14 @@
 import type { AccountRef } from "../engine/accounts/identifiers.ts";
 import { formatInstant, type Instant } from "../engine/clock.ts";
-import type { Entry } from "../engine/ledger.ts";
+import type { Entry, PostingCause } from "../engine/ledger.ts";
 import type { Posting, PostingPage, PostingQuery } from "../engine/postings.ts";
 import { UnknownCursor } from "../engine/postings.ts";
 import { bind, createdWithin } from "./conditions.ts";
-import type { Queryable } from "./database.ts";
+import type { Queryable, Row } from "./database.ts";
 import { entries } from "./tables.ts";
 
 const NEARBY_ROWS = 20_000;
+const CAUSES_OF_PAYMENTS: readonly PostingCause[] = ["payment", "reversal", "fee"];
 
 /** An account's lines, newest first. */
 export async function readPostings(
@@ -22,17 +23,19 @@ export async function readPostings(
     values,
   );
   const rows = await db.query(
-    `SELECT seq::text AS place, ${entries.columns},
-       cause IN ('payment', 'reversal', 'fee') AS is_of_payment
+    `SELECT seq::text AS place, ${entries.columns}
      FROM entries WHERE ${where.join(" AND ")} ORDER BY seq DESC LIMIT $1`,
     values,
   );
-  const postings = rows.slice(0, limit).map((row): Posting => {
-    const { postingId, accountId: _, createdAt: bookedAt, ...line } = entries.decodeRow(row);
-    const paymentId = row.is_of_payment ? postingId : undefined;
-    return { id: `${row.place}`, paymentId, currency, bookedAt, ...line };
-  });
+  const postings = rows.slice(0, limit).map((row) => toPosting(row, currency));
   return { postings, next: rows.length > limit ? postings.at(-1)?.id : undefined };
+}
+
+/** The row has an entry's columns, and its `seq` as the text `place`. */
+export function toPosting(row: Row, currency: string): Posting {
+  const { postingId, accountId: _, createdAt: bookedAt, ...line } = entries.decodeRow(row);
+  const paymentId = CAUSES_OF_PAYMENTS.includes(line.cause) ? postingId : undefined;
+  return { id: `${row.place}`, paymentId, currency, bookedAt, ...line };
 }
 
 /**

@@ -37,9 +37,10 @@ test("the balance tells held money apart", async () => {
 });
 
 test.each([
-  ["transactions", "transactionType"],
-  ["statemententries", "displayType"],
-])("%s are paged and filtered, newest first", async (list, typeFilter) => {
+  ["transactions", "transactionType", "3,2,1 of 3", "2,1 of 2"],
+  ["statemententries", "displayType", "3,2,1,100.00 of 4", "2,1,100.00 of 3"],
+])("%s are paged and filtered, newest first", async (list, typeFilter, all, earlier) => {
+  const total = all.split(" of ")[1];
   const [payer, payee] = await pair();
   await trusted.pay(transfer(payer, payee, "1"));
   await trusted.pay(transfer(payee, payer, "2", { type: "deposit" }));
@@ -51,13 +52,13 @@ test.each([
     expect(headers["x-records-returned-count"]).toBe(`${body.length}`);
     return `${body.map(({ amount }: { amount: string }) => amount)} of ${headers["x-records-available-count"]}`;
   };
-  expect(await page("")).toBe("3,2,1 of 3");
-  expect(await page("limit=1&offset=1")).toBe("2 of 3");
-  expect(await page("offset=9")).toBe(" of 3");
+  expect(await page("")).toBe(all);
+  expect(await page("limit=1&offset=1")).toBe(`2 of ${total}`);
+  expect(await page("offset=9")).toBe(` of ${total}`);
   expect(await page(`${typeFilter}=deposit`)).toBe("2 of 1");
   expect(await page("transactionStatus=pending")).toBe("3 of 1");
   expect(await page(`fromDateTime=${between.replace("Z", "+00:00")}`)).toBe("3 of 1");
-  expect(await page(`toDateTime=${between}`)).toBe("2,1 of 2");
+  expect(await page(`toDateTime=${between}`)).toBe(earlier);
   for (const query of ["limit=0", "offset=-1", "limit=x", "fromDateTime=2020-01-01"]) {
     expect(outcome(await trusted.get(`${at(payer)}/${list}?${query}`))).toBe("FormatError");
   }

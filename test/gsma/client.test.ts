@@ -155,7 +155,7 @@ test.each(["asynchronous", "synchronous"])(
       total: 2,
       items: [{ amount: "4" }],
     });
-    expect((await mm.statementEntries(account)).total).toBe(2);
+    expect((await mm.statementEntries(account)).total).toBe(3);
 
     const { batchId } = await done(
       mm.createBatch({

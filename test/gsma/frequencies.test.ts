@@ -110,7 +110,7 @@ test.each([
   const [{ id }] = await bank.approvals(payer.id);
   const browser = visitor(bank);
   await browser.signIn(payer);
-  const { text } = await browser.go(`/customer/approvals/${id}`);
+  const { text } = await browser.go(`/customer/approvals/${id.split(".")[0]}`);
   expect(text).toContain("Only on the due dates: 10 June 2130, and then");
   expect(text).toContain(words);
 });

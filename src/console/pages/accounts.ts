@@ -1,7 +1,9 @@
-import { available, spendingLimits } from "../../engine/accounts/account.ts";
+import { type Account, available, spendingLimits } from "../../engine/accounts/account.ts";
 import { isUnique, listIdentifiers } from "../../engine/accounts/identifiers.ts";
 import type { PostingCause } from "../../engine/ledger.ts";
-import type { Posting } from "../../engine/postings.ts";
+import { type Posting, UnknownCursor } from "../../engine/postings.ts";
+import { StorageError } from "../../engine/storage.ts";
+import { Problem } from "../../http/problem.ts";
 import { PAGE_SIZE } from "../../store/browse.ts";
 import { browseAccounts } from "../../store/listings.ts";
 import { type Content, html, quoted } from "../../web/html.ts";
@@ -60,10 +62,6 @@ async function showAccount(visit: Visit, id: string): Promise<View> {
   const { currency, signatories, approvalsRequired, identifiers, limits, usage } = stored;
   const reckoning = { currency, at: engine.clock.now(), timeZone: engine.timeZone };
   const gauges = gaugesOf(spendingLimits(stored), usage, reckoning);
-  const query = { limit: PAGE_SIZE, after: visit.after("number") };
-  const { postings, next } = await engine.read.postings(stored, query);
-  const rows = await Promise.all(postings.map((posting) => postingRow(visit, id, posting)));
-  const headings = ["Date", "Entry", "Payment", ">Amount", ">Balance"];
   return {
     title: stored.name,
     tools: html`<p><a href="/console/payments?q=${id}">Its payments</a> · <a href="/console/consents?q=${id}">Its consents</a></p>`,
@@ -90,27 +88,46 @@ async function showAccount(visit: Visit, id: string): Promise<View> {
         ]),
         gauges.length > 0 && section("Limits", gaugeTable(gauges, "")),
       ]),
-      section("Statement", [
-        stored.coreId &&
-          html`<p class="hint">The core holds this account. These are only Payglot's own payments.</p>`,
-        paged(visit, { items: postings, next }, table(headings, rows, "No entries yet.")),
-      ]),
+      section("Statement", await showStatement(visit, stored)),
     ],
   };
 }
 
+async function showStatement(visit: Visit, account: Account): Promise<Content> {
+  const query = { limit: PAGE_SIZE, after: visit.query("after") };
+  const statement = await visit.services.engine
+    .statement(account, query)
+    .catch((error: unknown) => {
+      if (error instanceof UnknownCursor)
+        throw new Problem("malformed", "is not a place in this list", "after");
+      if (error instanceof StorageError && account.coreId !== undefined) return undefined;
+      throw error;
+    });
+  if (!statement) return html`<p class="hint">The core does not answer.</p>`;
+  const { postings, next, isComplete } = statement;
+  const rows = await Promise.all(postings.map((posting) => postingRow(visit, account.id, posting)));
+  const headings = ["Date", "Entry", "Payment", ">Amount", ">Balance"];
+  return [
+    !isComplete &&
+      html`<p class="hint">The core holds this account. These are only Payglot's own payments.</p>`,
+    paged(visit, { items: postings, next }, table(headings, rows, "No entries yet.")),
+  ];
+}
+
 async function postingRow(visit: Visit, accountId: string, posting: Posting): Promise<Content[]> {
-  const { cause, paymentId = "", narrative, currency, balanceAfter = 0n } = posting;
+  const { cause, paymentId = "", narrative, currency, balanceAfter, counterpartyName } = posting;
   const payment = await visit.services.engine.read.find("payment", paymentId);
-  const other =
+  const link =
     payment?.debtorId === accountId
-      ? ["To ", await accountLink(visit, payment.creditorId, payment.creditor?.name)]
-      : ["From ", await accountLink(visit, payment?.debtorId)];
+      ? await accountLink(visit, payment.creditorId, payment.creditor?.name)
+      : await accountLink(visit, payment?.debtorId);
+  const party = link ?? (counterpartyName && quoted(counterpartyName));
+  const other = party ? [posting.amount < 0n ? "To " : "From ", party] : "Payment";
   return [
     time(posting.bookedAt),
     [CAPTIONS[cause] ?? other, narrative && html`<small>${quoted(narrative)}</small>`],
     payment && recordLink("payments", payment.id),
     money(posting),
-    money({ amount: balanceAfter, currency }),
+    balanceAfter !== undefined && money({ amount: balanceAfter, currency }),
   ];
 }

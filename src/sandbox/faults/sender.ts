@@ -1,5 +1,5 @@
 import type { FastifyRequest } from "fastify";
-import { credentials, header } from "../../http/headers.ts";
+import { bareToken, credentials, header } from "../../http/headers.ts";
 import { consentIdOf } from "../../security/oauth/context.ts";
 import { ANY_ACCESS_TOKEN } from "../../security/oauth/records.ts";
 import { certificateOf } from "../../security/peer.ts";
@@ -17,7 +17,7 @@ export async function findToken(
   { tokens, oauth }: SandboxServices,
   request: FastifyRequest,
 ): Promise<Token | undefined> {
-  const id = credentials(request, "bearer");
+  const id = credentials(request, "bearer") ?? bareToken(request);
   if (!id) return undefined;
   const bearer = await tokens.find(id);
   if (bearer) return { clientId: bearer.clientId, expire: () => tokens.expire(id) };

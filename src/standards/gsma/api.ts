@@ -27,12 +27,17 @@ import { mandateRoutes } from "./mandates/routes.ts";
 import { checkVersion, ownsPath, SIMULATOR_BASES, VERSIONED_BASE } from "./paths.ts";
 import { quotationRoutes } from "./quotations/routes.ts";
 import { requestRoutes } from "./requests/routes.ts";
+import { spellHeaderNames } from "./sdks/header-names.ts";
+import { overrideMethod } from "./sdks/method-override.ts";
+import { normaliseRequest } from "./sdks/normalise.ts";
+import { statementRoutes } from "./statements/routes.ts";
 import { tokenRoute } from "./token.ts";
 import { transactionRoutes } from "./transactions/routes.ts";
 
 const RESOURCES = [
   transactionRoutes,
   accountRoutes,
+  statementRoutes,
   mandateRoutes,
   billRoutes,
   companyRoutes,
@@ -48,11 +53,12 @@ const RESOURCES = [
 export function createApi(services: Host): Api {
   return declareApi(services, {
     correlationHeader: CORRELATION_ID,
+    beforeRouting: overrideMethod,
     owns: ownsPath,
     declare(root) {
       const api = root.with({ answers: ERRORS });
       for (const base of [VERSIONED_BASE, ...SIMULATOR_BASES]) declareBase(api, base, services);
-      tokenRoute(api, services);
+      tokenRoute(api.with({ begin }), services);
     },
     sendError(thrown, request, reply) {
       const error = toGsmaError(thrown);
@@ -76,7 +82,11 @@ function declareBase(api: Operations, base: string, services: Host): void {
   });
 
   const headers = [...CLIENT_HEADERS, ...customHeaders(services.addresses)];
-  const admitted = open.with({ security: securityOf(services), headers });
+  const admitted = open.with({
+    security: securityOf(services),
+    headers,
+    normalise: normaliseRequest,
+  });
   for (const routes of RESOURCES) routes(admitted);
 }
 
@@ -87,6 +97,7 @@ function begin(request: FastifyRequest, reply: FastifyReply): void {
 }
 
 function setHeaders(request: FastifyRequest, reply: FastifyReply): void {
+  spellHeaderNames(reply);
   reply.header("X-Date", currentHttpDate());
   const correlationId = header(request, "x-correlationid");
   if (correlationId && isUuid(correlationId)) reply.header("X-CorrelationID", correlationId);

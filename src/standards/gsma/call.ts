@@ -12,6 +12,8 @@ import type { Host } from "../kit/host.ts";
 import { BASIC_SCHEME, identify, TOKEN_SCHEME } from "./credentials.ts";
 import { GsmaError, notAllowed } from "./errors.ts";
 import { defaultCasing } from "./paths.ts";
+import { isLenient } from "./sdks/leniency.ts";
+import { refuseOverride } from "./sdks/method-override.ts";
 import { type Casing, type Settings, settingsOf } from "./settings.ts";
 
 /** One authenticated request. */
@@ -24,6 +26,8 @@ export interface Call {
   readonly institution?: string;
   readonly settings: Settings;
   readonly casing: Casing;
+  /** The habits of GSMA's SDKs are accepted. */
+  readonly isLenient: boolean;
   /** The client, or the end user of its `X-User-Bearer`. */
   readonly actor: Actor;
   /** They name no user, so they are checked once the account is known. */
@@ -54,6 +58,8 @@ export function securityOf(services: Host): Security {
 }
 
 async function beginCall(services: Host, client: Client, request: FastifyRequest): Promise<void> {
+  const lenient = isLenient(client, request);
+  if (!lenient) refuseOverride(request);
   const userToken = header(request, "x-user-bearer");
   const userCredentials = readUserCredentials(client, request);
   calls.set(request, {
@@ -64,6 +70,7 @@ async function beginCall(services: Host, client: Client, request: FastifyRequest
     institution: header(request, "x-account-holding-institution-identifier"),
     settings: settingsOf(client),
     casing: casingOf(request),
+    isLenient: lenient,
     actor: await identifyActor(services, client, userToken),
     userCredentials,
     namesUser: userToken !== undefined || userCredentials !== undefined,

@@ -1,13 +1,14 @@
 import { unescape as percentDecode } from "node:querystring";
 import type { FastifyRequest } from "fastify";
 import type { Finding } from "../../http/explain.ts";
-import { credentials, header } from "../../http/headers.ts";
+import { bareToken, credentials, header } from "../../http/headers.ts";
 import type { Client } from "../../security/clients.ts";
 import { matchesSecret } from "../../security/secrets.ts";
 import { type AdmissionOutcome, AdmissionRefusal } from "../kit/admission/refusal.ts";
 import type { Caller, Scheme } from "../kit/admission/security.ts";
 import type { Host } from "../kit/host.ts";
 import { TOKEN_PATH } from "./paths.ts";
+import { isLenient } from "./sdks/leniency.ts";
 
 export const BASIC_SCHEME: Scheme = {
   type: "http",
@@ -26,10 +27,12 @@ export async function identify(host: Host, request: FastifyRequest): Promise<Cal
   const basic = readBasic(request);
   if (basic) return confirm(await findBySecret(host, basic), request, "credentials_wrong");
   const token = credentials(request, "bearer");
-  if (!token) return confirm(undefined, request, "credentials_missing");
-  const bearer = await host.tokens.find(token);
-  const client = bearer?.customerId === null ? await host.clients.find(bearer.clientId) : undefined;
-  return confirm(client, request, "token_unknown");
+  if (token) return confirm(await findByToken(host, token), request, "token_unknown");
+  // The PHP SDK sends its token without a scheme.
+  const bare = bareToken(request);
+  const client = bare === undefined ? undefined : await findByToken(host, bare);
+  const accepted = client && isLenient(client, request) ? client : undefined;
+  return confirm(accepted, request, "credentials_missing");
 }
 
 /** OAuth clients percent-encode the id and secret (RFC 6749, 2.3.1). GSMA's SDKs do not. */
@@ -45,6 +48,11 @@ export async function identifyForToken(host: Host, request: FastifyRequest): Pro
 function readBasic(request: FastifyRequest): string | undefined {
   const encoded = credentials(request, "basic");
   return encoded && Buffer.from(encoded, "base64").toString();
+}
+
+async function findByToken({ tokens, clients }: Host, token: string): Promise<Client | undefined> {
+  const bearer = await tokens.find(token);
+  return bearer?.customerId === null ? clients.find(bearer.clientId) : undefined;
 }
 
 async function findBySecret({ clients }: Host, basic: string): Promise<Client | undefined> {

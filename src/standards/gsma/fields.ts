@@ -9,10 +9,14 @@ export function OptionalText(maxLength = 256): TOptional<TString> {
 export const RequiredText = Type.String({ minLength: 1, maxLength: 256 });
 export const DateTime = Type.String({ format: "date-time" });
 
-export const KeyValue = Type.Object({ key: RequiredText, value: RequiredText }, CLOSED);
+const KeyValue = Type.Object({ key: RequiredText, value: RequiredText }, CLOSED);
 
 export const KeyValues = Type.Array(KeyValue, { maxItems: 20 });
-export const Party = Type.Array(KeyValue, { minItems: 1, maxItems: 10 });
+
+/** A schema of its own, because it is one of the standard's names where other keys are the client's. */
+export const PartyKey = Type.String({ minLength: 1, maxLength: 256 });
+export const AccountIdentifier = Type.Object({ key: PartyKey, value: RequiredText }, CLOSED);
+export const Party = Type.Array(AccountIdentifier, { minItems: 1, maxItems: 10 });
 export type Party = Static<typeof Party>;
 
 const RequestingOrganisation = Type.Object(

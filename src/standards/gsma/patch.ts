@@ -2,6 +2,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import jsonPatch, { type Operation } from "fast-json-patch";
 import { Problem } from "../../http/problem.ts";
 import { OneOf } from "../../http/validation.ts";
+import { matchName } from "./sdks/letter-case.ts";
 
 const Pointer = Type.String({ maxLength: 256 });
 
@@ -16,6 +17,13 @@ export const Patch = Type.Array(
   { minItems: 1, maxItems: 10 },
 );
 export type Patch = Static<typeof Patch>;
+
+const caseless = new WeakSet<object>();
+
+/** Lets the patch name properties in any letter case. Only `applyPatch` knows which there are. */
+export function ignoreLetterCase(patch: object): void {
+  caseless.add(patch);
+}
 
 /**
  * Applies an RFC 6902 patch to a copy of the resource, wholly or not at all, and returns the
@@ -35,7 +43,9 @@ export function applyPatch<Name extends string>(
     written.add(name);
   };
 
-  for (const [index, operation] of patch.entries()) {
+  const names = [...modifiable, ...Object.keys(document)];
+  const operations = caseless.has(patch) ? patch.map((each) => respell(each, names)) : patch;
+  for (const [index, operation] of operations.entries()) {
     const { op, path, from, value } = operation;
     if (op === "move" || op === "copy") {
       if (from === undefined) throw new Problem("missing", "is required", `[${index}].from`);
@@ -50,6 +60,13 @@ export function applyPatch<Name extends string>(
   return Object.fromEntries([...written].map((name) => [name, document[name]])) as Partial<
     Record<Name, unknown>
   >;
+}
+
+function respell(operation: Patch[number], names: readonly string[]): Patch[number] {
+  const spell = (pointer: string): string =>
+    pointer.replace(/(?<=^\/)[^/]+/, (name) => matchName(name, names));
+  const { path, from } = operation;
+  return { ...operation, path: spell(path), from: from && spell(from) };
 }
 
 function apply(document: object, operation: Operation, index: number): void {

@@ -36,6 +36,6 @@ export function checkVersion(version: string): void {
   }
 }
 
-function isSimulatorPath(path: string): boolean {
+export function isSimulatorPath(path: string): boolean {
   return SIMULATOR_BASES.some((base) => path === base || path.startsWith(`${base}/`));
 }

@@ -8,6 +8,8 @@ export const ClientSettings = Type.Partial(
   Type.Object({
     flow: OneOf(["asynchronous", "synchronous"]),
     casing: OneOf(["specification", "openapi"]),
+    parsing: OneOf(["strict", "lenient"]),
+    merchants: OneOf(["any", "identified"]),
     confirmation: OneOf(["automatic", "explicit"]),
     batchApproval: OneOf(["optional", "required"]),
     accountCurrency: CurrencyCode,

@@ -6,7 +6,7 @@ import { callerOf } from "../kit/admission/admit.ts";
 import type { Host } from "../kit/host.ts";
 import type { Operations } from "../kit/operations/operations.ts";
 import { BASIC_SCHEME, identifyForToken } from "./credentials.ts";
-import { CLIENT_HEADERS, currentHttpDate } from "./headers.ts";
+import { CLIENT_HEADERS } from "./headers.ts";
 import { TOKEN_PATH } from "./paths.ts";
 
 const FORM = "application/x-www-form-urlencoded";
@@ -38,7 +38,7 @@ async function grant(
   reply: FastifyReply,
 ): Promise<object> {
   const { client } = callerOf(request);
-  reply.header("cache-control", "no-store").header("X-Date", currentHttpDate());
+  reply.header("cache-control", "no-store");
   const grantType = request.body ?? (request.query as { grant_type?: unknown }).grant_type;
   if (grantType !== "client_credentials") {
     reply.code(400);

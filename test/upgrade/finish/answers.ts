@@ -20,10 +20,25 @@ export function compare({ bank, release }: Scene) {
       questions.map(async (question) => {
         const { path, answer: then } = question;
         const now = await readAnswer(bank.url, callers, question);
+        if (path.endsWith("/statemententries")) now.body = withoutPostings(now.body, path, answers);
         // Fields and elements may have been added. A list must have the same items.
         const elements = now.elements?.filter((element) => then.elements?.includes(element));
         expect.soft({ ...now, elements }, path).toMatchObject(then);
       }),
     );
   });
+}
+
+/** The release's statements left out fees and opening balances. With them, they add up to its balances. */
+function withoutPostings(entries, path: string, answers: Recorded[]) {
+  const balance = answers.find((each) => each.path === path.replace("statemententries", "balance"));
+  const sum = entries
+    .filter(({ transactionStatus }) => transactionStatus === "completed")
+    .reduce(
+      (total, { amount, customData: [{ value }] }) =>
+        total + (value === "debit" ? -amount : +amount),
+      0,
+    );
+  expect.soft(balance?.answer.body, path).toMatchObject({ currentBalance: sum.toFixed(2) });
+  return entries.filter(({ displayType }) => !["fee", "opening_balance"].includes(displayType));
 }

@@ -1,28 +1,27 @@
 import { Type } from "@sinclair/typebox";
-import type { FastifyReply } from "fastify";
 import type { Account } from "../../../engine/accounts/account.ts";
-import type { Payment } from "../../../engine/payments/payment.ts";
-import type { PaymentFilter } from "../../../engine/storage.ts";
 import { Problem } from "../../../http/problem.ts";
 import { CLOSED } from "../../../http/validation.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
 import { actorOn, callOf } from "../call.ts";
 import { OptionalText } from "../fields.ts";
-import { CurrencyQuery, type ListQuery, listParameters, renderPage, toPaging } from "../paging.ts";
+import { CurrencyQuery, listParameters, renderPage, toPaging } from "../paging.ts";
 import { chooseAccount } from "../parties.ts";
 import { inGsmaTerms } from "../transactions/foreign.ts";
-import { renderStatementEntry, renderTransaction, statusesOf } from "../transactions/render.ts";
+import { renderTransaction, statusesOf } from "../transactions/render.ts";
 import { TransactionType } from "../transactions/schemas.ts";
 import { type Disclosure, ownAccounts, readableAccounts } from "./access.ts";
 import { AccountParams, accountPaths } from "./path.ts";
 import { renderAccount, renderBalance, renderName, renderStatus } from "./render.ts";
 
-const historyParameters = { ...listParameters, transactionStatus: OptionalText() };
 const TransactionsQuery = Type.Object(
-  { ...historyParameters, transactionType: Type.Optional(TransactionType) },
+  {
+    ...listParameters,
+    transactionStatus: OptionalText(),
+    transactionType: Type.Optional(TransactionType),
+  },
   CLOSED,
 );
-const StatementQuery = Type.Object({ ...historyParameters, displayType: OptionalText() }, CLOSED);
 
 const views: Record<string, [summary: string, Disclosure, (account: Account) => object]> = {
   "": ["Read an account", "finances", renderAccount],
@@ -68,54 +67,19 @@ export function accountRoutes(api: Operations): void {
     "GET",
     accountPaths("/transactions"),
     { summary: "List an account's transactions", params: AccountParams, query: TransactionsQuery },
-    ({ params, query }, reply) => {
-      const filter = toFilter(query.transactionStatus, query.transactionType);
-      return listPayments(reply, params, query, filter, renderTransaction);
-    },
-  );
-
-  api.add(
-    "GET",
-    accountPaths("/statemententries"),
-    {
-      summary: "List an account's statement entries",
-      params: AccountParams,
-      query: StatementQuery,
-    },
-    ({ params, query }, reply) => {
-      const { statuses, categories } = toFilter(query.transactionStatus, query.displayType);
-      // Unless it asks for others, a statement shows what has taken or reserved money.
+    async ({ params, query }, reply) => {
+      const call = callOf(reply.request);
+      const { transactionStatus: status, transactionType: type } = query;
+      const paging = toPaging(query);
+      const accounts = await readableAccounts(call, params, query.currency, "finances");
       const filter = {
-        statuses: statuses ?? (["completed", "held", "sent", "posting"] as const),
-        categories,
+        accountIds: accounts.map(({ id }) => id),
+        statuses: status === undefined ? undefined : statusesOf(status),
+        categories: type === undefined ? undefined : [type],
       };
-      return listPayments(reply, params, query, filter, renderStatementEntry);
+      const { items, total } = await call.services.engine.read.payments(filter, paging);
+      const translated = await Promise.all(items.map((payment) => inGsmaTerms(call, payment)));
+      return renderPage(reply, { items: translated, total }, renderTransaction);
     },
   );
-}
-
-async function listPayments(
-  reply: FastifyReply,
-  params: AccountParams,
-  query: ListQuery,
-  filter: PaymentFilter,
-  render: (payment: Payment) => object,
-): Promise<object[]> {
-  const call = callOf(reply.request);
-  const paging = toPaging(query);
-  const accounts = await readableAccounts(call, params, query.currency, "finances");
-  const accountIds = accounts.map(({ id }) => id);
-  const { items, total } = await call.services.engine.read.payments(
-    { ...filter, accountIds },
-    paging,
-  );
-  const translated = await Promise.all(items.map((payment) => inGsmaTerms(call, payment)));
-  return renderPage(reply, { items: translated, total }, render);
-}
-
-function toFilter(status: string | undefined, type: string | undefined): PaymentFilter {
-  return {
-    statuses: status === undefined ? undefined : statusesOf(status),
-    categories: type === undefined ? undefined : [type],
-  };
 }

@@ -10,7 +10,7 @@ const verification = {
   kycLevel: Type.Optional(Count),
 };
 
-const Identity = Type.Object(
+export const Identity = Type.Object(
   {
     identityKyc: Kyc,
     accountRelationship: OneOf(["accountholder"]),

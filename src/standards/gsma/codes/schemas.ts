@@ -1,6 +1,6 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { AmountText, CLOSED, CurrencyCode, OneOf } from "../../../http/validation.ts";
-import { KeyValue, KeyValues, OptionalText, origin, RequiredText } from "../fields.ts";
+import { AccountIdentifier, KeyValues, OptionalText, origin, RequiredText } from "../fields.ts";
 import { TransactionType } from "../transactions/schemas.ts";
 
 const MAX_LIFETIME_SECONDS = 30 * 86_400;
@@ -19,7 +19,9 @@ export const Code = Type.Object(
     amountType: Type.Optional(OneOf(["exact", "maximum"])),
     codeLifetime: Type.Optional(Type.Integer({ minimum: 1, maximum: MAX_LIFETIME_SECONDS })),
     holdFundsIndicator: Type.Optional(Type.Boolean()),
-    redemptionAccountIdentifiers: Type.Optional(Type.Array(KeyValue, { minItems: 1, ...UP_TO_50 })),
+    redemptionAccountIdentifiers: Type.Optional(
+      Type.Array(AccountIdentifier, { minItems: 1, ...UP_TO_50 }),
+    ),
     redemptionChannels: Type.Optional(Type.Array(Channel, UP_TO_50)),
     redemptionTransactionTypes: Type.Optional(Type.Array(Use, UP_TO_50)),
     metadata: Type.Optional(KeyValues),

@@ -1,30 +1,20 @@
 import { type Static, Type } from "@sinclair/typebox";
 import type { ConsentProposal, PaymentTerms } from "../../../engine/consents/consent.ts";
-import { CLOSED, OneOf, validate } from "../../../http/validation.ts";
+import { validate } from "../../../http/validation.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
 import { accountInPath, consentInPath } from "../accounts/access.ts";
 import { AccountParams, accountParameters, accountPaths } from "../accounts/path.ts";
 import { actorOn, type Call, callOf } from "../call.ts";
 import { fieldsOf } from "../consents.ts";
-import { origin, Party, RequiredText } from "../fields.ts";
+import { RequiredText } from "../fields.ts";
 import { CurrencyQuery } from "../paging.ts";
 import { applyPatch, Patch } from "../patch.ts";
 import { locateCreditor, toPayee } from "../payees.ts";
 import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import { renderLink } from "./render.ts";
+import { Link, type LinkBody } from "./schemas.ts";
 
 const SOURCE = "sourceAccountIdentifiers";
-
-const Link = Type.Object(
-  {
-    sourceAccountIdentifiers: Party,
-    mode: OneOf(["push", "pull", "both"]),
-    status: OneOf(["active", "inactive"]),
-    ...origin,
-  },
-  CLOSED,
-);
-type LinkBody = Static<typeof Link>;
 
 const LinkParams = Type.Object({ ...accountParameters, linkReference: RequiredText });
 type LinkParams = Static<typeof LinkParams>;

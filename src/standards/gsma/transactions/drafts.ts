@@ -2,7 +2,6 @@ import { extend } from "../../../engine/extend.ts";
 import { parseAmount } from "../../../engine/money.ts";
 import type { Payment, PaymentDraft } from "../../../engine/payments/payment.ts";
 import type { ReversalDraft } from "../../../engine/payments/reversal.ts";
-import { priceOf } from "../../../engine/pricing.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Call } from "../call.ts";
 import { findCodeToRedeem } from "../codes/lookup.ts";
@@ -10,8 +9,8 @@ import type { ConsentKind } from "../consents.ts";
 import { businessRule, GsmaError, validation } from "../errors.ts";
 import type { Party } from "../fields.ts";
 import { resolveParty } from "../parties.ts";
-import { productOf } from "../quotations/offer.ts";
 import { atQuote, findQuote } from "../quotations/use.ts";
+import { feeOf, pricedTypeOf } from "./pricing.ts";
 import { type PaymentDetails, paymentDetails } from "./render.ts";
 import type { ReversalBody, TransactionBody, TransactionType } from "./schemas.ts";
 import { findCreditSide, findDebitSide } from "./sides.ts";
@@ -48,10 +47,17 @@ export async function toPaymentDraft(
     debitParty: debit.party,
     creditParty: credit.party,
   });
+  const transfer = {
+    amount,
+    currency,
+    debtorId: debit.accountId,
+    creditorId: credit.payee.creditorId,
+  };
+  const pricedType = await pricedTypeOf(call, type, transfer);
   const draft: PaymentDraft = {
     amount,
     currency,
-    fee: priceOf(call.services.tariff, productOf(type), { amount, currency })?.fee || undefined,
+    fee: feeOf(call, pricedType, transfer) || undefined,
     debtorId: debit.accountId,
     debtor: debit.identifier && { account: debit.identifier },
     creditorId: credit.payee.creditorId,
@@ -71,10 +77,12 @@ export async function toPaymentDraft(
   };
 }
 
+/** With `eitherWayRound`, the parties may also be named as they were in the original. */
 export async function toReversalDraft(
   call: Call,
   original: Payment,
   body: ReversalBody,
+  { eitherWayRound }: { readonly eitherWayRound: boolean },
 ): Promise<ReversalDraft> {
   const { type, currency = original.currency, descriptionText, ...rest } = body;
   if (original.credited) {
@@ -89,8 +97,10 @@ export async function toReversalDraft(
       "currency",
     );
   }
-  await checkPartyOf(call, original, body.debitParty, "debitParty");
-  await checkPartyOf(call, original, body.creditParty, "creditParty");
+  for (const field of ["debitParty", "creditParty"] as const) {
+    const party = body[field];
+    if (party) checkSide(await sidesOf(call, original, party, field), field, eitherWayRound);
+  }
   const { debitParty, creditParty } = paymentDetails(original);
   const details: PaymentDetails = { ...rest, debitParty: creditParty, creditParty: debitParty };
   return {
@@ -107,27 +117,33 @@ export function holdMsOf({ settings, services }: Call): number | undefined {
   return settings.confirmation === "explicit" ? services.holdMs : undefined;
 }
 
-/** Clients name a reversal's parties either way round. The money always goes back to the payer. */
-async function checkPartyOf(
-  call: Call,
-  original: Payment,
-  party: Party | undefined,
-  field: string,
-): Promise<void> {
+type Side = "debitParty" | "creditParty";
+
+/** What the party was in the original: one side, both or neither. */
+async function sidesOf(call: Call, original: Payment, party: Party, field: Side): Promise<Side[]> {
+  // A party at another institution is known only as the client named it.
   const { creditParty } = paymentDetails(original);
-  if (!party || JSON.stringify(party) === JSON.stringify(creditParty)) return;
+  if (JSON.stringify(party) === JSON.stringify(creditParty)) return ["creditParty"];
   const { accounts } = await resolveParty(call, party, field);
-  if (!accounts.some(({ id }) => id === original.debtorId || id === original.creditorId)) {
-    const reason = validation(
-      "GenericError",
-      `${field} is not a party to the original transaction`,
-    );
-    throw new GsmaError(reason, { property: field });
-  }
+  return accounts.flatMap(({ id }): Side[] => {
+    if (id === original.debtorId) return ["debitParty"];
+    return id === original.creditorId ? ["creditParty"] : [];
+  });
+}
+
+/** The money goes back to the original's payer, so a request that says otherwise is refused. */
+function checkSide(sides: readonly Side[], field: Side, eitherWayRound: boolean): void {
+  const opposite = field === "debitParty" ? "creditParty" : "debitParty";
+  if (sides.includes(opposite) || (eitherWayRound && sides.length > 0)) return;
+  const fault =
+    sides.length === 0
+      ? "is not a party to the original transaction"
+      : `must be the original transaction's ${opposite}, because the money goes back`;
+  throw new GsmaError(validation("GenericError", `${field} ${fault}`), { property: field });
 }
 
 /** Reports the debit party's fault before the credit party's, whichever was found first. */
-function settled<Side>(result: PromiseSettledResult<Side>): Side {
+function settled<T>(result: PromiseSettledResult<T>): T {
   if (result.status === "rejected") throw result.reason;
   return result.value;
 }

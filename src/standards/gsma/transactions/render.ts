@@ -52,12 +52,6 @@ export function renderTransaction(payment: Payment): object {
   };
 }
 
-export function renderStatementEntry(payment: Payment): object {
-  const { debitParty, creditParty, requestDate, customData } = paymentDetails(payment);
-  const displayType = payment.category;
-  return { ...renderFacts(payment), displayType, debitParty, creditParty, requestDate, customData };
-}
-
 export function renderFee(feeType: string, amount: bigint, currency: string): object {
   return { feeType, feeAmount: formatMoney({ amount, currency }), feeCurrency: currency };
 }

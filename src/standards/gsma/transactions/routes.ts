@@ -10,7 +10,7 @@ import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import { checkMayDecide, requireTransaction } from "./access.ts";
 import { toPaymentDraft, toReversalDraft } from "./drafts.ts";
 import { inGsmaTerms, refuseForeign } from "./foreign.ts";
-import { renderStatementEntry, renderTransaction } from "./render.ts";
+import { renderTransaction } from "./render.ts";
 import {
   ReferenceParams,
   Reversal,
@@ -67,23 +67,17 @@ export function transactionRoutes(api: Operations): void {
       runFlow(reply, "transaction", update(params.transactionReference, body)),
   );
 
-  const views = [
-    ["transactions", "Read a transaction", renderTransaction],
-    ["statemententries", "Read a statement entry", renderStatementEntry],
-  ] as const;
-  for (const [path, summary, render] of views) {
-    api.add(
-      "GET",
-      `/${path}/:transactionReference`,
-      { summary, params: ReferenceParams },
-      async (request) => {
-        const call = callOf(request);
-        const reference = request.params.transactionReference;
-        const { payment } = await requireTransaction(call, reference, REFERENCE);
-        return render(await inGsmaTerms(call, payment));
-      },
-    );
-  }
+  api.add(
+    "GET",
+    "/transactions/:transactionReference",
+    { summary: "Read a transaction", params: ReferenceParams },
+    async (request) => {
+      const call = callOf(request);
+      const reference = request.params.transactionReference;
+      const { payment } = await requireTransaction(call, reference, REFERENCE);
+      return renderTransaction(await inGsmaTerms(call, payment));
+    },
+  );
 }
 
 function create(type: TransactionType, body: TransactionBody): Perform {
@@ -109,9 +103,14 @@ function create(type: TransactionType, body: TransactionBody): Perform {
 
 function reverse(reference: string, field: string, body: ReversalBody): Perform {
   return async (call, submission) => {
+    if ((body.originalTransactionReference ?? reference) !== reference) {
+      throw new Problem("malformed", "differs from the path's", "originalTransactionReference");
+    }
     const { payment, actor } = await requireTransaction(call, reference, field, "creditorId");
     refuseForeign(payment);
-    const draft = await toReversalDraft(call, payment, body);
+    // On the original's own path, a `reversal` can only mean "to return funds to the payer".
+    const eitherWayRound = field === REFERENCE && body.type === "reversal";
+    const draft = await toReversalDraft(call, payment, body, { eitherWayRound });
     return call.services.engine.reverse(submission(actor), payment, draft);
   };
 }

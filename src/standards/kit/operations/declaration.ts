@@ -74,6 +74,8 @@ export interface Traits {
   readonly withoutHead?: boolean;
   /** Runs first, as to set the headers that every answer has. */
   begin?(request: FastifyRequest, reply: FastifyReply): void;
+  /** May rewrite an admitted request, just before the operation's schemas are checked. */
+  normalise?(request: FastifyRequest, schemas: Pick<Operation, "query" | "body">): void;
   /** Rewrites each successful answer before it is written as JSON. */
   translate?(body: unknown): unknown;
 }

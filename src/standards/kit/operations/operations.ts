@@ -38,7 +38,8 @@ export class Operations {
   }
 }
 
-export interface ApiDeclaration extends Pick<Api, "correlationHeader" | "owns" | "sendError"> {
+export interface ApiDeclaration
+  extends Pick<Api, "correlationHeader" | "beforeRouting" | "owns" | "sendError"> {
   declare(api: Operations): void;
 }
 

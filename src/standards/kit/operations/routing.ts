@@ -72,7 +72,7 @@ function addRoutes(scope: App, host: Host, { declared, paths, handler }: Entry):
 }
 
 function hooksOf(host: Host, declared: Declared): HookLists {
-  const { begin, security, headers = [], signing, translate } = declared.traits;
+  const { begin, security, headers = [], signing, normalise, translate } = declared.traits;
   const hooks: HookLists = {
     onRequest: [],
     preValidation: [],
@@ -93,6 +93,14 @@ function hooksOf(host: Host, declared: Declared): HookLists {
 
   const verify = signingOfBody(declared)?.verify;
   if (verify) hooks.preValidation.push(verify);
+  if (normalise) {
+    const { query = declared.traits.query, body } = declared.operation;
+    const schemas = { query, body };
+    hooks.preValidation.push((request, _reply, done) => {
+      normalise(request, schemas);
+      done();
+    });
+  }
   const own = ownHeadersOf(declared);
   if (own.length > 0) hooks.preHandler.push(headerCheck(own));
   if (translate) {
