@@ -10,6 +10,7 @@ import { coreRoutes } from "./core.ts";
 import { customerAccessRoutes } from "./customer-access.ts";
 import { customerRoutes } from "./customers.ts";
 import { deliveryRoutes } from "./deliveries.ts";
+import { exceptionRoutes } from "./exceptions.ts";
 import { keyRoutes } from "./keys.ts";
 import { operatorAccessRoutes } from "./operators.ts";
 import { orderRoutes } from "./orders.ts";
@@ -90,8 +91,9 @@ function operatorRoutes(app: App, services: AdminServices, options: AdminOptions
   orderRoutes(app, engine);
   recordRoutes(app, engine, database);
   deliveryRoutes(app, services);
-  railsRoutes(app, engine, standards);
-  railsMessageRoutes(app, engine, standards);
+  railsRoutes(app, services);
+  railsMessageRoutes(app, services);
+  exceptionRoutes(app, services);
   coreRoutes(app, engine.read);
   keyRoutes(
     app,

@@ -1,5 +1,4 @@
 import { Type } from "@sinclair/typebox";
-import type { Engine } from "../engine/engine.ts";
 import { credit } from "../engine/ledger.ts";
 import { partyOfAccount } from "../engine/payments/particulars.ts";
 import { type Payment, SETTLEMENTS, type Settlement } from "../engine/payments/payment.ts";
@@ -9,9 +8,10 @@ import { Problem } from "../http/problem.ts";
 import { type ReportedStatus, readPacs002 } from "../iso20022/pacs002.ts";
 import { writePacs008 } from "../iso20022/pacs008.ts";
 import { SETTLEMENT_CODES } from "../iso20022/reasons.ts";
-import type { Standard } from "../standards/kit/standard.ts";
+import { checkReport, keepUnmatched, takeReport } from "../rails/reports.ts";
 import { Name } from "./fields.ts";
-import { hasOwnRails, outcomeOf, requireRailsPayment } from "./rails.ts";
+import { hasOwnRails, onlyItsStandard, outcomeOf } from "./rails.ts";
+import type { AdminServices } from "./services.ts";
 
 /** Every other status is an interim one. */
 const outcomeFor = new Map<string, Settlement | "rejected">([
@@ -22,13 +22,16 @@ const outcomeFor = new Map<string, Settlement | "rejected">([
 const params = Type.Object({ id: Name });
 
 /** The payment rails in ISO 20022: waiting payments as pacs.008, and their outcomes as pacs.002. */
-export function railsMessageRoutes(app: App, engine: Engine, standards: readonly Standard[]): void {
+export function railsMessageRoutes(app: App, services: AdminServices): void {
+  const { engine, standards } = services;
   const summary = "A payment that waits for the rails, as pacs.008";
   app.get(
     "/admin/rails/payments/:id/pacs.008",
     { schema: { params, summary } },
     async (request, reply) => {
-      const payment = await requireRailsPayment(engine, standards, request.params.id);
+      const payment = await engine.read.find("payment", request.params.id);
+      if (!payment) throw new Problem("not_found", "matches no payment", "id");
+      if (hasOwnRails(standards, payment)) throw onlyItsStandard(payment);
       const [debtor, creditor] = await Promise.all(
         [payment.debtorId, payment.creditorId].map((id) => engine.read.find("account", id)),
       );
@@ -60,7 +63,7 @@ export function railsMessageRoutes(app: App, engine: Engine, standards: readonly
       if (!body) throw new Problem("missing", "is required", "body");
       const results = [];
       for (const each of body as ReportedStatus[]) {
-        results.push({ ...each, result: await apply(engine, standards, each) });
+        results.push({ ...each, result: await apply(services, each) });
       }
       if (results.some(({ result }) => result === "unknown" || result === "conflict")) {
         reply.code(409);
@@ -71,17 +74,23 @@ export function railsMessageRoutes(app: App, engine: Engine, standards: readonly
 }
 
 async function apply(
-  engine: Engine,
-  standards: readonly Standard[],
+  services: AdminServices,
   { reference, status }: ReportedStatus,
 ): Promise<"recorded" | "interim" | "unknown" | "conflict"> {
   const id = reference.toLowerCase().replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
-  const payment = await engine.read.find("payment", id);
-  if (!payment) return "unknown";
-  if (hasOwnRails(standards, payment)) return "conflict";
-  const reported = outcomeFor.get(status);
-  if (!reported) return "interim";
-  return agrees(await engine.reportOutcome(id, reported), reported) ? "recorded" : "conflict";
+  const payment = await services.engine.read.find("payment", id);
+  if (!payment) {
+    await keepUnmatched(services, "rails", reference, status);
+    return "unknown";
+  }
+  const outcome = outcomeFor.get(status);
+  const report = outcome && ({ by: "rails", outcome } as const);
+  if (hasOwnRails(services.standards, payment)) {
+    if (report) await checkReport(services, payment, report);
+    return "conflict";
+  }
+  if (!report) return "interim";
+  return agrees(await takeReport(services, id, report), report.outcome) ? "recorded" : "conflict";
 }
 
 /** Rails may report settlement and then the credit. Only success against failure is a conflict. */

@@ -8,6 +8,7 @@ import { approvalsPage } from "./pages/approvals.ts";
 import { callbackPages } from "./pages/callbacks.ts";
 import { clientPages } from "./pages/clients.ts";
 import { consentPages } from "./pages/consents.ts";
+import { exceptionPages } from "./pages/exceptions.ts";
 import { orderPages } from "./pages/orders.ts";
 import { paymentPages } from "./pages/payments.ts";
 import { SIGN_IN_PATH } from "./passes.ts";
@@ -34,6 +35,7 @@ const RECORD_PAGES = [
   ...accountPages,
   ...clientPages,
   ...callbackPages,
+  ...exceptionPages,
 ];
 
 const ASSETS = new Map([
@@ -47,6 +49,7 @@ const NOTICES = new Map([
   ["cancelled", "The order makes no further payment."],
   ["revoked", "The consent is revoked."],
   ["resent", "The callback is on its way again."],
+  ["closed", "The exception is closed."],
   ["moved", "The clock has moved, and all work that fell due has run."],
   ["reset", "The sandbox is back at its seed data."],
 ]);

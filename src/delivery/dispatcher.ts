@@ -62,8 +62,9 @@ interface Attempt {
 }
 
 /**
- * Sends queued callbacks until each is acknowledged or has used up its attempts. It works in
- * rounds: each records the attempts that have ended and claims new ones, in one transaction.
+ * Sends queued callbacks until each is acknowledged, is refused for good or has used up its
+ * attempts. It works in rounds: each records the attempts that have ended and claims new ones, in
+ * one transaction.
  */
 export class Dispatcher {
   readonly #db: Queryable;
@@ -212,7 +213,11 @@ export class Dispatcher {
       report = watch?.(delivery, request);
       const answer = await sender.send(delivery.address, request, abort.signal);
       report?.(answer);
-      return { responseStatus: answer.status };
+      report = undefined;
+      const responseStatus = answer.status;
+      const isRefused =
+        responseStatus >= 300 && (await request.takeRefusal?.(answer, delivery.attempt));
+      return isRefused ? { responseStatus, status: "failed" } : { responseStatus };
     } catch (error) {
       report?.(error as Error);
       const { message, code } = error as NodeJS.ErrnoException;

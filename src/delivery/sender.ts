@@ -12,6 +12,8 @@ export interface OutboundRequest {
   readonly body?: string;
   /** For a receiver that asks for a client certificate. Each object gets connections of its own. */
   readonly tls?: TlsIdentity;
+  /** Acts on an answer that is no 2xx, and says whether it refuses the message for good. */
+  takeRefusal?(answer: Answer, attempt: number): Promise<boolean>;
 }
 
 /** In PEM. Without `ca`, the usual authorities are trusted. */

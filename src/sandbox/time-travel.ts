@@ -16,6 +16,8 @@ export interface Agenda {
   /** When the first piece of work falls due, if any does by `until`. */
   nextDue(until: Instant): Promise<Instant | undefined>;
   runDue(): Promise<void>;
+  /** Looks for waits that are overdue. One that ended during the move needs no exception. */
+  checkDeadlines(): Promise<void>;
 }
 
 export function clockRoutes(app: App, clock: SandboxClock, agenda: Agenda, inTurn: InTurn): void {
@@ -45,4 +47,5 @@ async function advance(clock: SandboxClock, agenda: Agenda, duration: string): P
     await clock.moveTo(Math.min(Math.max(due, clock.now() + MIN_STEP_MS), target));
     await agenda.runDue();
   }
+  await agenda.checkDeadlines();
 }

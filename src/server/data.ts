@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import { railsMigrations } from "../rails/migrations.ts";
 import { standards } from "../standards/index.ts";
 import { type Database, openDatabase } from "../store/database.ts";
 import { startEmbedded } from "../store/embedded/index.ts";
@@ -13,6 +14,7 @@ import type { Config } from "./settings.ts";
 export const migrations: Migrations = {
   core: coreMigrations,
   console: consoleMigrations,
+  rails: railsMigrations,
   sandbox: sandboxMigrations,
   ...Object.fromEntries(standards.map(({ name, migrations }) => [name, migrations])),
 };

@@ -7,6 +7,8 @@ import { CORE_JOBS } from "../engine/core/steps.ts";
 import type { Job } from "../engine/events.ts";
 import type { Api, App } from "../http/app.ts";
 import { PROMPT_JOBS } from "../prompts/prompts.ts";
+import { checkDeadlines } from "../rails/deadlines.ts";
+import { followUpCore } from "../rails/reports.ts";
 import { createReference } from "../reference/api.ts";
 import { formatPing, PING } from "../security/oauth/ping.ts";
 import { standards } from "../standards/index.ts";
@@ -27,6 +29,7 @@ import { createServices, type Foundations, type Rules } from "./services.ts";
 import { metricsRoute, startInstruments } from "./telemetry.ts";
 
 const SWEEP_MS = 1000;
+const DEADLINES_MS = 10_000;
 const SHARE_RATES_MS = 250;
 const PRUNE_MS = 600_000;
 const CALLBACK_GRACE_MS = 2000;
@@ -93,7 +96,7 @@ export async function wire(
 
   const workers = new Map([
     [PROMPT_JOBS, (job: Job) => prompts.runJob(job)],
-    [CORE_JOBS, ({ task }: Job) => engine.reconcile(task.paymentId as string)],
+    [CORE_JOBS, ({ task }: Job) => followUpCore(services, task.paymentId as string)],
     ...(mode.workers?.(services) ?? []),
   ]);
   const standardApis = new Map(
@@ -122,6 +125,7 @@ export async function wire(
       await engine.sweep();
     }),
   );
+  cleanup.add(repeat("checking deadlines", DEADLINES_MS, log, () => checkDeadlines(services)));
   cleanup.add(
     repeat("pruning", PRUNE_MS, log, async () => {
       await prune(database, config.retentionDays);

@@ -5,8 +5,8 @@ const BATCH = 5000;
 const DAY_MS = 86_400_000;
 
 /**
- * What is of no more use, by table. The books, payments, consents, their events and the operators'
- * actions are never pruned.
+ * What is of no more use, by table. The books, payments, consents, their events, exceptions and
+ * the operators' actions are never pruned.
  */
 const EXPIRED = {
   access_tokens: "expires_at <= now()",
@@ -32,10 +32,13 @@ export async function prune(db: Queryable, retentionDays: number): Promise<Recor
     [cutoff],
   );
   // Ids rise with time, so the oldest finished deliveries are found without reading the rest.
+  // One with an open exception stays, because the operator may still send it again.
   pruned.deliveries = await deleteAll(
     db,
     "deliveries",
     `SELECT ctid FROM (SELECT ctid, created_at FROM deliveries WHERE status <> 'pending'
+                       AND id::text NOT IN (SELECT subject FROM exceptions
+                                            WHERE cause = 'callback' AND closed_at IS NULL)
                        ORDER BY id LIMIT ${BATCH}) AS oldest WHERE created_at < $1`,
     [cutoff],
   );

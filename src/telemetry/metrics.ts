@@ -31,6 +31,11 @@ export class Metrics implements Observer {
       count("payments WHERE status IN ('reserving', 'sent', 'posting')"),
     );
     this.#gauge(
+      "exceptions_open",
+      "Exceptions that need an operator",
+      count("exceptions WHERE closed_at IS NULL"),
+    );
+    this.#gauge(
       "callback_lag_seconds",
       "How long the longest-waiting callback has been due",
       async () => (await deliveryLagMs(db)) / 1000,

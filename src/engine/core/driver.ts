@@ -3,7 +3,24 @@ import { type Payment, paymentLocks } from "../payments/payment.ts";
 import type { Reader } from "../storage.ts";
 import type { Write } from "../write/writer.ts";
 import type { Core, Movement, MovementState } from "./core.ts";
-import { callOwed, recordMovement } from "./steps.ts";
+import { callOwed, recordMovement, rejectWaiting } from "./steps.ts";
+
+/** The core has a movement in a state that the contract rules out, given the payment's status. */
+export class CoreContradiction extends Error {
+  readonly payment: Payment;
+  readonly state: MovementState["state"];
+
+  constructor(payment: Payment, { state }: MovementState) {
+    super(`The core has movement ${payment.id} as ${state}, but its payment is ${payment.status}`);
+    this.payment = payment;
+    this.state = state;
+  }
+}
+
+export type CoreOutcome = "completed" | "rejected";
+
+/** Why the operator may not end a payment: the core's state of its movement, or the rails' report. */
+export type CoreObjection = MovementState["state"] | "unknown" | "settled";
 
 /**
  * Makes the calls that a payment owes the core, under the payment's id as their key, and records
@@ -34,6 +51,21 @@ export class CoreDriver {
     return run;
   }
 
+  /** Ends a payment that waits for the core, if the core's own state agrees with `outcome`. */
+  async end(payment: Payment, outcome: CoreOutcome): Promise<CoreObjection | undefined> {
+    const state = (await this.#core.status(payment.id))?.state ?? "unknown";
+    if (outcome === "completed") {
+      if (state !== "posted") return state;
+      await this.drive(payment.id);
+    } else {
+      if (state === "held" || state === "posted") return state;
+      // The money has reached another bank, so a client that heard of a rejection would pay twice.
+      if (payment.settlement) return "settled";
+      await this.#write(paymentLocks(payment), (work) => rejectWaiting(work, payment));
+    }
+    return undefined;
+  }
+
   async #run(id: string, isNew: boolean): Promise<void> {
     let payment = await this.#read.find("payment", id);
     if (!payment || !callOwed(payment)) return;
@@ -44,11 +76,13 @@ export class CoreDriver {
     }
     if (callOwed(payment) === "post") {
       if (known?.state !== "posted") known = await this.#core.post(id);
-      expectState(id, known, "posted");
+      if (known.state === "held") throw new Error(`The core still holds movement ${id}`);
+      if (known.state !== "posted") throw new CoreContradiction(payment, known);
       await this.#record(payment, known);
     } else if (callOwed(payment) === "void" && known) {
       if (known.state === "held") known = await this.#core.void(id);
-      if (known.state !== "refused") expectState(id, known, "voided");
+      if (known.state === "posted") throw new CoreContradiction(payment, known);
+      if (known.state === "held") throw new Error(`The core still holds movement ${id}`);
     }
   }
 
@@ -74,9 +108,4 @@ export class CoreDriver {
       reverses,
     };
   }
-}
-
-/** The contract leaves the core no choice here, so anything else is for the operator to look at. */
-function expectState(id: string, { state }: MovementState, wanted: "posted" | "voided"): void {
-  if (state !== wanted) throw new Error(`The core has movement ${id} as ${state}, not ${wanted}`);
 }

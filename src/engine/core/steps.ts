@@ -45,6 +45,18 @@ export function recordMovement(work: Workspace, id: string, answer: MovementStat
     releaseHold(work, before);
     complete(work, before);
   }
+  return concludeWaiting(work, id);
+}
+
+/** Rejects a payment for which the core holds nothing, unless it has moved on since it was `seen`. */
+export function rejectWaiting(work: Workspace, seen: Payment): Payment {
+  const payment = work.get("payment", seen.id);
+  if (payment.status !== seen.status) return payment;
+  abandon(work, payment, "rejected", "not_permitted");
+  return concludeWaiting(work, payment.id);
+}
+
+function concludeWaiting(work: Workspace, id: string): Payment {
   const payment = work.get("payment", id);
   const request = payment.requestId && work.find("request", payment.requestId);
   if (request && request.status === "pending" && payment.status !== "posting") {

@@ -19,7 +19,7 @@ export class Faults implements InjectedFaults {
 
   constructor(database: Database, standards: readonly Standard[]) {
     this.store = new FaultStore(database);
-    this.rails = new FaultyRails(this.store);
+    this.rails = new FaultyRails(this.store, database);
     this.#lookup = { read: createReader(database), standards };
   }
 

@@ -1,6 +1,8 @@
 import type { Engine } from "../../engine/engine.ts";
 import type { Event, Job } from "../../engine/events.ts";
 import type { NewPayment } from "../../engine/payments/payment.ts";
+import { takeReport } from "../../rails/reports.ts";
+import type { Queryable } from "../../store/database.ts";
 import { concernsAny, FAULT_KINDS, type Fault, isFor } from "./fault.ts";
 import type { FaultStore } from "./store.ts";
 
@@ -17,11 +19,13 @@ interface Hold {
  */
 export class FaultyRails {
   readonly #store: FaultStore;
+  readonly #database: Queryable;
   /** The payments that each fault has held here. A decision that is made again counts once. */
   readonly #held = new Map<string, Set<string>>();
   #latest: (Hold & { readonly paymentId: string }) | undefined;
 
-  constructor(store: FaultStore) {
+  constructor(store: FaultStore, database: Queryable) {
+    this.#database = database;
     this.#store = store;
   }
 
@@ -51,11 +55,12 @@ export class FaultyRails {
 
   async runJob(engine: Engine, { task }: Job): Promise<void> {
     const paymentId = task.paymentId as string;
+    const services = { engine, database: this.#database };
     const isSpared = await this.#store.isOvertaken(task.faultId as string);
     if (isSpared && !task.awaitsRealRails) {
-      await engine.reportOutcome(paymentId, "creditor_credited");
+      await takeReport(services, paymentId, { by: "sandbox", outcome: "creditor_credited" });
     } else if (!isSpared && task.kind === "rejected_payment") {
-      await engine.reportOutcome(paymentId, "rejected");
+      await takeReport(services, paymentId, { by: "sandbox", outcome: "rejected" });
     }
   }
 

@@ -1,3 +1,4 @@
+import type { Answer } from "../../delivery/answer.ts";
 import type { OutboundRequest, TlsIdentity } from "../../delivery/sender.ts";
 import type { Notice } from "../../engine/events.ts";
 import { isStrict } from "../../security/clients.ts";
@@ -20,6 +21,12 @@ import {
   threadOf,
 } from "./wire/message.ts";
 
+/** These refuse the message itself, so sending it again cannot help (FSPIOP 3.2.4). */
+const FINAL_STATUSES = [400, 406, 413, 415];
+
+/** Hands an error callback to the participant of this server that it is for. */
+type Bounce = (error: Message) => Promise<unknown>;
+
 /** What a notice holds: the message, and what to sign it as. */
 interface Posted {
   readonly sent: Message;
@@ -33,8 +40,10 @@ export class Outbound {
   readonly #services: Host;
   readonly #scheme: Scheme;
   readonly #tls: TlsIdentity | undefined;
+  readonly #bounce: Bounce;
 
-  constructor(services: Host, scheme: Scheme) {
+  constructor(services: Host, scheme: Scheme, bounce: Bounce) {
+    this.#bounce = bounce;
     this.#services = services;
     this.#scheme = scheme;
     this.#tls = scheme.hasHub ? undefined : readTlsIdentity(services);
@@ -72,6 +81,7 @@ export class Outbound {
       headers,
       body,
       tls: this.#tls,
+      takeRefusal: (answer, attempt) => this.#takeRefusal(sent, answer, attempt),
     };
     const names = [
       ...(isSigned && !original ? [SIGNATURE] : []),
@@ -84,5 +94,22 @@ export class Outbound {
     for (const name of names) request.headers[name] = signature;
     if (!original) Object.assign(headers, { "fspiop-uri": path, "fspiop-http-method": method });
     return request;
+  }
+
+  /** A refused message is given up, because the rest of its thread waits behind it. */
+  async #takeRefusal(sent: Message, { status, body }: Answer, attempt: number): Promise<boolean> {
+    const { hasHub, hubId } = this.#scheme;
+    const { operation, original } = sent;
+    // The sandbox's hub tries its clients again. Of their refusals, only that of a quote has no
+    // short deadline behind it.
+    const isOwnQuote = operation === "POST /quotes" && !original;
+    if (!FINAL_STATUSES.includes(status) || (hasHub && !isOwnQuote)) return false;
+    // The switch may have the transfer from an earlier attempt, or says that it has (3106).
+    const mayHaveArrived =
+      operation === "POST /transfers" && (attempt > 1 || /"errorCode"\s*:\s*"3106"/.test(body));
+    if (methodOf(operation) === "POST" && !mayHaveArrived) {
+      await this.#bounce(refusal(sent, ["3100", `The request got HTTP ${status}`], hubId));
+    }
+    return true;
   }
 }

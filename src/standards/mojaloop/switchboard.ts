@@ -4,6 +4,7 @@ import type { Client } from "../../security/clients.ts";
 import type { Host } from "../kit/host.ts";
 import { followRevocation } from "./dfsp/consents.ts";
 import { dfsp } from "./dfsp/index.ts";
+import { followOperator } from "./dfsp/reported.ts";
 import type { Role, Self } from "./flow/participant.ts";
 import type { Steps } from "./flow/steps.ts";
 import { type Network, type Passage, type Posting, Turns } from "./flow/turns.ts";
@@ -38,7 +39,7 @@ export class Switchboard implements Network {
   constructor(services: Host) {
     const scheme = schemeOf(services);
     this.scheme = scheme;
-    this.outbound = new Outbound(services, scheme);
+    this.outbound = new Outbound(services, scheme, (bounce) => this.receive(bounce, undefined));
     this.#services = services;
     this.#turns = new Turns(services, this);
     this.#roles = new Map([[scheme.dfspId, dfsp]]);
@@ -77,11 +78,18 @@ export class Switchboard implements Network {
     return this.outbound.post(steps, sent);
   }
 
-  async perform(steps: Steps, { deliver, wake, timerId, revoked }: Details): Promise<void> {
+  async perform(steps: Steps, task: Details): Promise<void> {
+    const { deliver, wake, timerId, revoked, reported } = task;
     if (deliver) return this.#deliver(steps, deliver as Message);
     if (revoked) {
       const { dfspId, consentId } = revoked as { dfspId: string; consentId: string };
       return followRevocation(this.#participant(steps, dfspId), consentId);
+    }
+    if (reported) {
+      for (const [id, role] of this.#roles) {
+        if (role === dfsp) await followOperator(this.#participant(steps, id), `${reported}`);
+      }
+      return;
     }
     const [id = "", kind = ""] = `${wake}`.split(" ");
     const self = this.#participant(steps, id);

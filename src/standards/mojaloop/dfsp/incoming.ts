@@ -14,8 +14,9 @@ import {
   message,
   refusal,
 } from "../wire/message.ts";
-import { firstInquiry, inquire, reserve, settle, type TransferNews, verdictOf } from "./money.ts";
+import { findVerdict, firstInquiry, inquire, reserve, settle } from "./money.ts";
 import { type GivenQuote, QUOTE } from "./quotes.ts";
+import { payersVerdict, statedVerdict, type TransferNews } from "./verdict.ts";
 
 export const INCOMING = "incoming";
 const ABORTED: Fault = ["5105", "The transfer was not accepted"];
@@ -33,6 +34,8 @@ export interface Incoming
   readonly deadline: Instant;
   readonly paymentId?: string;
   readonly fault?: Fault;
+  /** The hub has been asked what an error meant. It is asked once, as its answer may be another. */
+  readonly hasAskedAboutError?: boolean;
 }
 
 export function receiveTransfer(self: Self, request: Message<"POST /transfers">): Promise<void> {
@@ -74,31 +77,56 @@ export function receiveTransfer(self: Self, request: Message<"POST /transfers">)
   });
 }
 
+type OnWake = (self: Self, incoming: Incoming) => Promise<Change<Incoming>>;
+
+/** What each stage does when its time has come. None expires: only the hub can abort a transfer. */
+const ON_WAKE: Record<Incoming["stage"], OnWake | undefined> = {
+  reserving: accept,
+  reserved: askHub,
+  committed: undefined,
+  aborted: undefined,
+};
+
 export async function wakeIncoming(
   self: Self,
   incoming: Incoming,
 ): Promise<Change<Incoming> | undefined> {
-  const { stage, transferId: id, thread, deadline } = incoming;
-  if (stage === "reserving") return accept(self, incoming);
-  return stage === "reserved" ? inquire(self, { id, thread }, deadline) : undefined;
+  return ON_WAKE[incoming.stage]?.(self, incoming);
 }
 
-export function settleIncoming(self: Self, news: TransferNews): Promise<void> {
-  return self.steps.take<Incoming>(keyOf(self, INCOMING, news.id), async (incoming) => {
-    if (incoming?.stage !== "reserved") return undefined;
-    const { fulfilment, deadline, paymentId = "" } = incoming;
-    const verdict = verdictOf(
-      news,
-      conditionOf(fulfilment),
-      firstInquiry(deadline) <= self.steps.now,
-    );
-    return (
-      verdict && {
-        state: { ...incoming, stage: await settle(self, paymentId, verdict) },
-        wake: "never",
-      }
-    );
+/** Returns false when the news is about no transfer to this DFSP, or commits one that it refused. */
+export async function settleIncoming(self: Self, news: TransferNews): Promise<boolean> {
+  let isKnown = false;
+  await self.steps.take<Incoming>(keyOf(self, INCOMING, news.id), async (incoming) => {
+    if (!incoming) return undefined;
+    const { stage, fulfilment, deadline, paymentId } = incoming;
+    isKnown = paymentId !== undefined || statedVerdict(news) !== "committed";
+    if (!paymentId) return undefined;
+    if (stage !== "reserved") {
+      // No money can move any more, so an error that denies the outcome is worth raising too.
+      const claimed = payersVerdict(news, undefined, firstInquiry(deadline) <= self.steps.now);
+      if (claimed && claimed !== stage) await settle(self, paymentId, claimed);
+      return undefined;
+    }
+    if (news.operation === "PUT /transfers/:id/error") return askAboutError(self, incoming);
+    const verdict = statedVerdict(news, conditionOf(fulfilment));
+    if (!verdict) return undefined;
+    return { state: { ...incoming, stage: await settle(self, paymentId, verdict) }, wake: "never" };
   });
+  return isKnown;
+}
+
+async function askHub(self: Self, incoming: Incoming): Promise<Change<Incoming>> {
+  const { transferId: id, thread, deadline, paymentId = "" } = incoming;
+  const stage = await findVerdict(self, paymentId);
+  return stage ? { state: { ...incoming, stage } } : inquire(self, { id, thread }, deadline);
+}
+
+function askAboutError(self: Self, incoming: Incoming): Change<Incoming> | undefined {
+  const { transferId: id, thread, deadline, hasAskedAboutError } = incoming;
+  if (hasAskedAboutError) return undefined;
+  const { send } = inquire(self, { id, thread }, deadline);
+  return { state: { ...incoming, hasAskedAboutError: true }, send };
 }
 
 function findMismatch(

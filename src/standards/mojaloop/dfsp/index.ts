@@ -1,20 +1,15 @@
-import type { Role, Self } from "../flow/participant.ts";
+import type { Role } from "../flow/participant.ts";
 import { agreementHandlers } from "./agreement.ts";
 import { consentRequestHandlers } from "./consent-requests.ts";
 import { consentHandlers } from "./consents.ts";
-import { INCOMING, receiveTransfer, settleIncoming, wakeIncoming } from "./incoming.ts";
+import { INCOMING, receiveTransfer, wakeIncoming } from "./incoming.ts";
 import { LINK, wakeLink } from "./link.ts";
-import type { TransferNews } from "./money.ts";
-import { settleOutgoing, wakeTransaction } from "./outgoing.ts";
+import { wakeTransaction } from "./outgoing.ts";
 import { partyHandlers } from "./parties.ts";
 import { quoteHandlers } from "./quotes.ts";
+import { settleTransfer, takeNotification } from "./reported.ts";
 import { requestHandlers } from "./requests.ts";
 import { TRANSACTION } from "./transaction.ts";
-
-/** A DFSP may be a transfer's payer, its payee or both. The PISP is told once both are booked. */
-async function settleTransfer(self: Self, news: TransferNews): Promise<void> {
-  await Promise.all([settleIncoming(self, news), settleOutgoing(self, news)]);
-}
 
 /** A bank on the engine, as payer and as payee. It is the same behind any hub. */
 export const dfsp: Role = {
@@ -27,7 +22,7 @@ export const dfsp: Role = {
     ...quoteHandlers,
     "POST /transfers": receiveTransfer,
     "PUT /transfers/:id": settleTransfer,
-    "PATCH /transfers/:id": settleIncoming,
+    "PATCH /transfers/:id": takeNotification,
     "PUT /transfers/:id/error": settleTransfer,
   },
   movesMoneyOn: ["PUT /transfers/:id", "PATCH /transfers/:id", "PUT /transfers/:id/error"],

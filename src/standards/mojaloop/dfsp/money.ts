@@ -2,11 +2,12 @@ import type { Actor } from "../../../engine/authority.ts";
 import type { Instant } from "../../../engine/clock.ts";
 import type { PaymentDraft } from "../../../engine/payments/payment.ts";
 import type { Refusal } from "../../../engine/refusals.ts";
+import { finalOutcomeOf, takeReport } from "../../../rails/reports.ts";
 import { type IdempotencyPolicy, submitOnce } from "../../kit/submit-once.ts";
 import type { Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
-import { conditionOf } from "../wire/ilp.ts";
-import { type Envelope, type Message, message, STANDARD } from "../wire/message.ts";
+import { type Envelope, message, STANDARD } from "../wire/message.ts";
+import type { Verdict } from "./verdict.ts";
 
 /** How long after a transfer's expiry the hub is first asked about it, and how often after that. */
 const ASK_AFTER_MS = 5000;
@@ -54,44 +55,25 @@ export async function reserve(
   return { paymentId: request.subjectId };
 }
 
-/** Books or releases the money. The engine keeps the first report, so its answer is the outcome. */
+/** Books or releases the money. The first report counts, so the answer may differ from `verdict`. */
 export async function settle(
-  { services: { engine } }: Self,
+  { services }: Self,
   paymentId: string,
   verdict: Verdict,
 ): Promise<Verdict> {
-  const { status } = await engine.reportOutcome(
-    paymentId,
-    verdict === "committed" ? "creditor_credited" : "rejected",
-  );
+  const outcome = verdict === "committed" ? "creditor_credited" : "rejected";
+  const { status } = await takeReport(services, paymentId, { by: "switch", outcome });
   return status === "rejected" ? "aborted" : "committed";
 }
 
-export type Verdict = "committed" | "aborted";
-
-export type TransferNews =
-  | Message<"PUT /transfers/:id">
-  | Message<"PATCH /transfers/:id">
-  | Message<"PUT /transfers/:id/error">;
-
-/** What the hub's message settles about a transfer, if anything. */
-export function verdictOf(
-  news: TransferNews,
-  condition: string,
-  hasExpired: boolean,
-): Verdict | undefined {
-  if (news.operation === "PUT /transfers/:id/error") {
-    const { errorCode } = news.body.errorInformation;
-    // A transfer that the hub has not seen can still reach it, until it has expired.
-    if (errorCode === "3208") return hasExpired ? "aborted" : undefined;
-    // These say that the hub could not deal with a message, and nothing about the transfer.
-    return /^(2|3106)/.test(errorCode) ? undefined : "aborted";
-  }
-  const { transferState } = news.body;
-  if (transferState === "ABORTED") return "aborted";
-  const fulfilment = "fulfilment" in news.body ? news.body.fulfilment : undefined;
-  const isProven = fulfilment === undefined || conditionOf(fulfilment) === condition;
-  return transferState === "COMMITTED" && isProven ? "committed" : undefined;
+/** How the payment has ended, if it has. The operator may end it when the hub stays silent. */
+export async function findVerdict(
+  { services }: Self,
+  paymentId: string,
+): Promise<Verdict | undefined> {
+  const payment = await services.engine.read.find("payment", paymentId);
+  const outcome = payment && finalOutcomeOf(payment);
+  return outcome && (outcome === "completed" ? "committed" : "aborted");
 }
 
 export function firstInquiry(expiration: Instant): Instant {

@@ -1,51 +1,80 @@
 import { systemAccountId } from "../../../engine/accounts/account.ts";
 import { formatInstant } from "../../../engine/clock.ts";
 import { extend } from "../../../engine/extend.ts";
-import type { Self } from "../flow/participant.ts";
+import { byStem, type Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
 import { DOWNSTREAM, faultFor, REQUEST_EXPIRED } from "../wire/errors.ts";
 import { amountOf } from "../wire/fields.ts";
 import { message } from "../wire/message.ts";
 import { engineConsentId } from "./link.ts";
-import { firstInquiry, inquire, reserve, settle, type TransferNews, verdictOf } from "./money.ts";
+import { findVerdict, firstInquiry, inquire, reserve, settle } from "./money.ts";
 import { identifierOf } from "./parties.ts";
 import {
   about,
-  awaiting,
   end,
   idOf,
   payeeFspOf,
   strikes,
+  TRANSACTION,
   type Transaction,
 } from "./transaction.ts";
+import { payersVerdict, type TransferNews, type Verdict } from "./verdict.ts";
 
 /** The longest that the payer's money waits for the payee's DFSP. */
 const TRANSFER_MS = 60_000;
 
+type Next = Change<Transaction>;
+type OnWake = (self: Self, transaction: Transaction) => Next | Promise<Next>;
+
+/** What each stage does when its time has come. A stage expires only if no money is held. */
+const ON_WAKE: Record<Transaction["stage"], OnWake | undefined> = {
+  quoting: expire,
+  authorizing: expire,
+  verifying: expire,
+  holding: transfer,
+  transferring: askHub,
+  completed: undefined,
+  rejected: undefined,
+  failed: undefined,
+};
+
 export async function wakeTransaction(
   self: Self,
   transaction: Transaction,
-): Promise<Change<Transaction> | undefined> {
-  const { stage, deadline, endedAt } = transaction;
-  if (stage === "holding") return transfer(self, transaction);
-  if (stage !== "transferring")
-    return endedAt === undefined ? end(self, transaction, REQUEST_EXPIRED) : undefined;
-  // The money may have moved, so the request cannot just expire: the hub knows.
+): Promise<Next | undefined> {
+  return ON_WAKE[transaction.stage]?.(self, transaction);
+}
+
+/** Returns false when this DFSP has paid no such transfer. */
+export async function settleOutgoing(self: Self, news: TransferNews): Promise<boolean> {
+  let isKnown = false;
+  await self.steps.take<Transaction>(byStem(self, TRANSACTION, news.id), async (transaction) => {
+    if (!transaction?.paymentId || idOf(transaction, "transfer") !== news.id) return undefined;
+    isKnown = true;
+    const { stage, quote, deadline, paymentId } = transaction;
+    const verdict = payersVerdict(news, quote?.condition, firstInquiry(deadline) <= self.steps.now);
+    const isRepeat = stage === (verdict === "committed" ? "completed" : "failed");
+    if (!verdict || isRepeat) return undefined;
+    const outcome = await settle(self, paymentId, verdict);
+    return stage === "transferring" ? conclude(self, transaction, outcome) : undefined;
+  });
+  return isKnown;
+}
+
+function expire(self: Self, transaction: Transaction): Next {
+  return end(self, transaction, REQUEST_EXPIRED);
+}
+
+/** The money may have moved, so the request cannot just expire: the hub knows. */
+async function askHub(self: Self, transaction: Transaction): Promise<Next> {
+  const { paymentId = "", deadline } = transaction;
+  const outcome = await findVerdict(self, paymentId);
+  if (outcome) return conclude(self, transaction, outcome);
   return inquire(self, about(self, transaction, "transfer", self.scheme.hubId), deadline);
 }
 
-export function settleOutgoing(self: Self, news: TransferNews): Promise<void> {
-  return awaiting(self, news, ["transfer", "transferring"], async (transaction) => {
-    const { quote, deadline, paymentId = "" } = transaction;
-    const verdict = verdictOf(
-      news,
-      `${quote?.condition}`,
-      firstInquiry(deadline) <= self.steps.now,
-    );
-    if (!verdict) return undefined;
-    const outcome = await settle(self, paymentId, verdict);
-    return end(self, transaction, outcome === "committed" ? "completed" : DOWNSTREAM);
-  });
+function conclude(self: Self, transaction: Transaction, outcome: Verdict): Next {
+  return end(self, transaction, outcome === "committed" ? "completed" : DOWNSTREAM);
 }
 
 /** Section 3.3: holds the payer's money and starts the transfer. */

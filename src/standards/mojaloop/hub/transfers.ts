@@ -2,7 +2,7 @@ import { formatInstant, type Instant } from "../../../engine/clock.ts";
 import { extend } from "../../../engine/extend.ts";
 import { type Handlers, keyOf, type Self } from "../flow/participant.ts";
 import type { Change } from "../flow/steps.ts";
-import { MODIFIED, TRANSFER_EXPIRED } from "../wire/errors.ts";
+import { MODIFIED, refusesTransfer, TRANSFER_EXPIRED } from "../wire/errors.ts";
 import { conditionOf } from "../wire/ilp.ts";
 import {
   digestOf,
@@ -89,8 +89,8 @@ export const transferHandlers: Handlers = {
   "PUT /transfers/:id/error": (self, received) =>
     fromPayee(self, received, (transfer) => {
       const { errorCode, errorDescription } = received.body.errorInformation;
-      // A payer reads these codes as the hub's own trouble, which settles nothing.
-      const code = /^(2|3106|3208)/.test(errorCode) ? "5000" : errorCode;
+      // A payer reads any other code as the hub's own trouble, which settles nothing.
+      const code = refusesTransfer(errorCode) ? errorCode : "5000";
       return transfer.state === "RESERVED"
         ? abort(self, transfer, [code, errorDescription], [transfer.payerFsp])
         : undefined;

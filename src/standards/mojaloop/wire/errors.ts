@@ -70,6 +70,15 @@ export const TRANSFER_EXPIRED: Fault = ["3303", "The transfer has expired"];
 export const UNKNOWN_PARTY: Fault = ["3204", "The party was not found"];
 export const UNKNOWN_ID: Fault = ["3200", "The id was not found"];
 
+/**
+ * Whether an error in answer to `POST /transfers` refuses the transfer. Communication and server
+ * errors (1xxx, 2xxx) leave it open. So do 3000, 3105 and 3106, which may be about a resent copy,
+ * and 3208.
+ */
+export function refusesTransfer(errorCode: string): boolean {
+  return /^[345]/.test(errorCode) && !["3000", "3105", "3106", "3208"].includes(errorCode);
+}
+
 const LIMIT: Fault = ["4200", "The amount is outside the payer's limits"];
 const REJECTED: Fault = ["6104", "The request was rejected"];
 
