@@ -1,5 +1,7 @@
 import { Type } from "@sinclair/typebox";
+import { readShown } from "../engine/paging.ts";
 import type { App } from "../http/app.ts";
+import { linkNextPage } from "../http/next-page.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED, OneOf } from "../http/validation.ts";
 import { DELIVERY_STATUSES, listDeliveries, resendDelivery } from "../store/deliveries.ts";
@@ -23,7 +25,15 @@ export function deliveryRoutes(app: App, { database, wake }: AdminServices): voi
   app.get(
     "/admin/deliveries",
     { schema: { summary: "List callbacks and their attempts", querystring } },
-    ({ query }) => listDeliveries(database, { limit: 100, ...query }),
+    async ({ query }, reply) => {
+      const { items, next } = await readShown(
+        query.limit ?? 100,
+        (limit) => listDeliveries(database, { ...query, limit }),
+        ({ id }) => id,
+      );
+      linkNextPage(reply, "before", next);
+      return items;
+    },
   );
 
   app.post(

@@ -17,13 +17,15 @@ export function serialId(of: string): TString {
   return Type.String({ pattern: "^[0-9]{1,18}$", description: `the id of ${of}` });
 }
 
+export const PAGE_SIZE = 1000;
+
 export const OffsetQuery = Type.Object(
   { offset: Type.Optional(Type.Integer({ minimum: 0, maximum: 1e9 })) },
   CLOSED,
 );
 
 export function pageAt({ offset = 0 }: Static<typeof OffsetQuery>): Paging {
-  return { limit: 1000, offset };
+  return { limit: PAGE_SIZE, offset };
 }
 
 export function optionalAmount(text: string | undefined): Amount | undefined {

@@ -1,6 +1,8 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
+import { readShown } from "../engine/paging.ts";
 import type { App } from "../http/app.ts";
+import { linkNextPage } from "../http/next-page.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
 import { ADMIN } from "../security/operators.ts";
@@ -62,6 +64,14 @@ export function operatorAccessRoutes(app: App, { operators, database }: AdminSer
   app.get(
     "/admin/audit",
     { schema: { summary: "List what operators have changed", querystring: AuditQuery } },
-    ({ query }) => listActions(database, { limit: 100, ...query }),
+    async ({ query }, reply) => {
+      const { items, next } = await readShown(
+        query.limit ?? 100,
+        (limit) => listActions(database, { ...query, limit }),
+        ({ id }) => id,
+      );
+      linkNextPage(reply, "before", next);
+      return items;
+    },
   );
 }

@@ -1,10 +1,13 @@
 import { Type } from "@sinclair/typebox";
 import { formatInstant } from "../engine/clock.ts";
 import type { Engine } from "../engine/engine.ts";
+import { readShown } from "../engine/paging.ts";
 import type { App } from "../http/app.ts";
+import { linkNextPage } from "../http/next-page.ts";
 import { Problem } from "../http/problem.ts";
 import type { Database } from "../store/database.ts";
 import { verifyLedger } from "../store/verify.ts";
+import { OffsetQuery, pageAt } from "./fields.ts";
 
 const params = Type.Object({ id: Type.String({ format: "uuid" }) });
 
@@ -16,10 +19,16 @@ export function recordRoutes(app: App, engine: Engine, database: Database): void
 
   app.get(
     "/admin/events/:id",
-    { schema: { summary: "List a record's events", params } },
-    async (request) => {
-      const events = await engine.read.eventsOf(request.params.id.toLowerCase());
-      return events.map((event) => ({ ...event, createdAt: formatInstant(event.createdAt) }));
+    { schema: { summary: "List a record's events", params, querystring: OffsetQuery } },
+    async (request, reply) => {
+      const { limit: size, offset } = pageAt(request.query);
+      const { items, next } = await readShown(
+        size,
+        (limit) => engine.read.eventsOf(request.params.id.toLowerCase(), { limit, offset }),
+        () => `${offset + size}`,
+      );
+      linkNextPage(reply, "offset", next);
+      return items.map((event) => ({ ...event, createdAt: formatInstant(event.createdAt) }));
     },
   );
 

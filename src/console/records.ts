@@ -16,7 +16,7 @@ import {
   words,
 } from "./widgets.ts";
 
-const MAX_EVENTS = 50;
+const LATEST_EVENTS = 50;
 
 export async function accountLink({ services }: Visit, id = "", name?: string): Promise<Content> {
   const account = await services.engine.read.find("account", id);
@@ -80,12 +80,17 @@ export async function historySection(
   id: string,
 ): Promise<Html> {
   const all = await services.engine.read.eventsOf(id);
-  const events = all.filter(({ resourceKind }) => resourceKind === kind).slice(-MAX_EVENTS);
+  const events = all.filter(({ resourceKind }) => resourceKind === kind);
   const items = events.map(
     ({ type, data, createdAt }) =>
       html`<li>${badge(type)} ${time(createdAt)}${data?.refusal ? html`<small>${words(`${data.refusal}`)}</small>` : ""}</li>`,
   );
-  return section("History", html`<ol class="history">${items}</ol>`);
+  const list = (some: Html[]): Html => html`<ol class="history">${some}</ol>`;
+  const earlier = items.slice(0, -LATEST_EVENTS);
+  return section("History", [
+    earlier.length > 0 && disclosure("earlier", `${earlier.length} earlier`, list(earlier)),
+    list(items.slice(-LATEST_EVENTS)),
+  ]);
 }
 
 /** What the standard keeps with a record comes from its messages, so live mode does not show it. */

@@ -5,8 +5,6 @@ import type { Content } from "../web/html.ts";
 import { select } from "./forms.ts";
 import type { Visit } from "./visit.ts";
 
-const MAX_ACCOUNTS = 20;
-
 export function filterFields(visit: Visit, statuses: readonly string[]): Content {
   return [
     select(visit, "status", "Status", ["", ...statuses.filter((status) => status !== "new")]),
@@ -23,7 +21,7 @@ export async function interpret(visit: Visit): Promise<Search> {
   const text = visit.query("q");
   if (!text) return {};
   const accountIds = await accountsNamed(visit, text);
-  if (accountIds.length > 0) return { accountIds: accountIds.slice(0, MAX_ACCOUNTS) };
+  if (accountIds.length > 0) return { accountIds };
   return (await visit.services.clients.find(text)) ? { clientId: text } : { text };
 }
 

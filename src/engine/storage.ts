@@ -48,6 +48,12 @@ export interface ConsentFilter {
   readonly details?: Readonly<Record<string, string>>;
 }
 
+/** One standard's consents whose details hold all the values of any one entry. */
+export interface ConsentKinds {
+  readonly standard: string;
+  readonly details: readonly Readonly<Record<string, string>>[];
+}
+
 export interface BillFilter {
   readonly debtorIds?: readonly string[];
   readonly reference?: string;
@@ -61,21 +67,41 @@ export interface Overdue {
   readonly since: Instant;
 }
 
-/** Committed state. Nothing read here is locked, so decisions check again inside the write. */
+/**
+ * Committed state. Nothing read here is locked, so decisions check again inside the write.
+ * A method that takes no limit returns its whole list.
+ */
 export interface Reader {
   find<K extends Kind>(kind: K, id: string): Promise<Records[K] | undefined>;
   requestByKey(key: string): Promise<Request | undefined>;
   accountsOf(customerId: string): Promise<Account[]>;
   /** The accounts for which the customer may approve. */
   accountsSignedBy(customerId: string): Promise<Account[]>;
-  /** The newest consents that were ever put to the signatories of these accounts. */
-  consentsOf(accountIds: readonly string[]): Promise<Consent[]>;
+  /**
+   * The consents that were ever granted on these accounts. Those still in force come first, and
+   * among them those that can be used more than once. Within that order, the newest come first.
+   */
+  grantedConsents(
+    accountIds: readonly string[],
+    now: Instant,
+    paging: Paging,
+  ): Promise<Page<Consent>>;
   /** Active consents, oldest first: all of them, or those that the client asked for. */
-  consentsOn(accountIds: readonly string[], clientId?: string): Promise<Consent[]>;
-  /** Pending approvals, oldest first: all of them, or those that name the customer. */
-  pendingApprovals(now: Instant, customerId: string | undefined): Promise<Approval[]>;
+  consentsOn(
+    accountIds: readonly string[],
+    clientId?: string,
+    kinds?: ConsentKinds,
+  ): Promise<Consent[]>;
+  /** Pending approvals, oldest first from the id `after`: anyone's, or those that name the customer. */
+  pendingApprovals(
+    now: Instant,
+    customerId: string | undefined,
+    range: { readonly after?: string; readonly limit: number },
+  ): Promise<Approval[]>;
   pendingApprovalOf(requestId: string): Promise<Approval | undefined>;
   payments(filter: PaymentFilter, paging: Paging): Promise<Page<Payment>>;
+  /** Oldest first. With `to`, only the payments made by then. */
+  paymentIdsUnder(consentId: string, to?: Instant): Promise<string[]>;
   consents(filter: ConsentFilter, paging: Paging): Promise<Page<Consent>>;
   /** The accounts that have billed anyone, or any of these accounts. Oldest first. */
   billers(debtorIds?: readonly string[]): Promise<Account[]>;
@@ -88,7 +114,8 @@ export interface Reader {
   nextInstructions(orderId: string, limit: number): Promise<Instruction[]>;
   /** What Payglot's own ledger has booked to the account. */
   postings(account: AccountRef, query: PostingQuery): Promise<PostingPage>;
-  eventsOf(resourceId: string): Promise<StoredEvent[]>;
+  /** Oldest first. */
+  eventsOf(resourceId: string, range?: Pick<Paging, "limit" | "offset">): Promise<StoredEvent[]>;
   overdue(now: Instant, limit: number): Promise<Overdue[]>;
 }
 

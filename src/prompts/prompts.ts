@@ -3,6 +3,8 @@ import { formatInstant } from "../engine/clock.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Job } from "../engine/events.ts";
 import { isId } from "../engine/ids.ts";
+import { readWhole } from "../engine/paging.ts";
+import { bind, type Condition } from "../store/conditions.ts";
 import type { Database, Queryable } from "../store/database.ts";
 import { enqueueJobs } from "../store/jobs.ts";
 import { Table } from "../store/table.ts";
@@ -10,7 +12,6 @@ import type { NewPrompt, Prompt, PromptHandler } from "./prompt.ts";
 import { castVerdict, type Decision, judgeAnswer, type Verdict } from "./review.ts";
 
 export const PROMPT_JOBS = "prompts";
-const MAX_LISTED = 200;
 
 const table = new Table<Prompt>("prompts", {
   id: "plain",
@@ -62,14 +63,20 @@ export class Prompts {
     return isId(id) ? (await this.#select("id = $1", id))[0] : undefined;
   }
 
-  /** The prompts about a consent that have no answer yet, the newest last. */
-  openOn(consentId: string): Promise<Prompt[]> {
-    return this.#selectOpen("consent_ids @> ARRAY[$2::uuid]", consentId);
+  /** The prompts about any of these consents that have no answer yet, the newest last. */
+  openOn(consentIds: string | readonly string[]): Promise<Prompt[]> {
+    const about: Condition = ["consent_ids && ?::uuid[]", [consentIds].flat()];
+    return readWhole<Prompt>(({ last, limit }) => this.#selectOpen(about, last?.id, limit));
   }
 
-  /** The decoupled prompts that wait for the customer, or for anyone. */
-  waitingFor(customerId: string | undefined): Promise<Prompt[]> {
-    return this.#selectOpen("is_decoupled AND ($2::text IS NULL OR customer_id = $2)", customerId);
+  /** The decoupled prompts that wait for the customer, or for anyone, from the id `after` on. */
+  waitingFor(
+    customerId: string | undefined,
+    after: string | undefined,
+    limit: number,
+  ): Promise<Prompt[]> {
+    const whose = "is_decoupled AND (?::text IS NULL OR customer_id = ?)";
+    return this.#selectOpen([whose, customerId ?? null], after, limit);
   }
 
   isOpen({ outcome, deadline }: Prompt): boolean {
@@ -116,9 +123,17 @@ export class Prompts {
     return (await this.find(prompt.id)) ?? prompt;
   }
 
-  #selectOpen(condition: string, value: unknown): Promise<Prompt[]> {
-    const rest = `outcome IS NULL AND deadline > $1 AND ${condition} ORDER BY deadline LIMIT ${MAX_LISTED}`;
-    return this.#select(rest, formatInstant(this.#engine.clock.now()), value);
+  #selectOpen(condition: Condition, after: string | undefined, limit: number): Promise<Prompt[]> {
+    const values: unknown[] = [limit];
+    const where = bind(
+      [
+        ["outcome IS NULL AND deadline > ?", formatInstant(this.#engine.clock.now())],
+        ["(deadline, id) > (SELECT deadline, id FROM prompts WHERE id = ?)", after],
+        condition,
+      ],
+      values,
+    );
+    return this.#select(`${where.join(" AND ")} ORDER BY deadline, id LIMIT $1`, ...values);
   }
 
   async #select(rest: string, ...values: unknown[]): Promise<Prompt[]> {

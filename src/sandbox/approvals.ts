@@ -1,12 +1,13 @@
 import { Type } from "@sinclair/typebox";
 import { renderAmounts } from "../admin/accounts.ts";
 import { renderConsentTerms, renderTerms } from "../admin/consents.ts";
-import { Name } from "../admin/fields.ts";
+import { Name, PAGE_SIZE } from "../admin/fields.ts";
 import type { Approval } from "../engine/approvals/approval.ts";
 import type { VoteFault } from "../engine/approvals/votes.ts";
 import { formatInstant } from "../engine/clock.ts";
 import type { Consent } from "../engine/consents/consent.ts";
 import type { App } from "../http/app.ts";
+import { linkNextPage } from "../http/next-page.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED } from "../http/validation.ts";
 import type { Prompt } from "../prompts/prompt.ts";
@@ -14,7 +15,10 @@ import { listWaiting, seatIdOf } from "../prompts/waiting.ts";
 import { answerAs, decisionFields } from "./authorize.ts";
 import type { SandboxServices } from "./services.ts";
 
-const querystring = Type.Object({ customer: Type.Optional(Name) }, CLOSED);
+const querystring = Type.Partial(
+  Type.Object({ customer: Name, after: Type.String({ format: "uuid" }) }),
+  CLOSED,
+);
 const params = Type.Object({ id: Name });
 const body = Type.Object(decisionFields, CLOSED);
 
@@ -32,12 +36,19 @@ export function approvalRoutes(app: App, services: SandboxServices): void {
   app.get(
     "/sandbox/approvals",
     { schema: { summary: "List pending approvals", querystring } },
-    async ({ query }) =>
-      (await listWaiting(engine, prompts, query.customer)).map((each) =>
+    async ({ query: { customer: customerId, after } }, reply) => {
+      const { items, next } = await listWaiting(engine, prompts, {
+        customerId,
+        after,
+        limit: PAGE_SIZE,
+      });
+      linkNextPage(reply, "after", next);
+      return items.map((each) =>
         "prompt" in each
           ? renderPrompt(each.prompt, each.consent)
           : renderApproval(each.approval, each.customerId),
-      ),
+      );
+    },
   );
 
   app.post(

@@ -72,7 +72,7 @@ export class ClientKeys {
     const keys = (set as Partial<JSONWebKeySet> | undefined)?.keys;
     // A published set may hold keys for other purposes, which are passed over.
     return Array.isArray(keys)
-      ? { keys: keys.slice(0, MAX_KEYS).filter((key) => isUsable(key as JsonWebKey)) }
+      ? { keys: keys.filter((key) => isUsable(key as JsonWebKey)) }
       : NO_KEYS;
   }
 }

@@ -140,7 +140,7 @@ export async function deliveryLagMs(db: Queryable): Promise<number> {
 }
 
 /** The delivery log, newest first. */
-export function listDeliveries(db: Queryable, filter: LogFilter): Promise<unknown[]> {
+export function listDeliveries(db: Queryable, filter: LogFilter): Promise<{ id: string }[]> {
   return db.query(
     `SELECT ${NOTICE}, status, created_at AS "createdAt",
        CASE status WHEN 'pending' THEN due_at END AS "nextAttemptAt",

@@ -48,6 +48,8 @@ export interface ListedDelivery {
 }
 
 const BY_AGE = ["created_at", "id"];
+/** Each account adds two branches to the query. The payments of more are found by a filter. */
+const MAX_MERGED_ACCOUNTS = 20;
 const PAYMENT_TEXTS = [
   "description",
   "(creditor->>'name')",
@@ -70,6 +72,10 @@ export function browsePayments(db: Queryable, search: Search): Promise<Slice<Pay
     const parent: Condition = orderId ? ["order_id = ?", orderId] : ["consent_id = ?", consentId];
     const sources = parent[1] ? [parent] : undefined;
     return records(db, tables.payment, { order: ["id"], sources, filters, after });
+  }
+  if (accountIds.length > MAX_MERGED_ACCOUNTS) {
+    filters.push(["(debtor_id = ANY(?) OR creditor_id = ANY(?))", accountIds]);
+    return records(db, tables.payment, { order: ["id"], filters, after });
   }
   const sources = accountIds.flatMap((id): Condition[] => [
     ["debtor_id = ?", id],

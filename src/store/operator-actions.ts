@@ -38,7 +38,7 @@ export async function endAction(db: Queryable, id: string, status: number): Prom
 }
 
 /** Newest first. */
-export function listActions(db: Queryable, filter: ActionFilter): Promise<unknown[]> {
+export function listActions(db: Queryable, filter: ActionFilter): Promise<{ id: string }[]> {
   return db.query(
     `SELECT id::text, created_at AS "createdAt", operator, address,
        correlation_id AS "correlationId", action, target, change, status

@@ -1,5 +1,7 @@
 import { formatInstant } from "../engine/clock.ts";
+import type { StoredEvent } from "../engine/events.ts";
 import { isId } from "../engine/ids.ts";
+import { readWhole } from "../engine/paging.ts";
 import type { Overdue, Page, Paging, Reader } from "../engine/storage.ts";
 import { gatherLookups } from "../engine/write/gather.ts";
 import { type Kind, LOCK_ORDER, type Records } from "../engine/write/workspace.ts";
@@ -10,12 +12,28 @@ import { readPostings } from "./statements.ts";
 import type { Table } from "./table.ts";
 import { events, tables } from "./tables.ts";
 
-const MAX_LISTED = 1000;
-const ON_ACCOUNTS = "(account_id = ANY($1) OR account_ids && $1)";
+const ON_ACCOUNTS = "(account_id = ANY(?) OR account_ids && ?)";
+const IN_FORCE = "('active', 'suspended')";
+const NEWEST_FIRST = "created_at DESC, id DESC";
 
 export function createReader(db: Database, loader = new RecordLoader()): Reader {
   const select = async <T>(table: Table<T>, rest: string, ...values: unknown[]): Promise<T[]> =>
     table.decode(await db.query(`${table.select} WHERE ${rest}`, values));
+  const inIdOrder = <T>(
+    table: Table<T>,
+    conditions: readonly Condition[],
+    limit: number,
+  ): Promise<T[]> => {
+    const values: unknown[] = [limit];
+    return select(table, `${whereOf(conditions, values)} ORDER BY id LIMIT $1`, ...values);
+  };
+  const all = <T extends { readonly id: string }>(
+    table: Table<T>,
+    conditions: readonly Condition[],
+  ): Promise<T[]> =>
+    readWhole<T>(({ last, limit }) =>
+      inIdOrder(table, [...conditions, ["id > ?", last?.id]], limit),
+    );
   const byId = <K extends Kind>(kind: K): [K, (id: string) => Promise<unknown>] => {
     const load = (ids: string[]): Promise<Records[K][]> => loader.read(db.lookUps, kind, ids);
     return [kind, gatherLookups(load, ({ id }) => id)];
@@ -31,32 +49,30 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
     requestByKey: async (key) => (await select(tables.request, "key = $1", key))[0],
     accountsOf: (customerId) => select(tables.account, "customer_id = $1 ORDER BY id", customerId),
     accountsSignedBy: (customerId) =>
-      select(
-        tables.account,
-        `signatories @> ARRAY[$1] ORDER BY id LIMIT ${MAX_LISTED}`,
-        customerId,
-      ),
-    consentsOf: (accountIds) =>
-      select(
-        tables.consent,
-        `${ON_ACCOUNTS} ORDER BY created_at DESC LIMIT ${MAX_LISTED}`,
-        accountIds,
-      ),
-    consentsOn: (accountIds, clientId) =>
-      select(
-        tables.consent,
-        `${ON_ACCOUNTS} AND ($2::text IS NULL OR client_id = $2) AND status = 'active'
-         ORDER BY id LIMIT ${MAX_LISTED}`,
-        accountIds,
-        clientId,
-      ),
-    pendingApprovals: (now, customerId) =>
-      select(
+      all(tables.account, [["signatories @> ARRAY[?]", customerId]]),
+    grantedConsents(accountIds, now, paging) {
+      const wasGranted = `(status IN ${IN_FORCE} OR former_status IN ${IN_FORCE})`;
+      const rank = `CASE WHEN status NOT IN ${IN_FORCE} OR valid_until <= ? THEN 2
+        WHEN limits->>'maxCount' = '1' THEN 1 ELSE 0 END`;
+      const filter: Condition = [`${ON_ACCOUNTS} AND ${wasGranted}`, accountIds];
+      return page(db, tables.consent, paging, [filter], [rank, formatInstant(now)]);
+    },
+    consentsOn: (accountIds, clientId, kinds) =>
+      all(tables.consent, [
+        [`${ON_ACCOUNTS} AND status = 'active'`, accountIds],
+        ["client_id = ?", clientId],
+        ["standard = ?", kinds?.standard],
+        ["details::jsonb @> ANY(?::jsonb[])", kinds?.details.map((each) => JSON.stringify(each))],
+      ]),
+    pendingApprovals: (now, customerId, { after, limit }) =>
+      inIdOrder(
         tables.approval,
-        `status = 'pending' AND deadline > $1 AND ($2::text IS NULL OR $2 = ANY(approvers))
-         ORDER BY id LIMIT ${MAX_LISTED}`,
-        formatInstant(now),
-        customerId,
+        [
+          ["status = 'pending' AND deadline > ?", formatInstant(now)],
+          ["? = ANY(approvers)", customerId],
+          ["id > ?", after],
+        ],
+        limit,
       ),
     pendingApprovalOf: async (id) =>
       (await select(tables.approval, "status = 'pending' AND request_id = $1", id))[0],
@@ -73,20 +89,34 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
         ["standard <> ALL(?)", filter.exceptStandards],
         ["client_id = ?", filter.clientId],
       ]),
+    async paymentIdsUnder(consentId, to) {
+      const rows = await readWhole<{ id: string; at: Date }>(({ last, limit }) => {
+        const values: unknown[] = [limit];
+        const where = whereOf(
+          [["consent_id = ?", consentId], ["id > ?", last?.id], ...createdWithin(undefined, to)],
+          values,
+        );
+        return db.query(
+          `SELECT id, created_at AS at FROM payments WHERE ${where} ORDER BY id LIMIT $1`,
+          values,
+        );
+      });
+      return rows.sort((one, other) => +one.at - +other.at).map(({ id }) => id);
+    },
     consents: (filter, paging) =>
       page(db, tables.consent, paging, [
-        ["(account_id = ANY(?) OR account_ids && ?)", filter.accountIds],
+        [ON_ACCOUNTS, filter.accountIds],
         ["standard = ?", filter.standard],
         ["status = ANY(?)", filter.statuses],
         ["details::jsonb @> ?::jsonb", filter.details && JSON.stringify(filter.details)],
       ]),
     billers: (debtorIds) =>
-      select(
-        tables.account,
-        `id IN (SELECT creditor_id FROM bills WHERE $1::uuid[] IS NULL OR debtor_id = ANY($1))
-         ORDER BY id LIMIT ${MAX_LISTED}`,
-        debtorIds,
-      ),
+      all(tables.account, [
+        [
+          "id IN (SELECT creditor_id FROM bills WHERE ?::uuid[] IS NULL OR debtor_id = ANY(?))",
+          debtorIds ?? null,
+        ],
+      ]),
     bills: (filter, paging) =>
       page(db, tables.bill, paging, [
         ["debtor_id = ANY(?)", filter.debtorIds],
@@ -113,8 +143,12 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
         limit,
       ),
     postings: (account, query) => readPostings(db, account, query),
-    eventsOf: async (id) =>
-      isId(id) ? select(events, `resource_id = $1 ORDER BY seq LIMIT ${MAX_LISTED}`, id) : [],
+    async eventsOf(id, range) {
+      if (!isId(id)) return [];
+      const read = ({ limit, offset }: Pick<Paging, "limit" | "offset">): Promise<StoredEvent[]> =>
+        select(events, "resource_id = $1 ORDER BY seq LIMIT $2 OFFSET $3", id, limit, offset);
+      return range ? read(range) : readWhole(read);
+    },
     overdue: (now, limit) =>
       db.query<Overdue>(
         `SELECT kind, id, extract(epoch FROM since)::float8 * 1000 AS since FROM (
@@ -132,22 +166,28 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
   };
 }
 
+function whereOf(conditions: readonly Condition[], values: unknown[]): string {
+  return ["true", ...bind(conditions, values)].join(" AND ");
+}
+
+/** Newest first, within the order of `rank` if there is one. */
 async function page<T>(
   db: Queryable,
   table: Table<T>,
   { limit, offset, from, to }: Paging,
   filters: readonly Condition[],
+  rank?: Condition,
 ): Promise<Page<T>> {
   const conditions = [...filters, ...createdWithin(from, to)];
   const values: unknown[] = [];
-  const where = ["true", ...bind(conditions, values)];
-  const source = `FROM ${table.name} WHERE ${where.join(" AND ")}`;
+  const source = `FROM ${table.name} WHERE ${whereOf(conditions, values)}`;
+  const order = [...bind(rank ? [rank] : [], values), NEWEST_FIRST].join(", ");
   // One statement, so that the count and the page describe the same moment.
   const rows = await db.query(
     `SELECT (SELECT count(*)::int ${source}) AS total, page.* FROM (SELECT) AS one LEFT JOIN (
-       SELECT ${table.columns} ${source} ORDER BY created_at DESC, id DESC
+       SELECT ${table.columns} ${source} ORDER BY ${order}
        LIMIT $${values.length + 1} OFFSET $${values.length + 2}
-     ) AS page ON true ORDER BY created_at DESC, id DESC`,
+     ) AS page ON true ORDER BY ${order}`,
     [...values, limit, offset],
   );
   return {

@@ -69,6 +69,8 @@ dd small { font-weight: 400; }
 .rows a { display: flex; align-items: center; justify-content: space-between; gap: 1rem; padding-block: .9rem; border-block-end: 1px solid var(--line); color: inherit; text-decoration: none; }
 .rows a:hover strong { text-decoration: underline; }
 .rows li:last-child a { border: 0; }
+.pager { display: flex; gap: 1.5rem; }
+.pager a { padding-block: .6rem; }
 .badge { flex: none; padding: .15rem .65rem; border-radius: 1rem; background: #e6ebf0; font-size: .85rem; }
 .badge.active { background: #d9f2ec; color: #06463f; }
 @media (max-width: 38rem) {

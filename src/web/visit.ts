@@ -125,8 +125,11 @@ export class Visit {
     );
     const menu = section && { section, signOut };
     const isSandbox = this.services.demoSignIns !== undefined;
-    const next = this.field("next") || this.query("next");
-    const here = `${path}?${next ? `next=${encodeURIComponent(next)}&` : ""}`;
+    const kept = { next: this.field("next") || this.query("next"), after: this.query("after") };
+    const pairs = Object.entries(kept).map(([name, value]) =>
+      value ? `${name}=${encodeURIComponent(value)}&` : "",
+    );
+    const here = `${path}?${pairs.join("")}`;
     const page = layOut({ title, body, language, menu, isSandbox, here });
     return this.#reply.code(status).headers(pageHeaders(leadsToClient)).send(page);
   }

@@ -122,8 +122,14 @@ export class UkPayments {
   }
 
   async getDetails(order: OrderRef): Promise<UkPaymentDetail[]> {
-    const { Data } = await this.#call("GET", `${orderPath(order)}/payment-details`);
-    return (Data.PaymentStatus ?? []) as UkPaymentDetail[];
+    const details: UkPaymentDetail[] = [];
+    for (let query: string | undefined = ""; query !== undefined; ) {
+      const answer = await this.#call("GET", `${orderPath(order)}/payment-details${query}`);
+      details.push(...((answer.Data.PaymentStatus ?? []) as UkPaymentDetail[]));
+      const next: string | undefined = (answer as { Links?: { Next?: string } }).Links?.Next;
+      query = next ? new URL(next).search : undefined;
+    }
+    return details;
   }
 
   async #order(

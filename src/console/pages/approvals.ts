@@ -18,10 +18,8 @@ export const approvalsPage: Page = {
 
 async function listApprovals(visit: Visit): Promise<View> {
   const { engine, prompts } = visit.services;
-  const all = await listWaiting(engine, prompts, visit.query("q"));
-  const from = Number(visit.after("number") ?? 0);
-  const items = all.slice(from, from + PAGE_SIZE);
-  const next = all.length > from + PAGE_SIZE ? `${from + PAGE_SIZE}` : undefined;
+  const query = { customerId: visit.query("q"), after: visit.after("id"), limit: PAGE_SIZE };
+  const { items, next } = await listWaiting(engine, prompts, query);
   const rows = await Promise.all(items.map((each) => rowOf(visit, each)));
   const headings = [
     "Customer",

@@ -69,6 +69,8 @@ async function showConsent(visit: Visit, id: string): Promise<View> {
   const payees =
     creditorKeys?.slice(0, MAX_PAYEES).map(quoted) ??
     (await Promise.all(creditorIds.slice(0, MAX_PAYEES).map((each) => accountLink(visit, each))));
+  const unlisted = (creditorKeys ?? creditorIds).length - payees.length;
+  const shown = [...payees, ...(unlisted > 0 ? [`and ${unlisted} more`] : [])];
   const anyPayee = orderId ? "Those of its order" : "Any";
   const messages = messagesSection(visit, (all) => threadOfRecord(all, consent, items));
   const limits = pays && section("Limits", gaugeTable(gauges(visit, pays), "It has no limits."));
@@ -82,7 +84,7 @@ async function showConsent(visit: Visit, id: string): Promise<View> {
         ["Account", await accountLinks(visit, consent)],
         [
           "Payees",
-          payees.length > 0 ? payees.map((payee) => html`<div>${payee}</div>`) : pays && anyPayee,
+          shown.length > 0 ? shown.map((payee) => html`<div>${payee}</div>`) : pays && anyPayee,
         ],
         ["Through", await through(visit, consent)],
         ["Paid", pays && paidUnder(pays)],

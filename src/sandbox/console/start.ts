@@ -87,7 +87,8 @@ async function play(visit: Visit, { info, hasDemo }: Setting, runs: Runs): Promi
   const standard = visit.field("standard") ?? "";
   if (!hasDemo || !demos.has(standard)) throw new Declined("There is no such flow to run here.");
   // A demo approves what waits for its customer, which must not be the developer's own request.
-  if ((await listWaiting(engine, prompts, DEMO_PAYER.id)).length > 0) {
+  const waiting = await listWaiting(engine, prompts, { customerId: DEMO_PAYER.id, limit: 1 });
+  if (waiting.items.length > 0) {
     throw new Declined(
       `Something already waits for ${DEMO_PAYER.id}. Answer it under Approvals first.`,
     );

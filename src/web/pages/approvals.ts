@@ -1,11 +1,13 @@
 import type { FastifyReply } from "fastify";
 import type { Approval } from "../../engine/approvals/approval.ts";
 import { termsOf } from "../../engine/consents/consent.ts";
+import { isId } from "../../engine/ids.ts";
 import { pathOf } from "../../prompts/prompt.ts";
 import { listWaiting, type Waiting } from "../../prompts/waiting.ts";
 import { PATHS } from "../context.ts";
 import { showAccount, showClient, showMoment, showMoney, showRows } from "../format.ts";
 import { type Html, html, quoted } from "../html.ts";
+import { cursorOf, ROWS_PER_PAGE, showPager } from "../pager.ts";
 import { decisionButtons, summariseConsent } from "../summary.ts";
 import { PageError, type Visit } from "../visit.ts";
 import { outcomePage } from "./message.ts";
@@ -14,10 +16,18 @@ import { questionOf } from "./request.ts";
 export async function listApprovals(visit: Visit, customerId: string): Promise<FastifyReply> {
   const { engine, prompts } = visit.services;
   const { text } = visit.language;
-  const waiting = await listWaiting(engine, prompts, customerId);
-  const rows = await Promise.all(waiting.map((each) => row(visit, each)));
+  const after = cursorOf(visit, isId);
+  const { items, next } = await listWaiting(engine, prompts, {
+    customerId,
+    after,
+    limit: ROWS_PER_PAGE,
+  });
+  if (after && items.length === 0) return visit.redirect(visit.path);
+  const rows = await Promise.all(items.map((each) => row(visit, each)));
   const body =
-    rows.length > 0 ? html`<ul class="rows">${rows}</ul>` : html`<p>${text.noApprovals}</p>`;
+    rows.length > 0
+      ? html`<ul class="rows">${rows}</ul>${showPager(visit, next)}`
+      : html`<p>${text.noApprovals}</p>`;
   return visit.show({ title: text.approvalsTitle, body, section: "approvals" });
 }
 

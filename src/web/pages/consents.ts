@@ -5,26 +5,29 @@ import {
   consentStatusAt,
   ifToPay,
   isRevocable,
-  wasGranted,
 } from "../../engine/consents/consent.ts";
+import { nextOffset } from "../../engine/paging.ts";
 import { PATHS } from "../context.ts";
 import { showClient, showDay, showMoney } from "../format.ts";
 import { type Html, html } from "../html.ts";
+import { cursorOf, ROWS_PER_PAGE, showPager } from "../pager.ts";
 import { summariseConsent } from "../summary.ts";
 import { PageError, type Visit } from "../visit.ts";
 
 export async function listConsents(visit: Visit, customerId: string): Promise<FastifyReply> {
-  const { read } = visit.services.engine;
+  const { read, clock } = visit.services.engine;
   const { text } = visit.language;
-  const accounts = await read.accountsSignedBy(customerId);
-  const consents = (await read.consentsOf(accounts.map(({ id }) => id)))
-    .filter(wasGranted)
-    .sort(
-      (one, other) => Number(isRevocableNow(visit, other)) - Number(isRevocableNow(visit, one)),
-    );
-  const rows = await Promise.all(consents.map((consent) => row(visit, consent)));
+  const offset = Number(cursorOf(visit, (after) => /^\d{1,9}$/.test(after)) ?? 0);
+  const accountIds = (await read.accountsSignedBy(customerId)).map(({ id }) => id);
+  const page = await read.grantedConsents(accountIds, clock.now(), {
+    limit: ROWS_PER_PAGE,
+    offset,
+  });
+  if (offset > 0 && page.items.length === 0) return visit.redirect(visit.path);
+  const rows = await Promise.all(page.items.map((consent) => row(visit, consent)));
+  const pager = showPager(visit, nextOffset(offset, page));
   const body =
-    rows.length > 0 ? html`<ul class="rows">${rows}</ul>` : html`<p>${text.noConsents}</p>`;
+    rows.length > 0 ? html`<ul class="rows">${rows}</ul>${pager}` : html`<p>${text.noConsents}</p>`;
   return visit.show({ title: text.consentsTitle, body, section: "consents" });
 }
 

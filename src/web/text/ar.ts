@@ -139,6 +139,8 @@ export const arabic: Text = {
   answerBy: (moment) => `آخر موعد للرد ${moment}`,
   review: "مراجعة",
   consentsTitle: "الأذونات التي منحتها",
+  firstPage: "الصفحة الأولى",
+  nextPage: "الصفحة التالية",
   noConsents: "لم تمنح أي إذن.",
   purpose: { payments: "دفعات", funds_check: "التحقق من كفاية الرصيد", read: "معلومات الحساب" },
   consentStatus: {

@@ -138,6 +138,8 @@ export const english = {
   answerBy: (moment: string): string => `Answer by ${moment}`,
   review: "Review",
   consentsTitle: "Permissions you have given",
+  firstPage: "First page",
+  nextPage: "Next page",
   noConsents: "You have given no permissions.",
   purpose: { payments: "Payments", funds_check: "Balance checks", read: "Account information" },
   consentStatus: {

@@ -5,10 +5,11 @@ import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import { accountIdsOf, consentStatusAt } from "../../../engine/consents/consent.ts";
 import { Problem } from "../../../http/problem.ts";
 import { actorOn, type Call } from "../call.ts";
-import { type ConsentKind, findConsent, isKind } from "../consents.ts";
+import { type ConsentKind, findConsent } from "../consents.ts";
 import { GsmaError, notAllowed } from "../errors.ts";
 import type { Party } from "../fields.ts";
 import { chooseAccount, resolveParty } from "../parties.ts";
+import { STANDARD } from "../settings.ts";
 import { type AccountParams, fieldInPath, partyInPath } from "./path.ts";
 
 /** A mandate or link lets its client see who pays and whether it can, but no balance or history. */
@@ -101,8 +102,8 @@ async function mandatedAccounts(
 ): Promise<string[]> {
   const { read, clock } = services.engine;
   const ids = accounts.flatMap((account) => account?.id ?? []);
-  return (await read.consentsOn(ids, actor.clientId))
-    .filter((consent) => isKind(consent, "mandate") || isKind(consent, "link"))
+  const kinds = { standard: STANDARD, details: [{ kind: "mandate" }, { kind: "link" }] };
+  return (await read.consentsOn(ids, actor.clientId, kinds))
     .filter((consent) => consentStatusAt(consent, clock.now()) === "active")
     .flatMap(accountIdsOf);
 }

@@ -1,5 +1,6 @@
 import { type Actor, isHolder, mayRead } from "../../../engine/authority.ts";
 import { type Bill, billId } from "../../../engine/bills.ts";
+import { readWhole } from "../../../engine/paging.ts";
 import type { PaymentFilter } from "../../../engine/storage.ts";
 import { Problem } from "../../../http/problem.ts";
 import { accountsInPath } from "../accounts/access.ts";
@@ -7,8 +8,6 @@ import { fieldInPath } from "../accounts/path.ts";
 import { actorOn, type Call } from "../call.ts";
 import { chooseAccount } from "../parties.ts";
 import type { BillParams } from "./schemas.ts";
-
-const MATCHING_BILLS = { limit: 100, offset: 0 };
 
 /** The one bill that a payment to this path pays. Without a reference, that is the next one due. */
 export async function findBillToPay(
@@ -26,7 +25,7 @@ export async function findBillToPay(
       : read.find("bill", billId(debtorId, reference)));
     return bill ?? noBill(params);
   }
-  const { items } = await read.bills({ reference, currency }, MATCHING_BILLS);
+  const { items } = await read.bills({ reference, currency }, { limit: 2, offset: 0 });
   if (items.length > 1) {
     throw new Problem("not_found", "is on several accounts: name one in the path", "billReference");
   }
@@ -42,12 +41,15 @@ export async function findBillPayments(
   const { read } = call.services.engine;
   const reference = params.billReference;
   const debtorIds = await debtorsInPath(call, params, currency);
-  const { items: bills } = await read.bills({ debtorIds, reference, currency }, MATCHING_BILLS);
+  const bills = await readWhole<Bill>(
+    async (paging) => (await read.bills({ debtorIds, reference, currency }, paging)).items,
+  );
   if (bills.length === 0 && reference !== undefined) noBill(params);
   const actor = await actorOn(call, debtorIds?.[0] ?? bills[0]?.debtorId);
-  const open = await Promise.all(bills.map((bill) => maySeeAll(call, actor, bill)));
   const scope = reference === undefined ? { debtorIds } : { billIds: bills.map(({ id }) => id) };
-  const seesAll = actor.trusted || (open.every(Boolean) && open.length < MATCHING_BILLS.limit);
+  const seesAll =
+    actor.trusted ||
+    (await Promise.all(bills.map((bill) => maySeeAll(call, actor, bill)))).every(Boolean);
   return { ...scope, paysBill: true, clientId: seesAll ? undefined : actor.clientId };
 }
 

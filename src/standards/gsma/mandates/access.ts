@@ -4,6 +4,9 @@ import { findConsentRefusal, mayUseConsent } from "../../../engine/consents/cons
 import type { PaymentDraft } from "../../../engine/payments/payment.ts";
 import type { Call } from "../call.ts";
 import { isKind } from "../consents.ts";
+import { STANDARD } from "../settings.ts";
+
+const MANDATES = { standard: STANDARD, details: [{ kind: "mandate" }] };
 
 /**
  * Puts a payment that would need approval under the oldest of the actor's mandates that covers it.
@@ -24,7 +27,7 @@ export async function underMandate(
     namesUser
       ? isHolder(actor, creditor) && consent.creditorIds !== undefined
       : mayUseConsent(actor, consent, creditor);
-  const mandate = (await read.consentsOn([debtor.id]))
+  const mandate = (await read.consentsOn([debtor.id], undefined, MANDATES))
     .filter((consent) => isKind(consent, "mandate"))
     .filter(mayUse)
     .find((consent) => !findConsentRefusal(consent, draft, clock.now()));

@@ -1,10 +1,12 @@
 import type { Consent, PaymentConsent } from "../../../engine/consents/consent.ts";
 import { ifToPay } from "../../../engine/consents/consent.ts";
+import { eachPage } from "../../../engine/paging.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Sender } from "../version.ts";
 import { detailsOf, engineIdOf } from "./record.ts";
 
-const MAX_LISTED = 100;
+/** Each consent takes several queries to render, so only this many are read at a time. */
+const READ_AT_ONCE = 100;
 
 export const groupsMigration = `
 CREATE TABLE uae_consent_groups (
@@ -38,19 +40,27 @@ export async function linkToBase(
   );
 }
 
-/** The base consent, then the latest of those that name it, the oldest of them first. */
-export async function consentsLinkedTo(
+/** The base consent, then all those that name it, oldest first and a few at a time. */
+export async function* consentsLinkedTo(
   sender: Sender,
   baseConsentId: string,
-): Promise<PaymentConsent[]> {
+): AsyncGenerator<PaymentConsent[]> {
   const baseId = engineIdOf(baseConsentId);
-  const rows = await sender.services.database.query<{ id: string }>(
-    `SELECT consent_id AS id FROM uae_consent_groups WHERE base_id = $1 ORDER BY seq DESC LIMIT ${MAX_LISTED}`,
-    [baseId],
+  const inGroup = async (ids: readonly string[]): Promise<PaymentConsent[]> =>
+    (await Promise.all(ids.map((id) => findOwn(sender, id)))).flatMap((consent) =>
+      consent && baseIdOf(consent) === baseId ? [consent] : [],
+    );
+  yield await inGroup([baseId]);
+  const pages = eachPage<{ id: string; seq: string }>(
+    ({ last, limit }) =>
+      sender.services.database.query(
+        `SELECT consent_id AS id, seq FROM uae_consent_groups
+         WHERE base_id = $1 AND consent_id <> $1 AND seq > $2 ORDER BY seq LIMIT $3`,
+        [baseId, last?.seq ?? 0, limit],
+      ),
+    READ_AT_ONCE,
   );
-  const ids = new Set([baseId, ...rows.map(({ id }) => id).reverse()]);
-  const consents = await Promise.all([...ids].map((id) => findOwn(sender, id)));
-  return consents.flatMap((consent) => (consent && baseIdOf(consent) === baseId ? [consent] : []));
+  for await (const rows of pages) yield await inGroup(rows.map(({ id }) => id));
 }
 
 async function findOwn(

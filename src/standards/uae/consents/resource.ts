@@ -4,8 +4,6 @@ import type { Reader } from "../../../engine/storage.ts";
 import type { Base } from "../version.ts";
 import { detailsOf } from "./record.ts";
 
-const MAX_PAYMENTS_LINKED = 1000;
-
 export interface ConsentResource {
   readonly Data: object;
   readonly Subscription?: object;
@@ -32,7 +30,7 @@ export async function consentResource(
   };
 }
 
-/** `Related` holds the latest payments up to the given time, the oldest of them first. */
+/** `Related` holds all the payments up to the given time (AERelatedPayment), oldest first. */
 export async function consentLinks(
   { services, version }: Base,
   origin: string,
@@ -55,11 +53,7 @@ async function paymentPaths(
     const releaseId = (await read.find("order", orderId))?.releaseId;
     return releaseId ? [`/file-payments/${releaseId}`] : [];
   }
-  const { items } = await read.payments(
-    { consentId: id },
-    { limit: MAX_PAYMENTS_LINKED, offset: 0, to },
-  );
-  return items.map((payment) => `/payments/${payment.id}`).reverse();
+  return (await read.paymentIdsUnder(id, to)).map((paymentId) => `/payments/${paymentId}`);
 }
 
 /** Signatories are numbered, because a customer's id is also the name that they sign in with. */

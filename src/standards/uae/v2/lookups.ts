@@ -30,11 +30,16 @@ export function lookupRoutes(api: Operations, base: Base): void {
       query: Type.Object({ baseConsentId: Text(128) }),
     },
     async (request, reply) => {
-      const consents = await consentsLinkedTo(senderOf(base, request), request.query.baseConsentId);
-      const resources = consents
-        .filter((consent) => maySee(base, request, consent, consent.id))
-        .map((consent) => consentResource(base, originOf(base, request), consent));
-      return answer(base, reply, await Promise.all(resources));
+      // The operation returns "all" of them, and has no parameters for paging.
+      const all: object[] = [];
+      const group = consentsLinkedTo(senderOf(base, request), request.query.baseConsentId);
+      for await (const consents of group) {
+        const resources = consents
+          .filter((consent) => maySee(base, request, consent, consent.id))
+          .map((consent) => consentResource(base, originOf(base, request), consent));
+        all.push(...(await Promise.all(resources)));
+      }
+      return answer(base, reply, all);
     },
   );
 

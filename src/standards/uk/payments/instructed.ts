@@ -13,8 +13,6 @@ import { particularsOf } from "./particulars.ts";
 import { toPayee } from "./parties.ts";
 import { type Draft, detailsOf, type PaymentOrder, type Product } from "./product.ts";
 
-const MAX_PAYMENTS_LISTED = 100;
-
 export type Dated = Pick<InstructionDraft, "amount" | "fee" | "executeAt" | "series">;
 
 /** What an `Initiation` asks to have paid. */
@@ -129,10 +127,8 @@ async function findOrder(read: Reader, id: string): Promise<PaymentOrder | undef
     read.find("order", subjectId),
   ]);
   if (request?.standard !== STANDARD || !consent || order?.releaseId !== id) return undefined;
-  const { items } = await read.payments(
-    { orderId: order.id },
-    { limit: MAX_PAYMENTS_LISTED, offset: 0 },
-  );
+  // The latest payment gives the order its status. `payment-details` pages through the rest.
+  const { items } = await read.payments({ orderId: order.id }, { limit: 1, offset: 0 });
   return {
     id,
     createdAt: request.createdAt,

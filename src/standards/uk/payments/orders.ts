@@ -8,6 +8,7 @@ import { checkVersion, consentOfToken, envelope, PAYMENTS_SCOPE } from "../call.
 import { badRequest } from "../errors.ts";
 import { Fields } from "../fields.ts";
 import { IDEMPOTENCY_KEY, submitTo } from "../idempotency.ts";
+import { PageQuery, pagingOf, withPages } from "../paging.ts";
 import { withSignatures } from "../signatures.ts";
 import { Risk } from "./blocks.ts";
 import { checkMatch } from "./match.ts";
@@ -68,12 +69,16 @@ export function orderRoutes(api: Operations, mount: Mount): void {
   reading.add(
     "GET",
     `${path}/:${product.idField}/payment-details`,
-    { summary: "Read the statuses of an order's payments", params },
+    { summary: "Read the statuses of an order's payments", params, query: PageQuery },
     async (request) => {
-      const { payments } = await requireOrder(mount, request);
-      return envelope(mount, request, {
-        PaymentStatus: payments.map((payment) => renderDetail(payment, version)),
-      });
+      const { page = 1 } = request.query;
+      const { consent, payments } = await requireOrder(mount, request);
+      const orderId = ifToPay(consent)?.orderId;
+      const { items, total } = orderId
+        ? await services.engine.read.payments({ orderId }, pagingOf(page))
+        : { items: page === 1 ? payments : [], total: payments.length };
+      const PaymentStatus = items.map((payment) => renderDetail(payment, version));
+      return withPages(envelope(mount, request, { PaymentStatus }), page, total);
     },
   );
 }

@@ -45,7 +45,7 @@ export interface PaymentOrder {
   readonly consent: Consent;
   /** The version in which it was submitted. */
   readonly details: { readonly version: Version };
-  /** Its payments, newest first. */
+  /** Its latest payment, if it has made one. */
   readonly payments: readonly Payment[];
 }
 
