@@ -1,6 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import type { Running } from "../server/cleanup.ts";
-import { type Given, resolveConfig } from "../server/config.ts";
+import { type Given, resolveServerConfig } from "../server/config.ts";
+import { createLog } from "../server/log.ts";
 import type { Config } from "../server/settings.ts";
 import { stopRequested } from "../server/signals.ts";
 import { isWorker, work } from "../server/workers.ts";
@@ -21,7 +22,8 @@ export async function serve(flags: Given): Promise<void> {
   if (isWorker()) {
     return work(async (config) => (await loadMode(config)).startHere(config), stopping);
   }
-  const config = await resolveConfig(flags, process.env);
+  const { config, warnings } = await resolveServerConfig(flags, process.env);
+  for (const warning of warnings) createLog(config).warn(warning);
   const server = await (await loadMode(config)).start(config);
   console.log(server.banner);
   const crash = new Promise<never>((_, reject) => process.on("uncaughtException", reject));

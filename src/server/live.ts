@@ -36,7 +36,7 @@ async function start(config: Config, cleanup: Cleanup): Promise<LiveInfo> {
   const log = createLog(config);
   const settings = await checkLiveConfig(config);
   const { codeWebhook, authorities } = settings;
-  const tariff = await loadTariff(config.tariff, {});
+  const tariff = await loadTariff(config, {});
   const listeners = await listen(config, settings.tls);
   cleanup.add(() => listeners.close());
 

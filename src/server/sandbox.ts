@@ -56,7 +56,7 @@ async function start(config: Config, cleanup: Cleanup): Promise<Sandbox> {
   const seed = config.seed
     ? { path: config.seed, data: await readDataFile(config.seed, seedSchema(standards)) }
     : undefined;
-  const tariff = await loadTariff(config.tariff, demoTariff(standards));
+  const tariff = await loadTariff(config, demoTariff(standards));
 
   // A worker's primary looks after the folder.
   const holdsFolder = !isWorker();

@@ -13,7 +13,8 @@ export function whole(min: number, max: number, placeholder = "number"): ValueTy
   return {
     placeholder,
     expected: `a whole number from ${min} to ${max}`,
-    parse: (text) => (/^\d+$/.test(text) && min <= +text && +text <= max ? +text : undefined),
+    parse: (text) =>
+      /^\d+(\.0+)?$/.test(text) && min <= +text && +text <= max ? +text : undefined,
   };
 }
 

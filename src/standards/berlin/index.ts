@@ -3,6 +3,7 @@ import { createApi } from "./api.ts";
 import { migrations } from "./migrations.ts";
 import { announce, formatCallback } from "./notifications/notices.ts";
 import { describeConsent } from "./payments/facts.ts";
+import { SCHEME_NAMES } from "./payments/products.ts";
 import { createProfile } from "./sca/oauth.ts";
 import { concludePrompt, runDeadline } from "./sca/outcomes.ts";
 import { PROMPT_KIND } from "./sca/start.ts";
@@ -14,6 +15,7 @@ export const berlin: Standard = {
   title: "Berlin Group NextGenPSD2",
   banner: { label: "Berlin", path: "/v1" },
   secrets: { fields: ["AuthenticationData"] },
+  tariff: { products: () => SCHEME_NAMES },
   demoFees: [
     { product: "berlin/target-2-payments", fixed: "5" },
     { product: "berlin/cross-border-credit-transfers", fixed: "7.50", percent: "0.1" },

@@ -4,6 +4,7 @@ import { describeConsent } from "./consents.ts";
 import { announce, formatCallback } from "./requests/callbacks.ts";
 import { pollsMigration } from "./requests/polls.ts";
 import { ClientSettings, STANDARD } from "./settings.ts";
+import { TransactionType } from "./transactions/schemas.ts";
 
 /** GSMA Mobile Money API 1.2. */
 export const gsma: Standard = {
@@ -17,6 +18,10 @@ export const gsma: Standard = {
       /(?<=\/authorisationcodes\/)\d+/g,
       /(?<="(?:objectReference|reference)"\s*:\s*")\d{14}(?=")/g,
     ],
+  },
+  tariff: {
+    products: () => (TransactionType.enum as string[]).filter((type) => type !== "reversal"),
+    neverCharged: ["reversal"],
   },
   loadDemo: async () => (await import("./demo/index.ts")).play,
   migrations: [pollsMigration],

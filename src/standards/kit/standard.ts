@@ -21,6 +21,16 @@ export interface ServerSetting {
   parse(text: string, base: string): string | undefined;
 }
 
+/** What a tariff file may name. A rule for anything else stops the start. */
+export interface TariffTerms {
+  /** The kinds of payment that the standard asks the price of, without its own name in front. */
+  products(setting: Host["setting"]): readonly string[];
+  /** Kinds of payment that it has, and that are always free. */
+  readonly neverCharged?: readonly string[];
+  /** Set when it pays in one currency only. */
+  readonly currency?: string;
+}
+
 /** One way of speaking to the engine. */
 export interface Standard {
   /** Stored with everything that the standard makes, so it never changes. */
@@ -33,6 +43,7 @@ export interface Standard {
   readonly secrets?: Secrets;
   /** Imports its `demo` folder, which only the sandbox ever loads. */
   loadDemo?(): Promise<Demo>;
+  readonly tariff: TariffTerms;
   /** Made-up prices of its products, for a sandbox that is given no tariff. */
   readonly demoFees?: readonly { product: string; fixed?: string; percent?: string }[];
   readonly migrations: readonly string[];
@@ -47,6 +58,8 @@ export interface Standard {
   ): Readonly<Record<string, string | undefined>>;
   /** Their names begin with the standard's. */
   readonly serverSettings?: Readonly<Record<string, ServerSetting>>;
+  /** Those of them that have no effect with these settings, each with the words that say when. */
+  idleSettings?(setting: Host["setting"], mode: string): Readonly<Record<string, string>>;
   /** The standard is its own payment rails: each payment stays `sent` until it reports the outcome. */
   readonly reportsOutcomes?: boolean;
   /** What `sandbox.json` says under the standard's name. */

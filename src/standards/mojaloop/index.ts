@@ -21,10 +21,20 @@ export const mojaloop: Standard = {
   title: "Mojaloop Third Party API",
   banner: { label: "Mojaloop", path: "/mojaloop" },
   secrets: { fields: ["authenticationValue"] },
+  tariff: {
+    // The sandbox's second DFSP is always allowed, so that one tariff serves both modes.
+    products: (setting) =>
+      [setting("mojaloopDfspId"), OTHER_DFSP].flatMap((id) => [`outgoing/${id}`, `incoming/${id}`]),
+  },
   demoFees: [{ product: "mojaloop/incoming/demobank", percent: "1" }],
   loadDemo: async () => (await import("./demo/index.ts")).play,
   migrations,
   serverSettings,
+  idleSettings(setting, mode): Record<string, string> {
+    if (mode === "live" || setting("mojaloopHubUrl")) return {};
+    const when = "without --mojaloop-hub-url";
+    return { mojaloopCert: when, mojaloopKey: when, mojaloopCa: when };
+  },
   clientSettings,
   clientFields,
   findClientFaults,

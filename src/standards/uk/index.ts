@@ -13,6 +13,7 @@ export const uk: Standard = {
   name: STANDARD,
   title: "UK Open Banking",
   banner: { label: "UK", path: "/open-banking/v4.0" },
+  tariff: { products: () => ["chaps"] },
   loadDemo: async () => (await import("./demo/index.ts")).play,
   migrations: [migration],
   clientSettings: ClientSettings,

@@ -21,11 +21,13 @@ const SCHEMES = new Map([
   ["cross-border-credit-transfers", { isEuro: false, isSepa: false, isInstant: false }],
 ]);
 
+export const SCHEME_NAMES: readonly string[] = [...SCHEMES.keys()];
+
 export function productNamed(name: string): Product {
   const scheme = name.replace(/^pain\.001-/, "");
   const rules = SCHEMES.get(scheme);
   if (rules) return { scheme, isXml: scheme !== name, ...rules };
-  const known = [...SCHEMES.keys()].join(", ");
+  const known = SCHEME_NAMES.join(", ");
   throw new BerlinError(
     "PRODUCT_UNKNOWN",
     `must be one of ${known}, or that after pain.001-`,

@@ -34,6 +34,9 @@ const sameAs: Partial<Record<string, string>> = {
   VariableDefinedSchedule: "VariableDefinedPayment",
 };
 
+/** Every kind of payment, in the words of each version. */
+export const PAYMENT_TYPES: readonly string[] = Object.keys({ ...titleFor, ...sameAs });
+
 export const sharedUnder: Partial<Record<string, Wording>> = {
   ReadAccountsBasic: { en: "The account's type and currency", ar: "نوع الحساب وعملته" },
   ReadAccountsDetail: { en: "The account's details", ar: "تفاصيل الحساب" },
