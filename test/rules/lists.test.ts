@@ -168,7 +168,13 @@ describe("GSMA", () => {
 
   const LISTS: Record<string, () => Promise<string>> = {
     transactions: async () => `${at(await paid())}/transactions`,
-    "statement entries": async () => `${at(await paid())}/statemententries`,
+    async "statement entries"() {
+      const [payer, payee] = await pair();
+      const transactions = Array(MANY).fill(transfer(payer, payee, "0.01"));
+      await trusted.post("/batchtransactions", { transactions, batchStatus: "approved" });
+      await expect.poll(() => balances(payer)).toEqual(["89.95"]);
+      return `${at(payer)}/statemententries`;
+    },
     codes: async () => `${at((await buryMandate()).payer)}/authorisationcodes`,
     completions: async () => `${await batched("1")}/completions`,
     rejections: async () => `${await batched("500")}/rejections`,
