@@ -76,11 +76,7 @@ module.exports = {
       "The engine uses only these libraries, none of which reaches a network, database or file.",
       { path: "^src/engine/" },
       {
-        pathNot: [
-          "^src/",
-          "^(crypto|util)$",
-          "node_modules/(currency-codes|ibantools|temporal-polyfill|uuid)/",
-        ],
+        pathNot: ["^src/", "^(crypto|util)$", "node_modules/(ibantools|temporal-polyfill|uuid)/"],
       },
     ),
     forbid(

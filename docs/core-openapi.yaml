@@ -25,6 +25,7 @@ paths:
           description: |
             For an identifier, at most one account per currency, the default one first. For a
             customer, every account that they hold or sign for. An empty list when there is none.
+            Each account must list the identifier, or the customer, that was asked for.
           content:
             application/json:
               schema:
@@ -210,6 +211,8 @@ components:
               description: |
                 An `msisdn` or `sortCodeAccountNumber` is digits alone, an `iban` is in capitals
                 without spaces, and an `emailaddress` is in lower case. Others are as given.
+                An `msisdn` has no 00 before its country code. One that a client typed with 00 is
+                asked for with it first, and then without.
     Person:
       type: object
       required: [id, name]

@@ -2,7 +2,7 @@ import { Type } from "@sinclair/typebox";
 import { ACCOUNT_STATES } from "../engine/accounts/account.ts";
 import { CORE_REFUSALS } from "../engine/core/core.ts";
 import { POSTING_CAUSES } from "../engine/ledger.ts";
-import { CurrencyCode, OneOf } from "../http/validation.ts";
+import { OneOf } from "../http/validation.ts";
 import { CustomerId, Identifiers, Name, SignedAmount } from "./fields.ts";
 
 // What is believed of the core's answers. docs/core-openapi.yaml is the whole contract.
@@ -13,7 +13,7 @@ export const AccountsAnswer = Type.Object({
   accounts: Type.Array(
     Type.Object({
       id: Name,
-      currency: CurrencyCode,
+      currency: Type.String({ pattern: "^[A-Z]{3}$", description: "an ISO 4217 code" }),
       identifiers: Identifiers,
       holder: Person,
       signatories: Type.Optional(Type.Array(Person, { minItems: 1, maxItems: 20 })),

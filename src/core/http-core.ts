@@ -17,6 +17,7 @@ import { validate } from "../http/validation.ts";
 import { AccountsAnswer, BalanceAnswer, MovementAnswer, TransactionsAnswer } from "./answers.ts";
 import type { CoreConnection, CoreResponse } from "./connection.ts";
 import { parseSigned } from "./fields.ts";
+import { acceptLookUp } from "./look-ups.ts";
 
 /** How servers answer a call that they do not have. */
 const NOT_SERVED = [404, 405, 501];
@@ -33,7 +34,7 @@ export class HttpCore implements Core {
     return attempt("a look-up", async () => {
       // In a body, so that no account number reaches the access logs on the way.
       const response = await this.#connection.send("POST", "/lookups", renderQuery(query));
-      return read(AccountsAnswer, response).accounts;
+      return acceptLookUp(query, read(AccountsAnswer, response).accounts);
     });
   }
 

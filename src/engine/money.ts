@@ -1,4 +1,6 @@
-import currencyCodes from "currency-codes";
+import { decimalsOf } from "./currencies.ts";
+
+export { isCurrency } from "./currencies.ts";
 
 /** Ten-thousandths of a currency unit. Never a float. */
 export type Amount = bigint;
@@ -15,12 +17,6 @@ export const SCALE = 4;
 export const MAX_AMOUNT: Amount = 10n ** 22n - 1n;
 
 const DECIMAL = /^(0|[1-9][0-9]{0,17})(?:\.([0-9]{1,4}))?$/;
-
-const minorDigits = new Map(currencyCodes.data.map(({ code, digits }) => [code, digits]));
-
-export function isCurrency(code: string): boolean {
-  return minorDigits.has(code);
-}
 
 export function isAmount(text: string): boolean {
   return DECIMAL.test(text);
@@ -44,12 +40,12 @@ export function formatAmount(amount: Amount, minDecimals: number): string {
 
 /** Writes the amount with its currency's usual number of decimals, never rounding. */
 export function formatMoney({ amount, currency }: Money): string {
-  return formatAmount(amount, minorDigits.get(currency) ?? 2);
+  return formatAmount(amount, decimalsOf(currency));
 }
 
 /** The currency's smallest unit, such as a cent. */
 export function minorUnit(currency: string): Amount {
-  return 10n ** BigInt(SCALE - (minorDigits.get(currency) ?? 2));
+  return 10n ** BigInt(SCALE - decimalsOf(currency));
 }
 
 /** Reads an amount that its currency can hold exactly. Leading and trailing zeros change nothing. */

@@ -1,6 +1,7 @@
 import { type Static, type TSchema, type TUnsafe, Type } from "@sinclair/typebox";
 import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import { fullFormats } from "ajv-formats/dist/formats.js";
+import { isNotMoney } from "../engine/currencies.ts";
 import { isAmount, isCurrency } from "../engine/money.ts";
 import { fieldName } from "./json-body.ts";
 import { Problem } from "./problem.ts";
@@ -131,7 +132,10 @@ function describe(error: ErrorObject, whole: string): Problem {
     return new Problem("negative", "must not be negative", field);
   }
   if (format === "currency" && typeof data === "string" && /^[A-Z]{3}$/.test(data)) {
-    return new Problem("unknown_currency", `${data} is not an ISO 4217 currency`, field);
+    const fault = isNotMoney(data)
+      ? "is an ISO 4217 code, but not of money"
+      : "is not an ISO 4217 currency";
+    return new Problem("unknown_currency", `${data} ${fault}`, field);
   }
   if (keyword === "type" && !expectedFormat[format]) {
     return new Problem("malformed", `must be ${[params.type].flat().join(" or ")}`, field);

@@ -26,6 +26,8 @@ import type { Vault } from "../security/vault.ts";
 import { standards } from "../standards/index.ts";
 import type { Host } from "../standards/kit/host.ts";
 import { type InjectedFaults, NO_FAULTS } from "../standards/kit/injected.ts";
+import { OwnBank } from "../standards/kit/own-bank.ts";
+import { bankCodesOnAccounts } from "../store/bank-codes.ts";
 import type { Database } from "../store/database.ts";
 import type { Mode } from "../store/mode.ts";
 import { createStorage, type Queue } from "../store/storage.ts";
@@ -111,6 +113,10 @@ export function createServices(
     ...shared,
     mode,
     standards,
+    ownBank: new OwnBank(engine.read, {
+      declared: config.bankCodes,
+      isOnAnAccount: bankCodesOnAccounts(database.lookUps),
+    }),
     oauth: new AuthorizationServer({ ...shared, log, renderError: renderRefusal }),
     tokens: new Tokens(database),
     signIn: new SignIn(database, vault, oneTimeCode),

@@ -1,3 +1,4 @@
+import { type BankCode, parseBankCode } from "../engine/accounts/bank-codes.ts";
 import { standards } from "../standards/index.ts";
 import {
   hostName,
@@ -59,6 +60,7 @@ export interface Config {
   readonly trafficLog: boolean;
   readonly timeZone: string;
   readonly tariff: string | undefined;
+  readonly bankCodes: readonly BankCode[] | undefined;
   readonly rails: string;
   readonly coreUrl: string | undefined;
   readonly coreToken: string | undefined;
@@ -84,6 +86,12 @@ interface Setting<T> extends ValueType<T> {
 const YEAR_SECONDS = 366 * 86_400;
 
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"];
+
+const bankCodeList = list(
+  "codes",
+  "codes such as swiftbic:BANKGB2L, sortcode:40-00-04, iban:DE37040044 or institution:mybank",
+  (entry) => parseBankCode(entry) !== undefined,
+);
 
 export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> } = {
   mode: {
@@ -222,6 +230,12 @@ export const settings: { readonly [Name in SettingName]: Setting<Config[Name]> }
     help: "where days, weeks and months begin",
   },
   tariff: { ...path("file"), help: "JSON or YAML file of fees and exchange rates" },
+  bankCodes: {
+    ...bankCodeList,
+    parse: (value, base) =>
+      bankCodeList.parse(value, base)?.flatMap((entry) => parseBankCode(entry) ?? []),
+    help: "this bank's own BICs, sort codes, IBAN bank codes and other ids (default: those on its accounts)",
+  },
   rails: {
     ...text("instant|reported", "instant or reported", (rails) =>
       /^(instant|reported)$/.test(rails),

@@ -25,13 +25,13 @@ test("the example core passes, and is left with the money that it had", async ()
   const accounts = ["--payer", "msisdn:+44 7700 900101", "--payee", "accountid:1002"];
   expect(await runCli(["check-core", url, ...accounts], { env })).toMatchObject({
     code: 0,
-    stdout: expect.stringContaining("13 ok, 0 failed, 0 skipped"),
+    stdout: expect.stringContaining("14 ok, 0 failed, 0 skipped"),
   });
   const headers = { authorization: `Bearer ${env.PAYGLOT_CORE_TOKEN}` };
   const balance = await (await fetch(`${url}/accounts/1001/balance`, { headers })).json();
   expect(balance).toMatchObject({ balance: "500.0000", available: "500.0000" });
   expect((await runCli(["check-core", url], { env })).stdout).toContain(
-    "3 ok, 0 failed, 10 skipped",
+    "3 ok, 0 failed, 11 skipped",
   );
 });
 
@@ -62,7 +62,7 @@ test("a core that does not list transactions passes, with that rule skipped", as
   const { code, stdout } = await check(new Book(), (call, proceed) =>
     call.startsWith("transactions") ? [404, {}] : proceed(),
   );
-  expect([code, stdout]).toEqual([0, expect.stringContaining("12 ok, 0 failed, 1 skipped")]);
+  expect([code, stdout]).toEqual([0, expect.stringContaining("13 ok, 0 failed, 1 skipped")]);
 });
 
 test("a core that lets anybody in fails the check", async () => {

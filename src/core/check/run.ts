@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { CoreConnection } from "../connection.ts";
 import { HttpCore, pathOf } from "../http-core.ts";
+import { LOOK_UP_CHECKS } from "./look-ups.ts";
 import { MOVEMENT_CHECKS } from "./movements.ts";
 import { TRANSACTION_CHECKS } from "./transactions.ts";
 import { expectEqual, NotServed, Trial } from "./trial.ts";
@@ -49,7 +50,8 @@ export async function* runChecks(subject: CheckSubject): AsyncGenerator<CheckRes
     yield judge(rule, () => check(subject));
   }
   const { connection, accounts } = subject;
-  for (const [rule, check] of Object.entries({ ...MOVEMENT_CHECKS, ...TRANSACTION_CHECKS })) {
+  const checks = { ...LOOK_UP_CHECKS, ...MOVEMENT_CHECKS, ...TRANSACTION_CHECKS };
+  for (const [rule, check] of Object.entries(checks)) {
     yield accounts
       ? judge(rule, () => Trial.run(connection, accounts, check))
       : { rule, result: "skipped" };

@@ -2,10 +2,15 @@ import type { Reader } from "../storage.ts";
 import {
   type AccountRef,
   directoryKey,
+  hasIdentifier,
   type Identifier,
+  type Identifiers,
   isUnique,
   listIdentifiers,
+  normalValue,
 } from "./identifiers.ts";
+import { joinSortCode, sortCodeIn, splitSortCode, ukNumberIn } from "./sort-codes.ts";
+import { dialledDigits } from "./spelling.ts";
 
 /** The accounts that have every one of the identifiers: at most one per currency, oldest first. */
 export async function findAccounts(
@@ -13,22 +18,78 @@ export async function findAccounts(
   identifiers: readonly Identifier[],
 ): Promise<readonly AccountRef[]> {
   const [only] = identifiers;
-  if (only && identifiers.length === 1 && isUnique(only)) {
-    return (await read.find("directoryEntry", directoryKey(only)))?.accounts ?? [];
-  }
-  const [first, ...others] = await Promise.all(
-    identifiers.filter(isUnique).map((each) => read.find("directoryEntry", directoryKey(each))),
-  );
-  const candidates = (first?.accounts ?? []).filter(({ id }) =>
-    others.every((entry) => entry?.accounts.some((account) => account.id === id)),
-  );
-  if (identifiers.every(isUnique)) return candidates;
+  if (only && identifiers.length === 1 && isUnique(only)) return accountsAt(read, only);
 
+  const [first = [], ...others] = await Promise.all(
+    identifiers.filter(isUnique).map((each) => accountsAmong(read, each, identifiers)),
+  );
+  const candidates = first.filter(({ id }) =>
+    others.every((accounts) => accounts.some((account) => account.id === id)),
+  );
+  const shared = identifiers.filter((each) => !isUnique(each));
+  return shared.length === 0 ? candidates : thatHave(read, candidates, shared);
+}
+
+/** An account number that comes with a sort code means the account at that sort code. */
+async function accountsAmong(
+  read: Reader,
+  identifier: Identifier,
+  all: readonly Identifier[],
+): Promise<readonly AccountRef[]> {
+  const sortcode = all.find(({ type }) => type === "sortcode");
+  if (identifier.type !== "bankaccountno" || !sortcode) return accountsAt(read, identifier);
+  const found = await thatHave(read, await listed(read, directoryKey(identifier)), [sortcode]);
+  const value = joinSortCode({ sortcode: sortcode.value, bankaccountno: identifier.value });
+  if (found.length > 0 || value === undefined) return found;
+  return listed(read, directoryKey({ type: "sortCodeAccountNumber", value }));
+}
+
+/** The accounts under the identifier itself, or else under another way to write the same number. */
+async function accountsAt(read: Reader, identifier: Identifier): Promise<readonly AccountRef[]> {
+  const formerKey = formerKeyOf(identifier);
+  const former = formerKey === undefined ? [] : await listed(read, formerKey);
+  const found = former.length > 0 ? former : await listed(read, directoryKey(identifier));
+  const value = found.length === 0 ? ukNumberIn(identifier) : undefined;
+  if (value === undefined) return found;
+  if (identifier.type === "iban") return accountsAt(read, { type: "sortCodeAccountNumber", value });
+  const { sortcode, bankaccountno } = splitSortCode(value);
+  const numbered = await listed(
+    read,
+    directoryKey({ type: "bankaccountno", value: bankaccountno }),
+  );
+  return thatHave(read, numbered, [{ type: "sortcode", value: sortcode }]);
+}
+
+/**
+ * A phone number with 00 once had a key of its own. Where that opened a second account for one
+ * phone, the key remains, so that each spelling still leads to the account that it always led to.
+ */
+function formerKeyOf(identifier: Identifier): string | undefined {
+  if (identifier.type !== "msisdn") return undefined;
+  const digits = dialledDigits(identifier.value);
+  return digits.startsWith("00") && digits !== normalValue(identifier)
+    ? `msisdn:${digits}`
+    : undefined;
+}
+
+async function listed(read: Reader, key: string): Promise<readonly AccountRef[]> {
+  return (await read.find("directoryEntry", key))?.accounts ?? [];
+}
+
+async function thatHave(
+  read: Reader,
+  candidates: readonly AccountRef[],
+  shared: readonly Identifier[],
+): Promise<readonly AccountRef[]> {
   const accounts = await Promise.all(candidates.map(({ id }) => read.find("account", id)));
-  return candidates.filter((_, index) => {
-    const keys = listIdentifiers(accounts[index]?.identifiers ?? {}).map(directoryKey);
-    return identifiers.every((identifier) => keys.includes(directoryKey(identifier)));
-  });
+  return candidates.filter((_, index) =>
+    shared.every((wanted) => isDescribedBy(accounts[index]?.identifiers ?? {}, wanted)),
+  );
+}
+
+function isDescribedBy(identifiers: Identifiers, wanted: Identifier): boolean {
+  if (wanted.type !== "sortcode") return hasIdentifier(identifiers, wanted);
+  return listIdentifiers(identifiers).map(sortCodeIn).includes(normalValue(wanted));
 }
 
 /** The account in the currency, or the first one when no currency is named. */

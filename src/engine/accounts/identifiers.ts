@@ -1,4 +1,5 @@
 import { isValidIBAN } from "ibantools";
+import { inCapitals, normaliseMsisdn, withoutSeparators } from "./spelling.ts";
 
 /** Each of these names one customer, and at most one account per currency. */
 export const UNIQUE_IDENTIFIER_TYPES = [
@@ -52,26 +53,29 @@ export interface DirectoryEntry {
 
 interface Rule {
   normalise(value: string): string;
-  isValid(normalised: string): boolean;
-  readonly expected: string;
+  isValid?(normalised: string): boolean;
+  readonly expected?: string;
 }
 
 const rules: Partial<Record<IdentifierType, Rule>> = {
   msisdn: {
-    normalise: (value) => value.replaceAll(" ", "").replace(/^\+/, ""),
+    normalise: normaliseMsisdn,
     isValid: (value) => /^[0-9]{6,15}$/.test(value),
-    expected: "6 to 15 digits, optionally after a +",
+    expected: "6 to 15 digits, optionally after a + or 00",
   },
   iban: {
-    normalise: (value) => value.replaceAll(" ", "").toUpperCase(),
+    normalise: inCapitals,
     isValid: (value) => isValidIBAN(value),
     expected: "an IBAN with correct check digits",
   },
   sortCodeAccountNumber: {
-    normalise: (value) => value.replace(/[ -]/g, ""),
+    normalise: withoutSeparators,
     isValid: (value) => /^[0-9]{14}$/.test(value),
     expected: "a 6-digit sort code followed by an 8-digit account number",
   },
+  // Accounts in any country may have these two, so their form is not checked.
+  sortcode: { normalise: withoutSeparators },
+  swiftbic: { normalise: inCapitals },
   emailaddress: {
     normalise: (value) => value.toLowerCase(),
     isValid: (value) => /^[^@\s]+@[^@\s]+$/.test(value),
@@ -90,18 +94,28 @@ export function isUnique({ type }: Identifier): boolean {
 /** What the value should have been, or undefined when it is well formed. */
 export function findIdentifierFault({ type, value }: Identifier): string | undefined {
   const rule = rules[type];
-  return rule && !rule.isValid(rule.normalise(value)) ? rule.expected : undefined;
+  return rule?.isValid?.(rule.normalise(value)) === false ? rule.expected : undefined;
+}
+
+export function normalValue({ type, value }: Identifier): string {
+  return rules[type]?.normalise(value) ?? value;
 }
 
 /** The same text for every spelling of an identifier. */
-export function directoryKey({ type, value }: Identifier): string {
-  return `${type}:${rules[type]?.normalise(value) ?? value}`;
+export function directoryKey(identifier: Identifier): string {
+  return `${identifier.type}:${normalValue(identifier)}`;
 }
 
 /** The identifier that a `directoryKey` stands for, or undefined for any other text. */
 export function identifierOfKey(key = ""): Identifier | undefined {
   const [, type = "", value = ""] = /^([^:]+):(.*)$/s.exec(key) ?? [];
   return isIdentifierType(type) ? { type, value } : undefined;
+}
+
+export function hasIdentifier(identifiers: Identifiers, wanted: Identifier): boolean {
+  const { type } = wanted;
+  const value = identifiers[type];
+  return value !== undefined && normalValue({ type, value }) === normalValue(wanted);
 }
 
 export function listIdentifiers(identifiers: Identifiers): Identifier[] {

@@ -16,6 +16,7 @@ import {
   isUnique,
   listIdentifiers,
 } from "./identifiers.ts";
+import { joinSortCode } from "./sort-codes.ts";
 
 export interface NewAccount {
   readonly currency: string;
@@ -132,6 +133,8 @@ function openAccount(work: Workspace, customer: NewCustomer, wanted: NewAccount)
   return work.get("account", id);
 }
 
-function uniqueIdentifiers(account: NewAccount): Identifier[] {
-  return listIdentifiers(account.identifiers).filter(isUnique);
+/** A sort code and an account number also take their joined form, so that no other account can. */
+function uniqueIdentifiers({ identifiers }: NewAccount): Identifier[] {
+  const sortCodeAccountNumber = identifiers.sortCodeAccountNumber ?? joinSortCode(identifiers);
+  return listIdentifiers({ ...identifiers, sortCodeAccountNumber }).filter(isUnique);
 }

@@ -1,4 +1,4 @@
-import { findAccounts, inCurrency } from "../../engine/accounts/directory.ts";
+import { inCurrency } from "../../engine/accounts/directory.ts";
 import {
   type AccountRef,
   findIdentifierFault,
@@ -8,7 +8,7 @@ import {
 import type { PaymentConsent } from "../../engine/consents/consent.ts";
 import { Problem } from "../../http/problem.ts";
 import type { PayeeErrors } from "../kit/payees.ts";
-import { mainIdentifierOf } from "../kit/payees.ts";
+import { findOwnAccounts, mainIdentifierOf } from "../kit/payees.ts";
 import type { Call } from "./call.ts";
 import { type ConsentKind, findConsent } from "./consents.ts";
 import type { Party } from "./fields.ts";
@@ -40,7 +40,7 @@ export async function resolveParty(
     if (kind) references.push({ kind, id: value });
     else identifiers.push(toIdentifier(key, value, field));
   }
-  const accounts = await findAccounts(call.services.engine.read, identifiers);
+  const accounts = await findOwnAccounts(call.services, identifiers);
   const [reference] = references;
   if (reference === undefined) return { accounts, identifier: mainIdentifierOf(identifiers) };
 
@@ -72,6 +72,12 @@ export function chooseAccount<T extends AccountRef>(
 export function partyErrors(field: string, currency: string | undefined): PayeeErrors {
   return {
     no_such_account: () => new Problem("not_found", "matches no account", field),
+    other_bank: () =>
+      new Problem(
+        "not_found",
+        "matches no account here: the request names another institution",
+        field,
+      ),
     currency_not_held: () =>
       new Problem("unknown_currency", `has no account in ${currency}`, field),
   };

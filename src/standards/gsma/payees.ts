@@ -1,5 +1,5 @@
 import type { Identifier, IdentifierType } from "../../engine/accounts/identifiers.ts";
-import { directoryKey } from "../../engine/accounts/identifiers.ts";
+import { directoryKey, normalValue } from "../../engine/accounts/identifiers.ts";
 import type { PaymentConsent } from "../../engine/consents/consent.ts";
 import type { Bank } from "../../engine/payments/particulars.ts";
 import type { NamedPayee, Payee, PayeeLocation } from "../kit/payees.ts";
@@ -8,6 +8,7 @@ import type { Call } from "./call.ts";
 import { nameOfParty } from "./consents.ts";
 import type { Party } from "./fields.ts";
 import { namesConsent, partyErrors, resolveParty, toIdentifier } from "./parties.ts";
+
 /** Where a credit party is. */
 export interface Creditor extends PayeeLocation {
   /** Set when it is at another institution. Links and quotations store it, so its form is fixed. */
@@ -28,11 +29,15 @@ export async function locateCreditor(
   const { institution, services } = call;
   const identifiers = party.map(({ key, value }) => toIdentifier(key, value, field));
   const bank = bankOf(identifiers, institution);
-  const found = await locatePayee(services.engine.read, { identifiers, bank, reach });
+  const found = await locatePayee(services, { identifiers, bank, reach });
+  if (found.namesOtherBank) throw partyErrors(field, undefined).other_bank();
   if (!found.isElsewhere) return found;
   // GSMA gives a party no name, so a customer who is asked to approve sees its identifiers.
   const name = [nameOfParty(party), institution].filter(Boolean).join(", ");
-  return { ...found, party: { ...found.party, name }, key: keyOf(identifiers, institution) };
+  // A payment has room for one member id, and a sort code is part of the account's number.
+  const memberId = givenIn(identifiers, "sortcode") ?? institution;
+  const elsewhere = { ...found.party, name, bank: bank && { ...bank, memberId } };
+  return { ...found, party: elsewhere, key: keyOf(identifiers, institution) };
 }
 
 /** The fields of a payment to the creditor in this currency. */
@@ -42,11 +47,14 @@ export function toPayee(creditor: Creditor, currency: string, field: string): Pa
 }
 
 function bankOf(identifiers: readonly Identifier[], institution?: string): Bank | undefined {
-  const given = (wanted: IdentifierType): string | undefined =>
-    identifiers.find(({ type }) => type === wanted)?.value;
-  const [bic, name] = [given("swiftbic"), given("bankname")];
-  const memberId = given("sortcode") ?? institution;
+  const [bic, name] = [givenIn(identifiers, "swiftbic"), givenIn(identifiers, "bankname")];
+  const memberId = institution || givenIn(identifiers, "sortcode");
   return bic || memberId || name ? { bic, memberId, name } : undefined;
+}
+
+function givenIn(identifiers: readonly Identifier[], wanted: IdentifierType): string | undefined {
+  const given = identifiers.find(({ type }) => type === wanted);
+  return given && normalValue(given);
 }
 
 /** The same text for every spelling and order of a party's identifiers. */

@@ -19,6 +19,7 @@ import type { Mode } from "../../store/mode.ts";
 import type { Queue } from "../../store/storage.ts";
 import type { MessageRecorder } from "../../traffic/recorder.ts";
 import type { InjectedFaults } from "./injected.ts";
+import type { OwnBank } from "./own-bank.ts";
 
 export type Health =
   | { readonly state: "available" | "unavailable" }
@@ -29,6 +30,7 @@ export interface Host {
   /** For allowances that no client has in live mode. Those of relaxed clients ask `isStrict`. */
   readonly mode: Mode;
   readonly engine: Engine;
+  readonly ownBank: OwnBank;
   /** For a refusal that comes after its request was answered. `flowId` is in that request's body. */
   explainLater(flowId: string, outcome: Pick<Notes, "refusal" | "declineReason">): void;
   readonly clients: ClientRegistry;

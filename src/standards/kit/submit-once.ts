@@ -9,6 +9,8 @@ export interface IdempotencyPolicy<Content> {
   readonly standard: string;
   /** What a key must always come with. */
   hash(content: Content): string;
+  /** The hash as an earlier release made it, which requests that are still stored have. */
+  formerHash?(content: Content): string;
   /** Whether a repeat of the same content gets the first outcome, or is refused like a different one. */
   readonly same: "replay" | "refuse";
   /** The error for a key that was used by `earlier`. */
@@ -60,11 +62,24 @@ export async function submitOnce<Content, Subject>(
     if (!earlier) throw error;
     result = repeatOf(earlier, idempotency.hash);
   }
+  if (result.idempotencyResult === "different" && hasHash(policy, content, result.request.hash))
+    result = { ...result, idempotencyResult: "same" };
   if (request) noteResult(request, result);
   const { idempotencyResult } = result;
   if (idempotencyResult === "new" || (idempotencyResult === "same" && policy.same === "replay"))
     return result;
   throw policy.refuse(result.request);
+}
+
+/** Whether a stored hash is that of the content. */
+export function hasHash<Content>(
+  policy: IdempotencyPolicy<Content>,
+  content: Content,
+  stored: string | undefined,
+): boolean {
+  return (
+    stored !== undefined && [policy.hash(content), policy.formerHash?.(content)].includes(stored)
+  );
 }
 
 /** The submission of a client that acts for itself. */

@@ -1,8 +1,8 @@
 import type { FastifyRequest } from "fastify";
-import { isObject } from "../../engine/details.ts";
 import type { Result, Submission } from "../../engine/engine.ts";
 import type { Request } from "../../engine/requests.ts";
 import { accessOf } from "../kit/admission/tokens.ts";
+import { inOneOrder } from "../kit/same-json.ts";
 import { findEarlier, type IdempotencyPolicy, sha256, submitOnce } from "../kit/submit-once.ts";
 import { faultIn, type UaeError } from "./errors.ts";
 import { IDEMPOTENCY_KEY, idempotencyKeyOf } from "./headers.ts";
@@ -10,7 +10,7 @@ import { type Base, STANDARD } from "./version.ts";
 
 const policyFor = (status: number): IdempotencyPolicy<unknown> => ({
   standard: STANDARD,
-  hash: fingerprintOf,
+  hash: (content) => sha256(inOneOrder(content)),
   same: "replay",
   refuse: () => faultIn(IDEMPOTENCY_KEY, status, "GenericError", "was used with another message"),
 });
@@ -47,13 +47,4 @@ export function unknownKey({ version: { statusFor } }: Base): UaeError {
     "Resource.InvalidResourceId",
     "matches no payment",
   );
-}
-
-/** The same for the same content, in whatever order its properties were written. */
-function fingerprintOf(content: unknown): string {
-  const sorted = (_key: string, value: unknown): unknown =>
-    isObject(value)
-      ? Object.fromEntries(Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)))
-      : value;
-  return sha256(JSON.stringify(content, sorted));
 }

@@ -4,10 +4,11 @@ import {
   directoryKey,
   findIdentifierFault,
 } from "../../engine/accounts/identifiers.ts";
-import { normalised } from "../../engine/payments/particulars.ts";
+import { type Bank, normalised } from "../../engine/payments/particulars.ts";
 import type { Reader } from "../../engine/storage.ts";
 import { Problem } from "../../http/problem.ts";
 import type { Wording } from "../../prompts/facts.ts";
+import type { Host } from "../kit/host.ts";
 import type { NamedPayee, Payee } from "../kit/payees.ts";
 import { resolvePayee } from "../kit/payees.ts";
 import { CURRENCY } from "./version.ts";
@@ -22,6 +23,7 @@ export interface Party {
 /** A creditor, with the account that its payments are booked to. */
 export interface Creditor extends Party {
   readonly accountId: string;
+  readonly bank?: Bank;
 }
 
 interface NamedAccount {
@@ -40,31 +42,35 @@ export function toParty(
 }
 
 export async function toCreditor(
-  read: Reader,
+  services: Host,
   account: NamedAccount,
   path: string,
+  agent: Pick<NamedPayee, "bank" | "isFixed">,
 ): Promise<Creditor> {
   const party = toParty(account, path);
   const fault = (text: string) => (): Error =>
     new Problem("malformed", text, `${path}.Identification`);
   const named: NamedPayee = {
     identifiers: [{ type: "iban", value: party.iban }],
+    ...agent,
     reach: "any_bank",
   };
-  const { creditorId } = await resolvePayee(read, named, CURRENCY, {
+  const { creditorId, creditor } = await resolvePayee(services, named, CURRENCY, {
     no_such_account: fault("matches no account"),
+    // Creditor, Validation requirements, 3: the BIC must be the one that follows from the IBAN.
+    other_bank: fault("is not at the bank that is named as the creditor's agent"),
     currency_not_held: fault(`cannot receive ${CURRENCY}`),
   });
-  return { ...party, accountId: creditorId };
+  return { ...party, accountId: creditorId, bank: creditor.bank };
 }
 
 /** The fields of a payment to a creditor that a consent or a request has named. */
-export function routingOf({ accountId, iban, name }: Creditor): Payee {
+export function routingOf({ accountId, iban, name, bank }: Creditor): Payee {
   const account = normalised({ type: "iban", value: iban });
   return {
     creditorId: accountId,
     creditorKey: keyOfIban(iban),
-    creditor: { name: name.en, account },
+    creditor: { name: name.en, account, bank },
   };
 }
 

@@ -4,6 +4,7 @@ import {
   findIdentifierFault,
   type Identifier,
   type IdentifierType,
+  normalValue,
 } from "../../engine/accounts/identifiers.ts";
 import { formatMoney, type Money, parseMoney } from "../../engine/money.ts";
 import { CLOSED, CurrencyCode, OneOf } from "../../http/validation.ts";
@@ -118,9 +119,11 @@ export function renderAccount(
   version: Version,
 ): CashAccount | undefined {
   for (const [SchemeName, type] of schemes[version]) {
-    const Identification = identifiers[type];
-    if (Identification)
-      return { SchemeName, Identification, Name: [...name].slice(0, 70).join("") };
+    const value = identifiers[type];
+    if (!value) continue;
+    // The normal form of a phone number has lost its +.
+    const Identification = type === "msisdn" ? value : normalValue({ type, value });
+    return { SchemeName, Identification, Name: [...name].slice(0, 70).join("") };
   }
   return undefined;
 }

@@ -3,6 +3,7 @@ import type { Submission } from "../../engine/engine.ts";
 import type { Request, Submitted } from "../../engine/requests.ts";
 import { accessOf } from "../kit/admission/tokens.ts";
 import { type Header, requireHeader } from "../kit/operations/headers.ts";
+import { inOneOrder } from "../kit/same-json.ts";
 import { type IdempotencyPolicy, sha256, submitOnce } from "../kit/submit-once.ts";
 import { type Base, DAY_MS } from "./call.ts";
 import { badRequest } from "./errors.ts";
@@ -21,7 +22,8 @@ export const IDEMPOTENCY_KEY: Header = {
 /** Read/Write Data API Profile, Idempotency. */
 export const IDEMPOTENCY: IdempotencyPolicy<{ version: Version; body: unknown }> = {
   standard: STANDARD,
-  hash: ({ version, body }) => sha256(version + JSON.stringify(body)),
+  hash: ({ version, body }) => sha256(version + inOneOrder(body)),
+  formerHash: ({ version, body }) => sha256(version + JSON.stringify(body)),
   same: "replay",
   refuse: () =>
     badRequest("Header.Invalid", IDEMPOTENCY_KEY.name, "has been used with another body"),

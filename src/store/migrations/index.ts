@@ -9,6 +9,7 @@ import { consentPurposes } from "./008-consent-purposes.ts";
 import { particulars } from "./009-particulars.ts";
 import { narration } from "./010-narration.ts";
 import { eventStatuses } from "./011-event-statuses.ts";
+import { identifiers } from "./012-identifiers.ts";
 
 export const coreMigrations: readonly string[] = [
   engine,
@@ -22,4 +23,5 @@ export const coreMigrations: readonly string[] = [
   particulars,
   narration,
   eventStatuses,
+  identifiers,
 ];

@@ -1,18 +1,25 @@
 import type { FastifyRequest } from "fastify";
+import type { Identifier } from "../../../engine/accounts/identifiers.ts";
+import { joinSortCode } from "../../../engine/accounts/sort-codes.ts";
 import type { Money } from "../../../engine/money.ts";
 import { MAX_INSTRUCTIONS } from "../../../engine/orders/instruction.ts";
-import type { Particulars, Party } from "../../../engine/payments/particulars.ts";
+import type { Bank, Particulars, Party } from "../../../engine/payments/particulars.ts";
 import { header, parseMediaType } from "../../../http/headers.ts";
 import { parseJson } from "../../../http/json-body.ts";
 import { Problem } from "../../../http/problem.ts";
 import { validate } from "../../../http/validation.ts";
 import {
+  bankOf,
   type CashAccount,
+  type CreditTransfer,
+  distinctDebtorAgents,
   type Pain001,
   particularsOf,
   readPain001,
 } from "../../../iso20022/pain001.ts";
+import { isStrict } from "../../../security/clients.ts";
 import { bytesOf, readJson } from "../access/admission.ts";
+import { callOf } from "../call.ts";
 import { BerlinError } from "../errors.ts";
 import { toMoney } from "./amounts.ts";
 import { creditorOf, particularsOfJson } from "./particulars.ts";
@@ -34,15 +41,19 @@ export interface Wanted {
   readonly money: Money;
   readonly creditor: Pick<Party, "address" | "bank"> & { readonly name: string };
   readonly creditorAccount: AccountReference;
+  /** Takes the place of `creditorAccount` where the bank's code is part of the account's number. */
+  readonly creditorNumber?: Identifier;
   /** A date, or a date and time. */
   readonly date?: string;
   readonly particulars: Particulars;
   /** What its parts are called in the client's document. */
-  readonly fields: { readonly amount: string; readonly creditor: string };
+  readonly fields: { readonly amount: string; readonly creditor: string; readonly agent: string };
 }
 
 export interface Initiation extends Pick<PaymentDetails, "standingOrder" | "original"> {
   readonly debtorAccount: AccountReference;
+  /** Each bank that a file names as the debtor's. */
+  readonly debtorBanks?: readonly Bank[];
   readonly transfers: readonly Wanted[];
 }
 
@@ -52,13 +63,23 @@ export async function readInitiation(
   { isXml }: Product,
 ): Promise<Initiation> {
   if (bytesOf(request).length === 0) throw new Problem("missing", "is required", "body");
-  if (!isXml) return fromJson(readJson(request), service);
+  if (!isXml) {
+    const initiation = fromJson(readJson(request), service);
+    if (isStrict(callOf(request).client)) initiation.transfers.forEach(requireCapitals);
+    return initiation;
+  }
   if (service === "periodic-payments") return fromForm(request);
   const { type, charset } = parseMediaType(header(request, "content-type") ?? "");
   if (!XML_TYPES.includes(type)) {
     throw new Problem("unsupported_media", "must be application/xml", "Content-Type");
   }
   return fromPain001(readPain001(bytesOf(request), charset), service);
+}
+
+/** The OpenAPI file's `bicfi` has no small letters. Only a relaxed client may send them. */
+function requireCapitals({ creditor: { bank }, fields }: Wanted): void {
+  if (/[a-z]/.test(bank?.bic ?? ""))
+    throw new Problem("malformed", "must be a BIC in capitals", fields.agent);
 }
 
 function fromJson(json: unknown, service: Service): Initiation {
@@ -94,7 +115,11 @@ function fromJson(json: unknown, service: Service): Initiation {
 }
 
 function fromTransfer(transfer: Transfer, prefix: string, date?: string): Wanted {
-  const fields = { amount: `${prefix}instructedAmount`, creditor: `${prefix}creditorAccount` };
+  const fields = {
+    amount: `${prefix}instructedAmount`,
+    creditor: `${prefix}creditorAccount`,
+    agent: `${prefix}creditorAgent`,
+  };
   return {
     money: toMoney(transfer.instructedAmount, fields.amount),
     creditor: creditorOf(transfer),
@@ -113,15 +138,20 @@ function fromPain001({ type, messageId, groups }: Pain001, service: Service): In
     throw new Problem("malformed", "must be the same in every PmtInf", "DbtrAcct");
   const transfers = groups.flatMap(({ id: groupId, executionDate, transfers: own }) =>
     own.map((transfer): Wanted => {
-      const { amount, currency, endToEndId, creditorName: name, creditorBic: bic } = transfer;
+      const { amount, currency, endToEndId, creditorName: name } = transfer;
       const description = transfer.remittance ?? transfer.creditorReference;
       return {
         money: { amount, currency },
-        creditor: { name, bank: bic ? { bic } : undefined },
+        creditor: { name, bank: bankOf(transfer.creditorAgent) },
+        creditorNumber: ukNumberOf(transfer),
         creditorAccount: toReference(transfer.creditorAccount),
         date: executionDate,
         particulars: { description, ...particularsOf(transfer, groupId) },
-        fields: { amount: `InstdAmt of ${endToEndId}`, creditor: `CdtrAcct of ${endToEndId}` },
+        fields: {
+          amount: `InstdAmt of ${endToEndId}`,
+          creditor: `CdtrAcct of ${endToEndId}`,
+          agent: `CdtrAgt of ${endToEndId}`,
+        },
       };
     }),
   );
@@ -130,7 +160,18 @@ function fromPain001({ type, messageId, groups }: Pain001, service: Service): In
     throw new Problem("too_long_or_short", `must be at most ${most} for ${service}`, "NbOfTxs");
   }
   const debtorAccount = toReference(groups[0]?.debtorAccount ?? {});
-  return { debtorAccount, transfers, original: { type, messageId } };
+  const debtorBanks = distinctDebtorAgents(groups);
+  return { debtorAccount, debtorBanks, transfers, original: { type, messageId } };
+}
+
+/** ISO 20022 gives a UK account's sort code as its bank's member id. */
+function ukNumberOf({ creditorAgent, creditorAccount }: CreditTransfer): Identifier | undefined {
+  if (creditorAgent?.clearingSystem !== "GBDSC") return undefined;
+  const value = joinSortCode({
+    sortcode: creditorAgent.memberId,
+    bankaccountno: creditorAccount.other,
+  });
+  return value === undefined ? undefined : { type: "sortCodeAccountNumber", value };
 }
 
 /** Implementation Guidelines, 5.3.4.2: the transfer in XML, and its dates in JSON. */

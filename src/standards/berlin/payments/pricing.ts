@@ -50,16 +50,16 @@ export async function priceTransfers(
 }
 
 async function priceTransfer(
-  { engine, tariff }: Host,
+  services: Host,
   wanted: Wanted,
   product: Product,
   debtor: Account,
   timing: Pick<InstructionDraft, "series" | "executeAt">,
 ): Promise<Priced> {
   const { money, creditor, particulars, fields } = wanted;
-  const identifier = identifierOf(wanted.creditorAccount, fields.creditor);
+  const identifier = wanted.creditorNumber ?? identifierOf(wanted.creditorAccount, fields.creditor);
   checkScheme(wanted, identifier, product);
-  const price = priceOf(tariff, `${STANDARD}/${product.scheme}`, money, debtor.currency);
+  const price = priceOf(services.tariff, `${STANDARD}/${product.scheme}`, money, debtor.currency);
   if (!price) {
     throw new BerlinError(
       "PAYMENT_FAILED",
@@ -72,8 +72,14 @@ async function priceTransfer(
   const named: NamedPayee = { identifiers: [identifier], reach: "any_bank", ...creditor };
   const failed = (text: string) => (): Error =>
     new BerlinError("PAYMENT_FAILED", text, fields.creditor);
-  const payee = await resolvePayee(engine.read, named, money.currency, {
+  const payee = await resolvePayee(services, named, money.currency, {
     no_such_account: failed("matches no account"),
+    other_bank: () =>
+      new BerlinError(
+        "PARAMETER_NOT_CONSISTENT",
+        "is not the bank of the creditor's account",
+        fields.agent,
+      ),
     currency_not_held: failed(`cannot receive ${money.currency}`),
   });
   const instruction = {

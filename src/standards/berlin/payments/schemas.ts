@@ -67,7 +67,7 @@ const transferOptions = {
   debtorName: Text(70),
   debtorId: Text(35),
   ultimateDebtor: Text(70),
-  creditorAgent: Pattern("^[A-Z]{6}[A-Z2-9][A-NP-Z0-9]([A-Z0-9]{3})?$", "a BIC"),
+  creditorAgent: Pattern("^[A-Za-z]{6}[A-Za-z2-9][A-NP-Za-np-z0-9]([A-Za-z0-9]{3})?$", "a BIC"),
   creditorAgentName: Text(140),
   creditorId: Text(35),
   creditorAddress: Fields(

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Result, Submission } from "../../../engine/engine.ts";
 import { termsFor } from "../../../engine/orders/instruction.ts";
@@ -12,13 +11,14 @@ import { type Call, derivedId } from "../call.ts";
 import { BerlinError } from "../errors.ts";
 import { checkSigner } from "../sca/signers.ts";
 import { STANDARD } from "../settings.ts";
-import { findOwnAccount } from "./accounts.ts";
+import { checkDebtorBanks, findOwnAccount } from "./accounts.ts";
 import { saveDocument } from "./documents.ts";
 import { readInitiation } from "./initiation.ts";
 import { costsOf, priceTransfers } from "./pricing.ts";
 import { productNamed, type Service } from "./products.ts";
 import type { PaymentDetails } from "./record.ts";
 import { describeRefusal, messageCodeOf } from "./refusals.ts";
+import { hashOfBytes, hashOfContent, type Sent } from "./repeats.ts";
 
 const AUTHORISE_WITHIN_MS = 24 * 3_600_000;
 const MAX_PAYEES_KEPT = 20;
@@ -29,14 +29,11 @@ interface Asked {
   readonly wishes: Wishes;
 }
 
-/** A repeat has the same service, product, PSU and bytes. */
-const IDEMPOTENCY: IdempotencyPolicy<Asked & { readonly bytes: Buffer }> = {
+/** A repeat has the same service, product, PSU and content. */
+const IDEMPOTENCY: IdempotencyPolicy<Sent> = {
   standard: STANDARD,
-  hash: ({ service, product, wishes, bytes }) =>
-    createHash("sha256")
-      .update(JSON.stringify([service, product, wishes.psuId]))
-      .update(bytes)
-      .digest("base64url"),
+  hash: hashOfContent,
+  formerHash: hashOfBytes,
   same: "replay",
   refuse: reusedRequestId,
   looksFirst: true,
@@ -46,7 +43,8 @@ const IDEMPOTENCY: IdempotencyPolicy<Asked & { readonly bytes: Buffer }> = {
 export async function stagePayment(call: Call, asked: Asked): Promise<Consent> {
   const { services, client, request, requestId } = call;
   const { engine } = services;
-  const content = { bytes: bytesOf(request), ...asked };
+  const contentType = header(request, "content-type") ?? "";
+  const content = { contentType, bytes: bytesOf(request), ...asked };
   const attempt = { engine, clientId: client.id, key: requestId, content, request };
   const result = await submitOnce(IDEMPOTENCY, attempt, (submission) =>
     stage(call, asked, submission),
@@ -85,6 +83,7 @@ async function stage(call: Call, asked: Asked, submission: Submission): Promise<
     field,
   );
   if (!debtor) throw new BerlinError("RESOURCE_UNKNOWN", "matches no account", field, 400);
+  await checkDebtorBanks(services, initiation.debtorBanks, debtor);
   checkSigner([debtor], asked.wishes);
 
   const priced = await priceTransfers(services, initiation, product, debtor);

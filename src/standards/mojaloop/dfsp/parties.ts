@@ -61,7 +61,9 @@ export async function accountsOfParty(self: Self, party: PartyIdInfo): Promise<A
   );
 }
 
+/** None if the party is said to be at another DFSP, where the same id may be somebody else's. */
 export async function ownAccountsOfParty(self: Self, party: PartyIdInfo): Promise<Account[]> {
+  if ((party.fspId ?? self.id) !== self.id) return [];
   return (await accountsOfParty(self, party)).filter(
     (account) => dfspOf(self, account) === self.id,
   );

@@ -1,3 +1,4 @@
+import { normaliseMsisdn } from "../../../engine/accounts/spelling.ts";
 import { accountsOfParty, dfspOf, partyIn } from "../dfsp/parties.ts";
 import { type Handlers, keyOf, type Self } from "../flow/participant.ts";
 import { callbackUrlOf, OTHER_DFSP, settingsOf } from "../settings.ts";
@@ -34,7 +35,7 @@ export const directoryHandlers: Handlers = {
   async "GET /parties/:type/:id/:subId?"(self, request) {
     const destination =
       (await hostOf(self, request)) ??
-      (await self.steps.read<Listing>(listingKey(self, request)))?.fspId;
+      (await self.steps.read<Listing>(await listingKey(self, request)))?.fspId;
     self.steps.send(
       destination ? { ...request, destination } : refusal(request, UNKNOWN_PARTY, self.id),
     );
@@ -45,9 +46,13 @@ export const directoryHandlers: Handlers = {
   "DELETE /participants/:type/:id/:subId?": (self, request) => list(self, request, undefined),
 };
 
-function listingKey(self: Self, { type = "", id, subId }: Envelope): string {
-  const name = type === "MSISDN" ? id.replace(/^\+/, "") : id;
-  return keyOf(self, "party", JSON.stringify([type, name, subId]));
+/** A phone number that was once listed as it was typed keeps that listing until it is removed. */
+async function listingKey(self: Self, { type = "", id, subId }: Envelope): Promise<string> {
+  const keyFor = (name: string): string =>
+    keyOf(self, "party", JSON.stringify([type, name, subId]));
+  if (type !== "MSISDN") return keyFor(id);
+  const [typed, normal] = [keyFor(id.replace(/^\+/, "")), keyFor(normaliseMsisdn(id))];
+  return typed !== normal && (await self.steps.read<Listing>(typed))?.fspId ? typed : normal;
 }
 
 async function hostOf(self: Self, request: Envelope): Promise<string | undefined> {
@@ -56,8 +61,8 @@ async function hostOf(self: Self, request: Envelope): Promise<string | undefined
 }
 
 /** A DFSP lists and removes only its own parties. */
-function list(self: Self, request: Message, fspId: string | undefined): Promise<void> {
-  return self.steps.take<Listing>(listingKey(self, request), async (listing) => {
+async function list(self: Self, request: Message, fspId: string | undefined): Promise<void> {
+  return self.steps.take<Listing>(await listingKey(self, request), async (listing) => {
     const holder = (await hostOf(self, request)) ?? listing?.fspId;
     if ([holder, fspId].some((each) => each !== undefined && each !== request.source)) {
       return { send: [refusal(request, ["3003", "The party belongs to another DFSP"], self.id)] };

@@ -17,6 +17,8 @@ const EXPIRY = "Data.ExpirationDateTime";
 export async function readConsent(detail: Details, { services, now }: Sender): Promise<Plan> {
   const { Data, Subscription } = validate(ConsentDetail, detail);
   const { DebtorAccount, CreditorAccount } = Data.Initiation;
+  const { CreditorAgent: memberId } = CreditorAccount;
+  const bank = memberId === undefined ? undefined : { memberId };
   const window = Data.AuthorizationExpirationTimeWindow;
   const validUntil = readExpiry(Data.ExpirationDateTime, now, EXPIRY);
   return {
@@ -27,7 +29,7 @@ export async function readConsent(detail: Details, { services, now }: Sender): P
     allowances: readAllowances(Data, { now, validUntil }),
     debtor: DebtorAccount && toParty(DebtorAccount, "Data.Initiation.DebtorAccount"),
     payees: [
-      await toCreditor(services.engine.read, CreditorAccount, "Data.Initiation.CreditorAccount"),
+      await toCreditor(services, CreditorAccount, "Data.Initiation.CreditorAccount", { bank }),
     ],
     webhook: Subscription?.Webhook,
     request: Data,

@@ -1,4 +1,5 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
+import type { Bank } from "../../../engine/payments/particulars.ts";
 import { explained } from "../../../http/explain.ts";
 import { OneOf, validate } from "../../../http/validation.ts";
 import { outsideConsent } from "../errors.ts";
@@ -16,7 +17,13 @@ const Unread = Optional(Type.Object({}));
 const iban = { SchemeName: OneOf(["IBAN"]), Identification: Text(64) };
 
 const Creditor = Closed({
-  CreditorAgent: Unread,
+  CreditorAgent: Optional(
+    Type.Object({
+      SchemeName: Optional(Type.String()),
+      Identification: Optional(Type.String({ maxLength: 140 })),
+      Name: Optional(Type.String({ maxLength: 140 })),
+    }),
+  ),
   Creditor: Unread,
   CreditorAccount: Closed({
     ...iban,
@@ -66,6 +73,13 @@ export type PaymentInformation = Static<typeof PaymentInformation>;
 // Each is wrapped in its field's name, so that a fault's path begins there.
 const OfConsent = Type.Object({ [PII]: ConsentInformation });
 const OfPayment = Type.Object({ [PII]: PaymentInformation });
+
+/** The bank that a creditor's `CreditorAgent` names, if it names one. */
+export function bankOf({ CreditorAgent = {} }: Static<typeof Creditor>): Bank | undefined {
+  const { SchemeName, Identification: id, Name: name } = CreditorAgent;
+  if (!id) return name ? { name } : undefined;
+  return SchemeName === "BICFI" ? { bic: id, name } : { memberId: id, name };
+}
 
 export async function openConsentInformation(
   sender: Sender,

@@ -12,6 +12,7 @@ import { type Creditor, keyOfIban, toCreditor, toParty } from "../parties.ts";
 import { checkConsentId, type Instruction } from "../payments/order.ts";
 import type { Sender } from "../version.ts";
 import {
+  bankOf,
   checkAuthentication,
   openConsentInformation,
   openPaymentInformation,
@@ -52,11 +53,12 @@ export async function readConsent(detail: Details, sender: Sender): Promise<Plan
     allowances,
     debtor: DebtorAccount && toParty(DebtorAccount, `${INITIATION}.DebtorAccount`),
     payees: await Promise.all(
-      Creditor.map(({ CreditorAccount }, index) =>
+      Creditor.map((each, index) =>
         toCreditor(
-          services.engine.read,
-          CreditorAccount,
+          services,
+          each.CreditorAccount,
           `${INITIATION}.Creditor[${index}].CreditorAccount`,
+          { bank: bankOf(each) },
         ),
       ),
     ),
@@ -119,10 +121,12 @@ async function payeeFor(
   { Initiation }: PaymentInformation,
 ): Promise<Creditor> {
   const { payees } = detailsOf(consent);
-  const account = Initiation?.CreditorAccount;
-  if (account) {
+  if (Initiation) {
+    const [account, bank] = [Initiation.CreditorAccount, bankOf(Initiation)];
     const known = payees.find(({ iban }) => keyOfIban(iban) === keyOfIban(account.Identification));
-    return known ?? toCreditor(services.engine.read, account, `${INITIATION}.CreditorAccount`);
+    if (known && !bank) return known;
+    const checked = await toCreditor(services, account, `${INITIATION}.CreditorAccount`, { bank });
+    return known ?? checked;
   }
   if (payees[0] && payees.length === 1) return payees[0];
   throw new Problem(

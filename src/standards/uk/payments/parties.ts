@@ -1,5 +1,6 @@
 import type { Consent } from "../../../engine/consents/consent.ts";
 import { accountIdsOf } from "../../../engine/consents/consent.ts";
+import type { Bank } from "../../../engine/payments/particulars.ts";
 import type { NamedPayee, Payee } from "../../kit/payees.ts";
 import { resolvePayee } from "../../kit/payees.ts";
 import type { Base } from "../call.ts";
@@ -22,14 +23,23 @@ export function toPayee(
     name: account.Name,
     secondaryId: account.SecondaryIdentification,
     address: toAddress(CreditorPostalAddress),
-    bank: agent && { bic: agent.Identification, name: agent.Name },
+    bank: bankOf(agent),
     reach: "any_bank",
   };
-  return resolvePayee(services.engine.read, named, currency, {
+  return resolvePayee(services, named, currency, {
     no_such_account: () => badRequest("Unsupported.AccountIdentifier", field, "matches no account"),
+    other_bank: () =>
+      badRequest("Field.Invalid", `${path}.CreditorAgent`, "is not the bank of CreditorAccount"),
     currency_not_held: () =>
       badRequest("Unsupported.Currency", field, `cannot receive ${currency}`),
   });
+}
+
+function bankOf({
+  Identification: bic,
+  Name: name,
+}: Initiation["CreditorAgent"] = {}): Bank | undefined {
+  return bic || name ? { bic, name } : undefined;
 }
 
 /** The account that the customer gave the consent on. */

@@ -5,6 +5,7 @@ import type { Consent } from "../../../engine/consents/consent.ts";
 import { OneOf, validate } from "../../../http/validation.ts";
 import { requireHeader } from "../../kit/operations/headers.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
+import { hasHash } from "../../kit/submit-once.ts";
 import { PAYMENTS_SCOPE, ConsentParams as params, requireConsent } from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { IDEMPOTENCY, IDEMPOTENCY_KEY } from "../idempotency.ts";
@@ -55,20 +56,20 @@ async function migrate(
   restate: (older: ConsentRequest) => ConsentRequest,
 ): Promise<object> {
   const key = requireHeader(request, IDEMPOTENCY_KEY);
-  const hash = IDEMPOTENCY.hash({ version: mount.version, body: request.body });
+  const content = { version: mount.version, body: request.body };
   let consent: Consent = await requireConsent(mount, request, mount.product.name);
   const { version, request: older, migrated } = detailsOf(consent);
   if (version !== mount.version && !migrated) {
     const newer = restate(older);
     checkUnchanged(upgradeRequest(older), newer);
-    const change = { migrated: { request: newer, key, hash } };
+    const change = { migrated: { request: newer, key, hash: IDEMPOTENCY.hash(content) } };
     consent = await mount.services.engine.annotateConsent(consent.id, (details) => ({
       ...change,
       ...details,
     }));
   }
   const done = detailsOf(consent).migrated;
-  if (done?.key !== key || done.hash !== hash)
+  if (done?.key !== key || !hasHash(IDEMPOTENCY, content, done.hash))
     throw badRequest("Resource.InvalidConsentStatus", "ConsentId", "needs no migration");
   return renderConsent(mount, request, consent);
 }

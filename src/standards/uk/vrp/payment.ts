@@ -1,3 +1,4 @@
+import { inCapitals } from "../../../engine/accounts/spelling.ts";
 import type { Consent, PaymentConsent } from "../../../engine/consents/consent.ts";
 import type { Submission } from "../../../engine/engine.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
@@ -23,6 +24,7 @@ import { STANDARD, type Version } from "../versions.ts";
 import { refuseSupplement } from "./consent.ts";
 
 const ROOT = "Data.Instruction";
+const SCHEMES_WITH_BANK = ["UK.OBIE.IBAN", "UK.OBIE.SortCodeAccountNumber"];
 
 type PaymentDetails = { readonly version: Version; readonly Instruction: Initiation };
 
@@ -41,7 +43,8 @@ export async function submitPayment(
   if (agreed)
     checkMatch(agreed, referenceOf(Instruction) ?? agreed, [ROOT, "RemittanceInformation"]);
   const money = toPayable(Instruction.InstructedAmount, `${ROOT}.InstructedAmount`, currency);
-  const payee = await toPayee(base, Instruction, currency, ROOT);
+  const CreditorAgent = agentOf(Initiation, Instruction);
+  const payee = await toPayee(base, { ...Instruction, CreditorAgent }, currency, ROOT);
   // A creditor of the consent keeps the name that the customer saw.
   const { Name: name = payee.creditor.name } = Initiation.CreditorAccount ?? {};
   return base.services.engine.pay(submission, {
@@ -56,6 +59,22 @@ export async function submitPayment(
     description: agreed ?? descriptionOf(Instruction) ?? descriptionOf(Initiation),
     details: { version: base.version, Instruction } satisfies PaymentDetails,
   });
+}
+
+/** The same number at another bank is another account, so a consent's creditor keeps its bank. */
+function agentOf(
+  agreed: Initiation,
+  { CreditorAgent: given }: Initiation,
+): Initiation["CreditorAgent"] {
+  const { CreditorAccount: account, CreditorAgent: agent } = agreed;
+  if (!account || !given) return given ?? agent;
+  if (!agent && SCHEMES_WITH_BANK.includes(account.SchemeName)) return given;
+  checkMatch(bankKeyOf(agent), bankKeyOf(given), [ROOT, "CreditorAgent"]);
+  return agent;
+}
+
+function bankKeyOf({ Identification, Name }: Initiation["CreditorAgent"] = {}): string | undefined {
+  return Identification === undefined ? Name : inCapitals(Identification).padEnd(11, "X");
 }
 
 function checkManner(consent: Consent, given: OrderRequest["Data"]): void {

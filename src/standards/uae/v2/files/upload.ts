@@ -1,14 +1,15 @@
 import { hash } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import type { PaymentConsent } from "../../../../engine/consents/consent.ts";
-import { extend } from "../../../../engine/extend.ts";
 import type { InstructionDraft } from "../../../../engine/orders/instruction.ts";
 import type { OrderDraft } from "../../../../engine/orders/placing.ts";
 import { explained } from "../../../../http/explain.ts";
 import { parseMediaType } from "../../../../http/headers.ts";
 import { Problem } from "../../../../http/problem.ts";
 import {
+  bankOf,
   type CreditTransfer,
+  distinctDebtorAgents,
   type Pain001,
   particularsOf,
   readPain001,
@@ -19,7 +20,7 @@ import type { ConsentDetails } from "../../consents/record.ts";
 import { faultIn, outsideConsent } from "../../errors.ts";
 import { renderAmount } from "../../fields.ts";
 import { submitMessage } from "../../idempotency.ts";
-import { type Creditor, keyOfIban, toCreditor, toParty } from "../../parties.ts";
+import { accountsAt, type Creditor, keyOfIban, toCreditor, toParty } from "../../parties.ts";
 import { transferFor } from "../../payments/order.ts";
 import { errorFor } from "../../payments/refusals.ts";
 import { type Base, CURRENCY, type Sender } from "../../version.ts";
@@ -84,20 +85,19 @@ async function readFile(
 
   const paid = await withPayees(sender, consent, transfers);
   const instructions = paid.map(({ transfer, payee }): InstructionDraft => {
-    const { amount, remittance: description, groupId, creditorBic: bic } = transfer;
+    const { amount, remittance: description, groupId } = transfer;
     const priced = transferFor(sender, consent, { amount, payee, part: "file" }).transfer;
     return {
       description,
       details: {},
       ...particularsOf(transfer, groupId),
       ...priced,
-      creditor: bic ? extend(priced.creditor ?? {}, { bank: { bic } }) : priced.creditor,
     };
   });
   const summary: ConsentDetails["file"] = {
     type: file.type,
     messageId: file.messageId,
-    debtorIban: debtorOf(file),
+    debtorIban: await debtorOf(sender, file),
     transfers: paid.slice(0, MAX_PAYEES_SHOWN).map(({ transfer, payee: { iban, name } }) => ({
       iban,
       name,
@@ -131,10 +131,12 @@ async function withPayees<Transfer extends CreditTransfer>(
     const key = keyOfIban(party.iban);
     if (consent.creditorKeys?.includes(key) === false)
       throw outsideConsent(`${path}.CdtrAcct`, "is not a creditor of the consent");
-    const lookup =
-      lookups.get(key) ?? toCreditor(services.engine.read, account, `${path}.CdtrAcct`);
-    lookups.set(key, lookup);
-    return { transfer, payee: { ...party, accountId: (await lookup).accountId } };
+    // The consent has the file's hash.
+    const agent = { bank: bankOf(transfer.creditorAgent), isFixed: true };
+    const named = JSON.stringify([key, agent.bank]);
+    const lookup = lookups.get(named) ?? toCreditor(services, account, `${path}.CdtrAcct`, agent);
+    lookups.set(named, lookup);
+    return { transfer, payee: { ...(await lookup), ...party } };
   };
   const paid = [];
   for (let from = 0; from < transfers.length; from += LOOKUPS_AT_ONCE) {
@@ -143,8 +145,14 @@ async function withPayees<Transfer extends CreditTransfer>(
   return paid;
 }
 
-function debtorOf({ groups }: Pain001): string {
+async function debtorOf({ services }: Sender, { groups }: Pain001): Promise<string> {
   const ibans = groups.map(({ debtorAccount }) => debtorAccount.iban ?? "");
-  if (ibans[0] && new Set(ibans.map(keyOfIban)).size === 1) return ibans[0];
-  throw new Problem("malformed", "must be the same IBAN throughout the file", "DbtrAcct");
+  const [iban] = ibans;
+  if (!iban || new Set(ibans.map(keyOfIban)).size > 1)
+    throw new Problem("malformed", "must be the same IBAN throughout the file", "DbtrAcct");
+  for (const agent of distinctDebtorAgents(groups)) {
+    if (await services.ownBank.isRuledOut(agent, await accountsAt(services.engine.read, iban)))
+      throw new Problem("malformed", "is not the bank of DbtrAcct", "DbtrAgt");
+  }
+  return iban;
 }
