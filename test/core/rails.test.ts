@@ -96,13 +96,15 @@ test("a payment that has left for another bank cannot be reversed here", async (
 test.each([
   ["ACSC", "completed"],
   ["RJCT", "failed"],
-])("a GSMA client that was told pending is called again after %s", async (status, expected) => {
-  const receiver = await startReceiver();
-  const payment = await payElsewhere(undefined, {}, { "x-callback-url": receiver.url });
-  expect((await receiver.next()).body.transactionStatus).toBe("pending");
-  await report(pacs002(statusOf(payment, status)));
-  expect((await receiver.next()).body.transactionStatus).toBe(expected);
-});
+])(
+  "a GSMA client that was answered pending is first called back after %s",
+  async (status, expected) => {
+    const receiver = await startReceiver();
+    const payment = await payElsewhere(undefined, {}, { "x-callback-url": receiver.url });
+    await report(pacs002(statusOf(payment, status)));
+    expect((await receiver.next()).body.transactionStatus).toBe(expected);
+  },
+);
 
 test.each([
   ["ACSC", "completed"],
@@ -122,15 +124,18 @@ test.each([
     return { id, reference: id.replaceAll("-", "") };
   };
   const local = await confirmed({});
+  expect((await receiver.next()).body).toMatchObject({
+    transactionReference: local.id,
+    transactionStatus: "completed",
+  });
   const leaving = await confirmed({ creditParty: [{ key: "iban", value: IBAN }] });
   await report(pacs002(statusOf(leaving, status)));
   expect((await receiver.next()).body).toMatchObject({
     transactionReference: leaving.id,
     transactionStatus: expected,
   });
-  // A payment that ends as it is confirmed has nothing more to tell.
   const told = "SELECT FROM payglot.deliveries WHERE resource_id = $1";
-  expect(await bank.sql(told, [local.id])).toHaveLength(1);
+  expect(await bank.sql(told, [local.id])).toHaveLength(2);
 });
 
 test("an unknown payment does not keep the rest of a report from counting", async () => {

@@ -1,7 +1,7 @@
 import { path, paymentsOf, under, withQuery } from "./paths.ts";
-import { GsmaRequest } from "./request.ts";
+import { findRequest, GsmaRequest } from "./request.ts";
 import { type GsmaOptions, read, Session } from "./session.ts";
-import { findRequest, submit, toPatch, type WriteOptions } from "./submit.ts";
+import { submit, toPatch, type WriteOptions } from "./submit.ts";
 import type * as Gsma from "./types/index.ts";
 
 type Write<T> = Promise<GsmaRequest<T>>;

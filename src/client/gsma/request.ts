@@ -29,7 +29,7 @@ export class GsmaRequest<T> {
   state: RequestState | undefined;
   readonly #session: Session;
   readonly #isUpdate: boolean;
-  readonly #known: Known<T>;
+  #known: Known<T>;
   readonly #headers: Record<string, string> | undefined;
 
   constructor(
@@ -47,14 +47,30 @@ export class GsmaRequest<T> {
     this.#headers = headers;
   }
 
-  /** Polls until the request has ended. Returns what it made, or throws why it failed. */
+  /**
+   * Polls until the request has ended. Returns what it made, or throws why it failed. A payment has
+   * ended when its money has moved or, if it is to be confirmed, when the money is held.
+   */
   async result({ signal }: { readonly signal?: AbortSignal } = {}): Promise<T> {
-    if (this.#known.final) return this.#known.final.value;
-    for (let waitMs = FIRST_POLL_MS; this.state?.status === "pending"; waitMs *= 1.5) {
-      const id = encodeURIComponent(this.state.serverCorrelationId);
-      this.state = await this.#session.get<RequestState>(`/requeststates/${id}`);
-      if (this.state.status !== "pending") break;
-      await sleep(Math.min(waitMs, SLOWEST_POLL_MS), undefined, { signal });
+    const { final } = this.#known;
+    if (final && statusOf(final.value) !== "pending") return unlessFailed(final.value);
+    if (final) {
+      // A synchronous answer came before the outcome, so the request's state has the rest.
+      const known = await findRequest<T>(this.#session, this.correlationId);
+      if (!known) return final.value;
+      this.#known = known;
+      this.state = known.state;
+    }
+    if (this.state?.status === "pending") {
+      const path = `/requeststates/${encodeURIComponent(this.state.serverCorrelationId)}`;
+      await poll(
+        async () => {
+          this.state = await this.#session.get<RequestState>(path);
+          return this.state;
+        },
+        ({ status }) => status === "pending",
+        signal,
+      );
     }
     if (this.state?.status === "failed") {
       throw new GsmaError(this.state.errorReference ?? this.state.error);
@@ -63,9 +79,14 @@ export class GsmaRequest<T> {
     const link =
       this.#known.link ??
       (await this.#session.get<{ link: string }>(`/responses/${this.correlationId}`)).link;
-    return read(
-      await this.#session.send("GET", this.#session.pathOf(link), undefined, this.#headers),
+    const path = this.#session.pathOf(link);
+    const made = await poll(
+      async () => read<T>(await this.#session.send("GET", path, undefined, this.#headers)),
+      // A link alone does not say that the request has ended.
+      (resource) => !this.state && statusOf(resource) === "pending",
+      signal,
     );
+    return unlessFailed(made);
   }
 
   /**
@@ -92,4 +113,44 @@ export class GsmaRequest<T> {
     if (content.errorCode) throw new GsmaError(content);
     return this.#isUpdate ? (undefined as T) : content;
   }
+}
+
+/** What the provider knows of a correlation id. Payglot also names the request's state. */
+export async function findRequest<T>(
+  session: Session,
+  correlationId: string,
+): Promise<Known<T> | undefined> {
+  const reply = await session.send("GET", `/responses/${encodeURIComponent(correlationId)}`);
+  const stateId = reply.headers.get("x-server-correlation-id");
+  if (stateId) return { state: await session.get(`/requeststates/${encodeURIComponent(stateId)}`) };
+  return reply.status === 404 ? undefined : { link: read<{ link: string }>(reply).link };
+}
+
+async function poll<T>(
+  ask: () => Promise<T>,
+  isPending: (answer: T) => boolean,
+  signal: AbortSignal | undefined,
+): Promise<T> {
+  for (let waitMs = FIRST_POLL_MS; ; waitMs *= 1.5) {
+    const answer = await ask();
+    if (!isPending(answer)) return answer;
+    await sleep(Math.min(waitMs, SLOWEST_POLL_MS), undefined, { signal });
+  }
+}
+
+/** Undefined for a resource that is not a payment. */
+function statusOf(resource: unknown): string | undefined {
+  const { transactionStatus, billPaymentStatus } = (resource ?? {}) as Record<string, string>;
+  return transactionStatus ?? billPaymentStatus;
+}
+
+function unlessFailed<T>(resource: T): T {
+  const status = statusOf(resource);
+  if (status !== "failed" && status !== "cancelled") return resource;
+  throw new GsmaError({
+    ...resource,
+    errorCategory: "BusinessRule",
+    errorCode: "GenericError",
+    errorDescription: `The transaction's status is ${status}`,
+  });
 }

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { FIRST_RETRY_MS, LONGEST_WAIT_MS, MAX_ATTEMPTS } from "../transport.ts";
 import { GsmaError } from "./error.ts";
-import { GsmaRequest, type Known } from "./request.ts";
+import { findRequest, GsmaRequest, type Known } from "./request.ts";
 import { read, type Session } from "./session.ts";
 import type { RequestState } from "./types/index.ts";
 
@@ -73,17 +73,6 @@ export async function submit<T>(
       await sleep(waitMs);
     }
   }
-}
-
-/** What the provider knows of a correlation id. Payglot also names the request's state. */
-export async function findRequest<T>(
-  session: Session,
-  correlationId: string,
-): Promise<Known<T> | undefined> {
-  const reply = await session.send("GET", `/responses/${encodeURIComponent(correlationId)}`);
-  const stateId = reply.headers.get("x-server-correlation-id");
-  if (stateId) return { state: await session.get(`/requeststates/${encodeURIComponent(stateId)}`) };
-  return reply.status === 404 ? undefined : { link: read<{ link: string }>(reply).link };
 }
 
 /** An RFC 6902 document. The OpenAPI file has every value as text. */

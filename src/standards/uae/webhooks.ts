@@ -4,6 +4,7 @@ import { formatInstant, type Instant } from "../../engine/clock.ts";
 import type { Consent } from "../../engine/consents/consent.ts";
 import { ifToPay } from "../../engine/consents/consent.ts";
 import type { Announcer, EventOf, Notice } from "../../engine/events.ts";
+import { hasEnded } from "../../engine/orders/order.ts";
 import { INTERACTION_ID } from "../kit/fapi.ts";
 import type { Callback } from "../kit/notification.ts";
 import { announcerOf, isChange, isCreation } from "../kit/notification.ts";
@@ -34,6 +35,16 @@ export const announce: Announcer = announcerOf(STANDARD, {
       Data: version.renderConsent(consent, event.createdAt),
     }));
   },
+  order(order, event, records) {
+    // A file ends with its consent, unless the consent ended while transfers were on their way.
+    const consent = ifToPay(records.find("consent", order.id));
+    const wasUnderWay = event.statusBefore === "settling" || event.statusBefore === "stopping";
+    const hasOutlasted = consent?.status === "revoked" || consent?.status === "expired";
+    if (!hasOutlasted || !wasUnderWay || !hasEnded(event.statusAfter)) return undefined;
+    return webhookOf(consent, event, (version) => ({
+      Data: version.renderConsent(consent, event.createdAt),
+    }));
+  },
   payment(payment, event, records) {
     // A file's transfers are in its report.
     if (payment.orderId) return undefined;
@@ -48,7 +59,7 @@ export const announce: Announcer = announcerOf(STANDARD, {
 
 function webhookOf(
   consent: Consent,
-  event: EventOf<"consent" | "payment">,
+  event: EventOf<"consent" | "order" | "payment">,
   render: (version: Version) => Pick<Message, "Data" | "paymentId">,
 ): Callback | undefined {
   const { webhook, version } = detailsOf(consent);

@@ -1,6 +1,7 @@
 import { expect } from "vitest";
 import { useReceiver } from "../../support/receiver.ts";
 import { elementsOf } from "../answer.js";
+import { corrected } from "../corrections.ts";
 import { type Release, useUpgradedBank } from "../release.ts";
 import { resumeCases } from "../resume.ts";
 
@@ -19,7 +20,7 @@ export async function useScene(release: Release) {
     bank,
     stored,
     receiver,
-    release,
+    release: corrected(release),
     cases: resumeCases(release.cases ?? {}, release),
     connection: { ...release.credentials.client, url: bank.url },
     onRails,

@@ -2,7 +2,7 @@ import { formatInstant, type Instant } from "../../../engine/clock.ts";
 import type { Order } from "../../../engine/orders/order.ts";
 import { progressOf } from "../../../engine/orders/order.ts";
 import type { Page, Paging, Reader } from "../../../engine/storage.ts";
-import { batchDetails, renderRejection, toWithdrawn, type Unparsed } from "./render.ts";
+import { batchDetails, renderRejection, toStopped, type Unparsed } from "./render.ts";
 
 /**
  * The transactions that the engine refused, newest first. After them come those that never became
@@ -24,7 +24,10 @@ export async function listRejections(
       ? all.map((each) => ({ ...each, rejectionDate: formatInstant(at) }))
       : [];
   const unpaid = [
-    ...rejectedAt(batch.updatedAt, unrun.map(toWithdrawn)),
+    ...rejectedAt(
+      batch.updatedAt,
+      unrun.map((each) => toStopped(each, batch)),
+    ),
     ...rejectedAt(batch.createdAt, batchDetails(batch).unparsed),
   ];
   const start = Math.max(0, offset - refused.total);

@@ -71,9 +71,9 @@ export function renderRejection(payment: Payment): object {
   };
 }
 
-/** A transaction that had not run when its batch was cancelled. */
-export function toWithdrawn(instruction: Instruction): Unparsed {
-  return toUnparsed(paymentDetails(instruction), refusalError("withdrawn"));
+/** A transaction that had not run when its batch was stopped. */
+export function toStopped(instruction: Instruction, { stopReason }: Order): Unparsed {
+  return toUnparsed(paymentDetails(instruction), refusalError(stopReason ?? "withdrawn"));
 }
 
 export function toUnparsed(item: PaymentDetails, { errorCode, message }: GsmaError): Unparsed {

@@ -13,6 +13,7 @@ import { holdMsOf } from "../transactions/drafts.ts";
 import { findBillPayments, findBillToPay } from "./lookup.ts";
 import { renderBill, renderBillPayment } from "./render.ts";
 import { BillParams, BillPayment, type BillPaymentBody, BillsQuery } from "./schemas.ts";
+import { withSettledOnly } from "./settled.ts";
 
 const PAYMENT_PATHS = [
   ...accountPaths("/bills/:billReference/payments"),
@@ -36,7 +37,8 @@ export function billRoutes(api: Operations): void {
       );
       const debtorIds = accounts.map(({ id }) => id);
       const page = await call.services.engine.read.bills({ debtorIds }, paging);
-      return renderPage(reply, page, (bill) => renderBill(bill, call.casing));
+      const items = await withSettledOnly(call.services.engine.read, page.items);
+      return renderPage(reply, { ...page, items }, (bill) => renderBill(bill, call.casing));
     },
   );
 

@@ -1,6 +1,8 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Actor } from "../../../engine/authority.ts";
 import type { Result, Submission } from "../../../engine/engine.ts";
+import { outcomeOfRequest } from "../../../engine/outcome.ts";
+import type { Payment } from "../../../engine/payments/payment.ts";
 import type { Request } from "../../../engine/requests.ts";
 import type { Answers } from "../../kit/operations/answers.ts";
 import { findEarlier, type IdempotencyPolicy, sha256, submitOnce } from "../../kit/submit-once.ts";
@@ -8,6 +10,7 @@ import { type Call, callOf } from "../call.ts";
 import { businessRule, GsmaError, toGsmaError } from "../errors.ts";
 import { DEFAULT_POLL_LIMIT, STANDARD } from "../settings.ts";
 import { failureOf } from "./failure.ts";
+import { isAboutPayment } from "./progress.ts";
 import { renderResource, type Subject } from "./resources.ts";
 import {
   detailsOf,
@@ -65,13 +68,16 @@ export async function runFlow(
     })),
   );
 
-  // 201 would tell a synchronous client that it has been paid, so a wait for approval is a 202.
-  if (!details.isSynchronous || request.status === "pending") {
+  const payment = isAboutPayment(request) ? (subject as Payment | undefined) : undefined;
+  const { status, refusal, wait } = outcomeOfRequest(request, payment);
+  // A transaction that is on the rails says so itself, as `pending`. A 204 has no body to say it in,
+  // and a transaction that awaits approval or the core has not been accepted yet.
+  const isWaiting = (details.isUpdate ? status : request.status) === "pending";
+  if (!details.isSynchronous || isWaiting) {
     reply.code(202);
-    const interim = { ...request, status: "pending", refusal: undefined } as const;
-    return renderState(interim, call.casing, request.createdAt);
+    return renderState(request, { status: "pending", wait }, call.casing, request.createdAt);
   }
-  if (request.refusal) throw failureOf(request.refusal, detailsOf(request).basis ?? resource);
+  if (refusal) throw failureOf(refusal, detailsOf(request).basis ?? resource);
   reply.code(details.isUpdate ? 204 : 201);
   return details.isUpdate ? undefined : renderResource(request, subject, request.createdAt);
 }

@@ -8,6 +8,7 @@ import { Patch } from "../patch.ts";
 import { STANDARD } from "../settings.ts";
 import { findByCorrelationId } from "./flows.ts";
 import { countPoll } from "./polls.ts";
+import { readOutcome } from "./progress.ts";
 import { linkTo } from "./resources.ts";
 import { detailsOf, renderState } from "./state.ts";
 import { withdraw } from "./withdrawal.ts";
@@ -72,10 +73,13 @@ async function poll(call: Call, id: string): Promise<object> {
   } = call;
   const request = await requireRequest(call, id);
   const { pollLimit } = detailsOf(request);
-  if ((await countPoll(database, id)) > pollLimit) {
+  const outcome = await readOutcome(engine.read, request);
+  // These waits have no deadline, so counting their polls could hide the outcome for good.
+  const isOpenEnded = outcome.wait !== undefined && outcome.wait !== "approval";
+  if (!isOpenEnded && (await countPoll(database, id)) > pollLimit) {
     throw new GsmaError(businessRule("RateLimitError", `The pollLimit of ${pollLimit} is used up`));
   }
-  return renderState(request, casing, engine.clock.now());
+  return renderState(request, outcome, casing, engine.clock.now());
 }
 
 /** API Fundamentals, Missing Response Retrieval. */

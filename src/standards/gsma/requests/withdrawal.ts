@@ -4,6 +4,7 @@ import { OneOf, validate } from "../../../http/validation.ts";
 import type { Call } from "../call.ts";
 import { GsmaError, incorrectState, notAllowed } from "../errors.ts";
 import { applyPatch, type Patch } from "../patch.ts";
+import { readOutcome } from "./progress.ts";
 import { renderState } from "./state.ts";
 
 const StateChange = Type.Object({ status: OneOf(["failed"]) });
@@ -13,7 +14,8 @@ export async function withdraw(call: Call, request: Request, patch: Patch): Prom
   const { engine } = call.services;
   if (call.namesUser)
     throw new GsmaError(notAllowed("Only the client itself withdraws its requests"));
-  const shown = renderState(request, call.casing, engine.clock.now());
+  const outcome = await readOutcome(engine.read, request);
+  const shown = renderState(request, outcome, call.casing, engine.clock.now());
   validate(StateChange, applyPatch(shown, patch, ["status"]));
   if (!(await engine.withdrawRequest(request.id))) {
     throw new GsmaError(incorrectState("The request does not wait for approval"));

@@ -1,4 +1,5 @@
 import { formatInstant } from "../../../engine/clock.ts";
+import { outcomeOf } from "../../../engine/outcome.ts";
 import type { Payment, Settlement } from "../../../engine/payments/payment.ts";
 import type { Charge } from "../charges.ts";
 import type { Version } from "../version.ts";
@@ -23,12 +24,14 @@ export interface PaymentStanding {
 }
 
 export function paymentStandingOf(payment: Payment): PaymentStanding {
-  const { id, settlement, refusal } = payment;
+  const { id } = payment;
+  const outcome = outcomeOf(payment);
+  const refusal = outcome.kind === "failed" ? outcome.refusal : undefined;
   const { consentId, charges } = paymentDetailsOf(payment);
   const unsettled = refusal ? "Rejected" : "Pending";
   return {
     identity: { PaymentId: id, ConsentId: consentId, PaymentTransactionId: id.replaceAll("-", "") },
-    status: settlement && payment.status === "completed" ? statusFor[settlement] : unsettled,
+    status: outcome.kind === "settled" ? statusFor[outcome.settlement] : unsettled,
     since: formatInstant(payment.updatedAt),
     createdAt: formatInstant(payment.createdAt),
     charges: refusal ? [] : charges,

@@ -1,5 +1,6 @@
 import { formatInstant, type Instant } from "../../../engine/clock.ts";
-import type { Payment, PaymentStatus, Settlement } from "../../../engine/payments/payment.ts";
+import { outcomeOf } from "../../../engine/outcome.ts";
+import type { Payment, Settlement } from "../../../engine/payments/payment.ts";
 import type { Refusal } from "../../../engine/refusals.ts";
 import { statusReasonOf } from "../../../iso20022/reasons.ts";
 import type { Version } from "../versions.ts";
@@ -24,23 +25,22 @@ export interface Standing {
 }
 
 const statusFor = {
-  awaiting_approval: PENDING,
-  scheduled: PENDING,
-  reserving: PENDING,
-  held: PENDING,
-  sent: IN_PROCESS,
-  posting: IN_PROCESS,
   debtor_settled: named("AcceptedSettlementCompleted", "ACSC"),
   creditor_credited: named("AcceptedCreditSettlementCompleted", "ACCC"),
   not_posted: named("AcceptedWithoutPosting", "ACWP"),
-  rejected: REJECTED,
-  cancelled: REJECTED,
-  expired: REJECTED,
-} satisfies Record<Exclude<PaymentStatus, "completed"> | Settlement, Status>;
+} satisfies Record<Settlement, Status>;
 
 export function paymentStanding(payment: Payment): Standing {
-  const { status, settlement = "debtor_settled", updatedAt: since, refusal } = payment;
-  return { status: statusFor[status === "completed" ? settlement : status], since, refusal };
+  const { status, updatedAt: since } = payment;
+  const outcome = outcomeOf(payment);
+  switch (outcome.kind) {
+    case "open":
+      return { status: status === "sent" || status === "posting" ? IN_PROCESS : PENDING, since };
+    case "settled":
+      return { status: statusFor[outcome.settlement], since };
+    case "failed":
+      return { status: REJECTED, since, refusal: outcome.refusal };
+  }
 }
 
 /** Only v4.0 has a place for the reason. */

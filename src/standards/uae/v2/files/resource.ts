@@ -1,6 +1,7 @@
 import { formatInstant } from "../../../../engine/clock.ts";
 import type { Engine } from "../../../../engine/engine.ts";
 import { progressOf } from "../../../../engine/orders/order.ts";
+import { outcomeOf } from "../../../../engine/outcome.ts";
 import type { Payment } from "../../../../engine/payments/payment.ts";
 import { type Status, writePain002 } from "../../../../iso20022/pain002.ts";
 import { SETTLEMENT_CODES } from "../../../../iso20022/reasons.ts";
@@ -59,14 +60,22 @@ export async function fileReport(
   });
 }
 
-function statusOf({ status, settlement = "debtor_settled", refusal }: Payment): Status {
-  if (refusal) return { status: "RJCT", reason: rejectionFor(refusal).code };
-  return { status: status === "completed" ? SETTLEMENT_CODES[settlement] : "PDNG" };
+function statusOf(payment: Payment): Status {
+  const outcome = outcomeOf(payment);
+  switch (outcome.kind) {
+    case "open":
+      return { status: "PDNG" };
+    case "settled":
+      return { status: SETTLEMENT_CODES[outcome.settlement] };
+    case "failed":
+      return { status: "RJCT", reason: rejectionFor(outcome.refusal).code };
+  }
 }
 
 function overall(transfers: readonly Status[]): string {
   if (transfers.some(({ status }) => status === "PDNG")) return "PDNG";
   const paid = transfers.filter(({ status }) => status.startsWith("AC")).length;
   if (paid === 0) return "RJCT";
-  return paid === transfers.length ? "ACSC" : "PART";
+  if (paid < transfers.length) return "PART";
+  return transfers.some(({ status }) => status === "ACWP") ? "ACWP" : "ACSC";
 }
