@@ -32,6 +32,7 @@ export interface StatusReport extends Status {
 // Version 03 has closed lists, which lack these codes.
 const OLD_STATUSES: Record<string, string> = {
   ACCC: "ACSC",
+  ACWP: "ACSC",
   CANC: "RJCT",
   PATC: "PDNG",
   RCVD: "PDNG",

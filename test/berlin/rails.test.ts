@@ -33,6 +33,8 @@ async function revokedOnTheRails(
     /** Lets the rails report, and returns every status that the client is told of. */
     async report(outcome: string) {
       await bank.admin("POST", `/admin/rails/payments/${id}`, { outcome });
+      // Moving the clock waits for the job that announces a settlement.
+      await bank.advance("PT1S");
       const queued = await bank.sql("SELECT FROM payglot.deliveries WHERE resource_id = $1", [
         paymentId,
       ]);

@@ -73,6 +73,12 @@ export interface BerlinScaMethod {
   readonly name?: string;
 }
 
+export interface BerlinMessage {
+  readonly category: string;
+  readonly code: string;
+  readonly text?: string;
+}
+
 /** Any answer that says what may be done next. Pass it to the method for that step. */
 export interface BerlinStep {
   readonly scaStatus?: string;
@@ -85,6 +91,8 @@ export interface BerlinStep {
     readonly additionalInformation?: string;
   };
   readonly psuMessage?: string;
+  /** Why a payment was rejected. `finalised` says only that the customer agreed to it. */
+  readonly tppMessages?: readonly BerlinMessage[];
   readonly _links: Readonly<Record<string, { readonly href: string } | undefined>>;
 }
 
@@ -92,6 +100,7 @@ export interface BerlinStatus {
   readonly transactionStatus: string;
   readonly fundsAvailable?: boolean;
   readonly psuMessage?: string;
+  readonly tppMessages?: readonly BerlinMessage[];
 }
 
 export interface BerlinInitiated extends BerlinStep, BerlinStatus {

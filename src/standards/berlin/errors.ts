@@ -53,7 +53,14 @@ export class BerlinError extends Error {
   }
 }
 
-const answerFor: Partial<Record<ProblemKind, [MessageCode, number?]>> = {
+const answerFor: Record<ProblemKind, [MessageCode, number?]> = {
+  missing: ["FORMAT_ERROR"],
+  malformed: ["FORMAT_ERROR"],
+  too_long_or_short: ["FORMAT_ERROR"],
+  negative: ["FORMAT_ERROR"],
+  unknown_currency: ["FORMAT_ERROR"],
+  unknown_field: ["FORMAT_ERROR"],
+  too_large: ["FORMAT_ERROR"],
   unsupported_media: ["FORMAT_ERROR", 415],
   not_acceptable: ["FORMAT_ERROR", 406],
   unauthenticated: ["CERTIFICATE_MISSING"],
@@ -89,7 +96,7 @@ export function toBerlinError(error: unknown, bodyLimit: number | undefined): Be
     const [code, said = text] = error.answerIn(ADMISSION);
     return new BerlinError(code, said, field);
   }
-  const [code, status] = answerFor[kind] ?? ["FORMAT_ERROR"];
+  const [code, status] = answerFor[kind];
   const isOverLimit = kind === "too_large" && bodyLimit !== undefined;
   return new BerlinError(
     code,

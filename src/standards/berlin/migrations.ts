@@ -36,4 +36,8 @@ CREATE TABLE berlin_authorisations (
 CREATE INDEX ON berlin_authorisations (subject_id);
 `;
 
-export const migrations: readonly string[] = [resources];
+const proofs = `
+ALTER TABLE berlin_authorisations ADD COLUMN is_proven boolean;
+`;
+
+export const migrations: readonly string[] = [resources, proofs];

@@ -2,13 +2,18 @@ import type { CallbackFormat } from "../../../delivery/sender.ts";
 import type { Instant } from "../../../engine/clock.ts";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Details } from "../../../engine/details.ts";
-import type { Announcer, EventOf, Notice } from "../../../engine/events.ts";
+import type { Announcer, EventOf, Job, Notice } from "../../../engine/events.ts";
+import type { Refusal } from "../../../engine/refusals.ts";
+import { statusReasonOf } from "../../../iso20022/reasons.ts";
+import { enqueueDeliveries } from "../../../store/deliveries.ts";
+import type { Host } from "../../kit/host.ts";
 import type { Callback } from "../../kit/notification.ts";
 import { announcerOf, isChange, noticesOf } from "../../kit/notification.ts";
 import { derivedId } from "../call.ts";
+import { refusalOf } from "../payments/messages.ts";
 import type { PaymentDetails } from "../payments/record.ts";
 import { detailsOf } from "../payments/record.ts";
-import { isFinal, statusOf, type TransactionStatus } from "../payments/status.ts";
+import { isFinal, readStatus, statusOf, type TransactionStatus } from "../payments/status.ts";
 import { STANDARD } from "../settings.ts";
 import type { Subscription } from "./subscription.ts";
 
@@ -31,7 +36,10 @@ export const announce: Announcer = announcerOf(STANDARD, {
   order(order, event, records) {
     const consent = records.get("consent", order.id);
     if (!showsAsChange(event, detailsOf(consent))) return undefined;
-    return statusCallback(consent, statusOf(consent, order, event.createdAt), event.createdAt);
+    const status = statusOf(consent, order, event.createdAt);
+    if (status) return statusCallback(consent, status, event.createdAt, refusalOf(order, status));
+    // The write has only the last of the order's payments, so a job reads how far they all got.
+    return detailsOf(consent).wishes.subscription && { task: { paymentId: consent.id } };
   },
 
   approval({ approval, consent }, { statusAfter, data, createdAt: at }, records) {
@@ -44,9 +52,21 @@ export const announce: Announcer = announcerOf(STANDARD, {
       terms.action === "revoke" && (statusAfter === "declined" || statusAfter === "expired");
     if (!isCancellationDropped || approvedBy.length === 0) return undefined;
     const status = statusOf(consent, records.get("order", consent.id), at);
-    return isFinal(status) ? undefined : statusCallback(consent, status, at);
+    return !status || isFinal(status) ? undefined : statusCallback(consent, status, at);
   },
 });
+
+/** Tells of the final status of a payment that has been made in full. */
+export async function announceSettlement(
+  { engine, database, wake }: Host,
+  { task, dueAt }: Job,
+): Promise<void> {
+  const consent = await engine.read.find("consent", `${task.paymentId}`);
+  if (!consent) return;
+  const callback = statusCallback(consent, await readStatus(engine, consent), dueAt);
+  await enqueueDeliveries(database, noticesOf(STANDARD, consent.clientId, callback));
+  wake("callbacks");
+}
 
 function showsAsChange(
   event: EventOf<"order">,
@@ -63,9 +83,11 @@ function statusCallback(
   consent: Consent,
   status: TransactionStatus,
   at: Instant,
+  refusal?: Refusal,
 ): Callback | undefined {
   const { subscription } = detailsOf(consent).wishes;
-  const body = { paymentId: consent.id, transactionStatus: status };
+  const reason = refusal && isFinal(status) && { reasonCode: statusReasonOf(refusal) };
+  const body = { paymentId: consent.id, transactionStatus: status, ...reason };
   return callbackFor(subscription, topicsOf(isFinal(status)), { resourceId: consent.id, at }, body);
 }
 

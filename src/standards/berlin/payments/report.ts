@@ -2,30 +2,27 @@ import { randomUUID } from "node:crypto";
 import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Engine } from "../../../engine/engine.ts";
 import type { Order } from "../../../engine/orders/order.ts";
-import { progressOf } from "../../../engine/orders/order.ts";
-import type { Payment } from "../../../engine/payments/payment.ts";
+import { leastSettlement, outcomeOf } from "../../../engine/outcome.ts";
+import { type Payment, SETTLEMENTS } from "../../../engine/payments/payment.ts";
 import type { Status, StatusReport } from "../../../iso20022/pain002.ts";
-import { statusReasonOf } from "../../../iso20022/reasons.ts";
+import { SETTLEMENT_CODES, statusReasonOf } from "../../../iso20022/reasons.ts";
 import { statusesByGroup } from "../../kit/order-report.ts";
 import type { Body } from "../dialects.ts";
+import { messageOf, refusalOf } from "./messages.ts";
 import { detailsOf } from "./record.ts";
-import { describeRefusal, messageCodeOf } from "./refusals.ts";
+import { settlementOf } from "./settlement.ts";
 import type { TransactionStatus } from "./status.ts";
 
 /** The status in JSON. It gives the latest reason for a failure, and the report gives each one. */
 export function renderStatus(order: Order, transactionStatus: TransactionStatus): Body {
-  const { completed, failed, lastRefusal } = progressOf(order);
-  if (!lastRefusal) return { transactionStatus };
-  const lacksFunds = lastRefusal === "insufficient_funds";
-  const reason = describeRefusal(lastRefusal);
-  const counts = `${completed} executed and ${failed} rejected. The last was rejected`;
-  const text = `${failed + completed === 1 ? "The payment was rejected" : counts}: ${reason}`;
-  const category = transactionStatus === "RJCT" ? "ERROR" : "WARNING";
+  const message = messageOf(order, transactionStatus);
+  if (!message) return { transactionStatus };
+  const lacksFunds = transactionStatus === "RJCT" && message.code === "FUNDS_NOT_AVAILABLE";
   return {
     transactionStatus,
-    fundsAvailable: lacksFunds && transactionStatus === "RJCT" ? false : undefined,
-    psuMessage: text,
-    tppMessages: [{ category, code: messageCodeOf(lastRefusal), text }],
+    fundsAvailable: lacksFunds ? false : undefined,
+    psuMessage: message.text,
+    tppMessages: [message],
   };
 }
 
@@ -36,13 +33,13 @@ export async function statusReport(
   order: Order,
   status: TransactionStatus,
 ): Promise<StatusReport> {
-  const { original, isCredited } = detailsOf(consent);
+  const { original } = detailsOf(consent);
   const shortId = consent.id.replaceAll("-", "");
   const whole = { status, reason: reasonOf(order, status) };
   const isCutShort = order.stopReason === "withdrawn" && status !== "CANC";
   const unpaid = isCutShort ? { status: "CANC" } : whole;
   const groups = await statusesByGroup(read, order, (payment) =>
-    payment ? paymentStatus(payment, isCredited) : unpaid,
+    payment ? paymentStatus(payment, consent) : unpaid,
   );
   return {
     ...whole,
@@ -57,22 +54,30 @@ export async function statusReport(
   };
 }
 
-function paymentStatus({ status, refusal }: Payment, isCredited: boolean): Status {
-  if (refusal) return { status: "RJCT", reason: statusReasonOf(refusal) };
-  if (status !== "completed") return { status: "ACSP" };
-  return { status: isCredited ? "ACCC" : "ACSC" };
+function paymentStatus(payment: Payment, consent: Consent): Status {
+  const outcome = outcomeOf(payment);
+  switch (outcome.kind) {
+    case "open":
+      return { status: "ACSP" };
+    case "settled":
+      return { status: SETTLEMENT_CODES[settlementOf(payment, consent)] };
+    case "failed":
+      return { status: "RJCT", reason: statusReasonOf(outcome.refusal) };
+  }
 }
 
 function groupStatus(transfers: readonly Status[]): string {
   const statuses = new Set(transfers.map(({ status }) => status));
   const [first = "ACSP"] = statuses;
   if (statuses.size === 1) return first;
-  return statuses.has("ACSP") || statuses.has("ACCP") ? "ACSP" : "PART";
+  if (statuses.has("ACSP") || statuses.has("ACCP")) return "ACSP";
+  const settlements = SETTLEMENTS.filter((each) => statuses.has(SETTLEMENT_CODES[each]));
+  const isAllPaid = settlements.length === statuses.size;
+  return isAllPaid ? SETTLEMENT_CODES[leastSettlement(settlements)] : "PART";
 }
 
 function reasonOf(order: Order, status: TransactionStatus): string | undefined {
   if (status === "CANC") return statusReasonOf("withdrawn");
-  if (status !== "RJCT") return undefined;
-  // Its deadline may have passed without the expiry having been recorded yet.
-  return statusReasonOf(order.lastRefusal ?? order.stopReason ?? "approval_expired");
+  const refusal = status === "RJCT" && refusalOf(order, status);
+  return refusal ? statusReasonOf(refusal) : undefined;
 }

@@ -93,10 +93,12 @@ export function paymentRoutes(api: Operations, service: Service, dialect: Dialec
       const consent = await requirePayment(call, service);
       const { contentType, content } = await loadDocument(database, consent.id);
       if (detailsOf(consent).original) return reply.type(contentType).send(content);
-      return {
-        ...(parseJson(content) as object),
-        transactionStatus: await currentStatus(engine, consent),
-      };
+      const order = await orderOf(engine.read, consent);
+      const { transactionStatus, tppMessages } = renderStatus(
+        order,
+        await currentStatus(engine, consent, order),
+      );
+      return { ...(parseJson(content) as object), transactionStatus, tppMessages };
     },
   );
 

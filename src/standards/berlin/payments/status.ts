@@ -5,9 +5,11 @@ import { ballotId } from "../../../engine/consents/lifecycle.ts";
 import type { Engine } from "../../../engine/engine.ts";
 import type { Order } from "../../../engine/orders/order.ts";
 import { progressOf } from "../../../engine/orders/order.ts";
+import { SETTLEMENT_CODES } from "../../../iso20022/reasons.ts";
 import { detailsOf, orderOf } from "./record.ts";
+import { readSettlement } from "./settlement.ts";
 
-const FINAL = ["ACSC", "ACCC", "PART", "RJCT", "CANC"] as const;
+const FINAL = ["ACSC", "ACCC", "ACWP", "PART", "RJCT", "CANC"] as const;
 
 export type TransactionStatus = "RCVD" | "PATC" | "ACCP" | "ACSP" | (typeof FINAL)[number];
 
@@ -23,26 +25,39 @@ export function statusBeforeGrant(consent: Consent, now: Instant): TransactionSt
   return status === "revoked" ? "CANC" : "RJCT";
 }
 
-/** It leaves out a cancellation that is partly authorised. The order must be read after the consent. */
-export function statusOf(consent: Consent, order: Order, now: Instant): TransactionStatus {
+/**
+ * Undefined once everything is paid, because only the payments say how far the money got. It leaves
+ * out a cancellation that is partly authorised. The order must be read after the consent.
+ */
+export function statusOf(
+  consent: Consent,
+  order: Order,
+  now: Instant,
+): TransactionStatus | undefined {
   const early = statusBeforeGrant(consent, now);
   if (early) return early;
   const { waiting, cancelled, underWay, completed, failed, nextDueAt = now } = progressOf(order);
-  const { standingOrder, isCredited } = detailsOf(consent);
+  const { standingOrder } = detailsOf(consent);
   if (cancelled > 0 && standingOrder) return "CANC";
   if (waiting > 0) return standingOrder || nextDueAt > now ? "ACCP" : "ACSP";
   if (underWay > 0) return "ACSP";
   if (cancelled > 0) return completed > 0 ? "PART" : "CANC";
   if (failed > 0) return completed > 0 ? "PART" : "RJCT";
-  return isCredited ? "ACCC" : "ACSC";
+  return undefined;
 }
 
 export async function readStatus(
   { read, clock }: Engine,
   consent: Consent,
+  known?: Order,
 ): Promise<TransactionStatus> {
   const now = clock.now();
-  return statusBeforeGrant(consent, now) ?? statusOf(consent, await orderOf(read, consent), now);
+  const early = statusBeforeGrant(consent, now);
+  if (early) return early;
+  const order = known ?? (await orderOf(read, consent));
+  return (
+    statusOf(consent, order, now) ?? SETTLEMENT_CODES[await readSettlement(read, consent, order)]
+  );
 }
 
 /** The status that a client is shown. Pass the order if the answer shows more of it. */
@@ -51,9 +66,7 @@ export async function currentStatus(
   consent: Consent,
   order?: Order,
 ): Promise<TransactionStatus> {
-  const status = order
-    ? statusOf(consent, order, engine.clock.now())
-    : await readStatus(engine, consent);
+  const status = await readStatus(engine, consent, order);
   const ballot = status === "ACCP" ? await cancellationBallot(engine, consent) : undefined;
   return ballot && isOpen(engine, ballot) ? "PATC" : status;
 }

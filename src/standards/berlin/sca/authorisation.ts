@@ -53,6 +53,8 @@ export interface Authorisation {
   readonly confirmationCode?: string;
   /** The request and step that led to this status, by which a repeat is known. */
   readonly lastStep?: string;
+  /** Its own last secret was right, so the approval that the engine is then given is its own. */
+  readonly isProven?: boolean;
   /** Secrets tried in this status. */
   readonly attempts: number;
   readonly deadline: Instant;

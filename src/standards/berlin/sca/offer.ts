@@ -1,4 +1,5 @@
 import type { FastifyReply } from "fastify";
+import { watchBasket } from "../baskets/deadline.ts";
 import { type Call, derivedId, type Links, link } from "../call.ts";
 import type { Approach } from "../settings.ts";
 import { answerApproach, chooseApproach } from "./approach.ts";
@@ -20,6 +21,7 @@ export async function offerAuthorisation(
   const approach = chooseApproach(call, wishes);
   answerApproach(reply, approach);
   if (obstacle) return { _links: {} };
+  if (kind === "basket") await watchBasket(services, subject);
   const start = (...names: string[]): Links =>
     Object.fromEntries(
       names.map((name) => [`startAuthorisation${name && `With${name}`}`, link(call, subject.path)]),

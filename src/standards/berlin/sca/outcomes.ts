@@ -5,20 +5,24 @@ import { progressOf } from "../../../engine/orders/order.ts";
 import type { Conclusion, Prompt } from "../../../prompts/prompt.ts";
 import { castVerdict, judgeAnswer } from "../../../prompts/review.ts";
 import type { Host } from "../../kit/host.ts";
+import { announceBasket } from "../baskets/deadline.ts";
+import { announceSettlement } from "../notifications/notices.ts";
 import { type Authorisation, hasEnded, type ScaStatus } from "./authorisation.ts";
-import { findAuthorisation, listAuthorisations, moveAuthorisation } from "./store.ts";
+import { findAuthorisation, listAuthorisations, markProven, moveAuthorisation } from "./store.ts";
 
-// In these, the customer may have answered without the status having followed yet.
+// In these, only the customer's last step is missing.
 const AWAITING_ANSWER: readonly ScaStatus[] = ["scaMethodSelected", "started", "unconfirmed"];
 
 /** Gives the engine the approval of a customer who has been authenticated here. It may be repeated. */
 export async function approve(
   services: Host,
-  authorisation: Authorisation,
+  seen: Authorisation,
   status: "finalised" | "exempted",
   lastStep: string,
 ): Promise<Authorisation> {
-  const { engine } = services;
+  const { engine, database } = services;
+  const authorisation = await markProven(database, seen);
+  if (!authorisation) return (await findAuthorisation(database, seen.id)) ?? seen;
   const { customerId = "" } = authorisation;
   const verdict = await judgeAnswer(engine, authorisation, { customerId, decision: "approve" });
   await castVerdict(engine, authorisation, verdict);
@@ -68,9 +72,10 @@ export async function concludePrompt(
 export async function settle(services: Host, authorisation: Authorisation): Promise<Authorisation> {
   if (hasEnded(authorisation)) return authorisation;
   const { read, clock } = services.engine;
-  const { status, customerId = "", consentIds, deadline } = authorisation;
-  if (AWAITING_ANSWER.includes(status) && (await isCounted(services, authorisation, customerId))) {
-    return moveAuthorisation(services, authorisation, "finalised");
+  const { status, customerId = "", consentIds, deadline, isProven } = authorisation;
+  const mayBeAnswered = isProven || AWAITING_ANSWER.includes(status);
+  if (mayBeAnswered && (await isCounted(services, authorisation, customerId))) {
+    return endAnswered(services, authorisation);
   }
   const consents = await Promise.all(consentIds.map((id) => read.find("consent", id)));
   // A cancellation that has just succeeded also ends the consent, and is about to be concluded.
@@ -81,9 +86,29 @@ export async function settle(services: Host, authorisation: Authorisation): Prom
   return isOver ? moveAuthorisation(services, authorisation, "failed") : authorisation;
 }
 
-export async function runDeadline(services: Host, { task }: Job): Promise<void> {
-  const authorisation = await findAuthorisation(services.database, `${task.id}`);
+/** Does a job that has fallen due: for a payment, for a basket, or else for an authorisation. */
+export async function runDeadline(services: Host, job: Job): Promise<void> {
+  const { paymentId, basketId, id } = job.task;
+  if (paymentId) return announceSettlement(services, job);
+  if (basketId) return announceBasket(services, job);
+  const authorisation = await findAuthorisation(services.database, `${id}`);
   if (authorisation) await settle(services, authorisation);
+}
+
+/**
+ * Ends an authorisation whose customer's approval the engine has. It succeeds only if that approval
+ * came through it, and not through another authorisation of the same customer.
+ */
+async function endAnswered(services: Host, authorisation: Authorisation): Promise<Authorisation> {
+  const { id, status, isProven, promptId = "" } = authorisation;
+  const prompt = status === "started" ? await services.prompts.find(promptId) : undefined;
+  if (prompt) {
+    // This carries out the customer's answer to the prompt if there is one, and else withdraws it.
+    await services.prompts.abandon(prompt);
+    return (await findAuthorisation(services.database, id)) ?? authorisation;
+  }
+  const success = status === "psuIdentified" ? "exempted" : "finalised";
+  return moveAuthorisation(services, authorisation, isProven ? success : "failed");
 }
 
 /** Whether the engine has this customer's approval, and it has had or may yet have its effect. */

@@ -4,13 +4,14 @@ import type { Operations } from "../../kit/operations/operations.ts";
 import { WISH_HEADERS } from "../access/headers.ts";
 import { readWishes } from "../access/wishes.ts";
 import { audit, type Call, callOf, derivedId, link, ownLinks } from "../call.ts";
-import type { Dialect } from "../dialects.ts";
+import type { Body, Dialect } from "../dialects.ts";
 import { BerlinError } from "../errors.ts";
 import { answerSubscription, readSubscription } from "../notifications/subscription.ts";
+import { readMessages, type TppMessage } from "../payments/messages.ts";
 import { detailsOf, paymentPath } from "../payments/record.ts";
 import { currentStatus } from "../payments/status.ts";
 import { answerApproach, chooseApproach } from "./approach.ts";
-import type { Authorisation } from "./authorisation.ts";
+import { type Authorisation, hasEnded } from "./authorisation.ts";
 import { settle } from "./outcomes.ts";
 import { type Rendered, renderAuthorisation } from "./render.ts";
 import { methodsOf, withBearer } from "./signers.ts";
@@ -40,7 +41,7 @@ export function authorisationRoutes(
       const call = callOf(request);
       const subject = await subjectOf(call);
       const authorisation = await start(call, subject, request.body);
-      const body = await renderAuthorisation(call, subject, authorisation);
+      const body = await renderStep(call, subject, authorisation);
       answerApproach(reply, authorisation.approach);
       answerSubscription(call, reply);
       if (startsWithPayment) return withPayment(call, await subjectOf(call), body);
@@ -57,7 +58,8 @@ export function authorisationRoutes(
 
   api.add("GET", resource, { summary: "Read an authorisation's status" }, async (request) => {
     const call = callOf(request);
-    return { scaStatus: (await requireAuthorisation(call, await subjectOf(call))).status };
+    const authorisation = await requireAuthorisation(call, await subjectOf(call));
+    return { scaStatus: authorisation.status, ...(await renderReasons(call, authorisation)) };
   });
 
   api.add(
@@ -71,10 +73,26 @@ export function authorisationRoutes(
       await audit(call, before.consentIds, `update authorisation ${before.id}`);
       const authorisation = await takeStep({ call, subject, authorisation: before }, request.body);
       answerApproach(reply, authorisation.approach);
-      const body = await renderAuthorisation(call, subject, authorisation);
+      const body = await renderStep(call, subject, authorisation);
       return startsWithPayment ? withPayment(call, await subjectOf(call), body) : body;
     },
   );
+}
+
+async function renderStep(
+  call: Call,
+  subject: Subject,
+  authorisation: Authorisation,
+): Promise<Rendered> {
+  const body = await renderAuthorisation(call, subject, authorisation);
+  return { ...body, ...(await renderReasons(call, authorisation)) };
+}
+
+/** `finalised` says only that the customer agreed, so an ended authorisation says what was rejected. */
+async function renderReasons({ services }: Call, authorisation: Authorisation): Promise<Body> {
+  if (!hasEnded(authorisation) || authorisation.kind === "cancellation") return {};
+  const tppMessages = await readMessages(services.engine, authorisation.consentIds);
+  return tppMessages[0] ? { psuMessage: tppMessages[0].text, tppMessages } : {};
 }
 
 async function start(call: Call, subject: Subject, update: Update): Promise<Authorisation> {
@@ -153,8 +171,14 @@ async function requireAuthorisation(
 }
 
 /** Adds what the dialect's answer says of the payment, and the link for a further signatory. */
-async function withPayment(call: Call, subject: Subject, body: Rendered): Promise<Rendered> {
+async function withPayment(call: Call, subject: Subject, given: Rendered): Promise<Rendered> {
   const [consent] = subject.consents;
+  // The dialect's schema of this answer has no code for a refusal, so the text alone names it.
+  const tppMessages = (given.tppMessages as TppMessage[] | undefined)?.map((message) => ({
+    ...message,
+    code: "WARNING",
+  }));
+  const body = { ...given, tppMessages };
   if (!consent || subject.kind === "basket") return body;
   const needsAnother = !subject.obstacle && subject.approvedBy.length > 0;
   return {

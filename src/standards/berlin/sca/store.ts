@@ -31,6 +31,7 @@ const table = new Table<Authorisation>("berlin_authorisations", {
   promptId: "plain",
   confirmationCode: "plain",
   lastStep: "plain",
+  isProven: "plain",
   attempts: "plain",
   deadline: "instant",
 });
@@ -85,7 +86,7 @@ export async function moveAuthorisation(
   const result = await services.database.transaction(async (tx) => {
     const rows = await tx.query(`${table.select} WHERE id = $1 FOR UPDATE`, [seen.id]);
     const [before = seen] = table.decode(rows);
-    if (before.status !== seen.status) return before;
+    if (before.status !== seen.status || before.isProven !== seen.isProven) return before;
     const after = await save(tx, {
       ...before,
       ...change,
@@ -109,6 +110,18 @@ export async function adoptPrepared(
     prepared.id,
   ]);
   return { ...prepared, isPrepared: false };
+}
+
+/** Returns undefined when the authorisation has moved on, and so can no longer approve anything. */
+export async function markProven(
+  db: Queryable,
+  seen: Authorisation,
+): Promise<Authorisation | undefined> {
+  const [row] = await db.query(
+    "UPDATE berlin_authorisations SET is_proven = true WHERE id = $1 AND status = $2 RETURNING id",
+    [seen.id, seen.status],
+  );
+  return row && { ...seen, isProven: true };
 }
 
 /** Counted before the secret is compared, so guesses made all at once get no more. Undefined if none is left. */
