@@ -2,8 +2,10 @@ import { Type } from "@sinclair/typebox";
 import { formatInstant } from "../engine/clock.ts";
 import { credit } from "../engine/ledger.ts";
 import { formatMoney } from "../engine/money.ts";
+import { nextOffset } from "../engine/paging.ts";
 import { type Payment, SETTLEMENTS } from "../engine/payments/payment.ts";
 import type { App } from "../http/app.ts";
+import { linkNextPage } from "../http/next-page.ts";
 import { Problem } from "../http/problem.ts";
 import { CLOSED, OneOf } from "../http/validation.ts";
 import { isSwitchOverdue } from "../rails/deadlines.ts";
@@ -23,10 +25,13 @@ export function railsRoutes(app: App, services: AdminServices): void {
   app.get(
     "/admin/rails/payments",
     { schema: { summary: "List the payments that wait for the rails", querystring: OffsetQuery } },
-    async ({ query }) => {
+    async ({ query }, reply) => {
       const exceptStandards = withOwnRails(standards);
       const filter = { statuses: ["sent"], exceptStandards } as const;
-      return (await engine.read.payments(filter, pageAt(query))).items.map(renderPayment);
+      const paging = pageAt(query);
+      const page = await engine.read.payments(filter, paging);
+      linkNextPage(reply, "offset", nextOffset(paging.offset, page));
+      return page.items.map(renderPayment);
     },
   );
 
