@@ -1,6 +1,7 @@
 import { Type } from "@sinclair/typebox";
 import { formatInstant } from "../engine/clock.ts";
 import type { Engine } from "../engine/engine.ts";
+import { outcomeOfRequest } from "../engine/outcome.ts";
 import { readShown } from "../engine/paging.ts";
 import type { App } from "../http/app.ts";
 import { linkNextPage } from "../http/next-page.ts";
@@ -38,7 +39,9 @@ export function recordRoutes(app: App, engine: Engine, database: Database): void
     async (request) => {
       const found = await engine.currentRequest(request.params.id.toLowerCase());
       if (!found) throw new Problem("not_found", "matches no request", "id");
-      const { id, clientId, standard, status, refusal, subjectId, details } = found;
+      const { id, clientId, standard, subjectId, details } = found;
+      const payment = await engine.read.find("payment", subjectId ?? "");
+      const { status, refusal } = outcomeOfRequest(found, payment);
       const createdAt = formatInstant(found.createdAt);
       return { id, clientId, standard, status, refusal, subjectId, details, createdAt };
     },

@@ -61,6 +61,43 @@ describe("GSMA calls back", () => {
     ]);
   });
 
+  test.each([
+    ["debtor_settled", /^success$/],
+    ["rejected", /^failed .*refused/],
+  ] as const)("a confirmation, at its own address, only after %s", async (end, said) => {
+    const [{ payer, decide }, confirmer] = [await hold(), await callbacks()];
+    await decide("completed", confirmer.headers);
+    expect(await confirmer.heard()).toEqual([]);
+    await report(bank, payer, end);
+    expect(await confirmer.heard()).toEqual([expect.stringMatching(said)]);
+  });
+
+  async function batch(fields: object) {
+    const [payer, maker, as] = [await addHolder(bank), await callbacks(), await channel()];
+    const asked = { transactions: [gsmaTransfer(payer)], ...fields };
+    const { body } = await as.post("/batchtransactions", asked, maker.headers);
+    return { payer, maker, as, id: body.objectReference };
+  }
+
+  test("an approved batch when it has run, to its maker and to its checker", async () => {
+    const { payer, maker, as, id } = await batch({ batchStatus: "created" });
+    const checker = await callbacks();
+    await as.patch(`/batchtransactions/${id}`, replace("batchStatus", "approved"), checker.headers);
+    expect([await maker.heard(), await checker.heard()]).toEqual([["created"], ["success"]]);
+    await report(bank, payer, "debtor_settled");
+    expect(await maker.heard()).toEqual(["created", "completed"]);
+    expect(await checker.heard()).toEqual(["success", "completed"]);
+  });
+
+  test.each(["has run", "is stopped"])("a scheduled batch when it %s", async (how) => {
+    const scheduledStartDate = new Date(+(await bank.now()) + 3_600_000).toISOString();
+    const { payer, maker, id } = await batch({ scheduledStartDate });
+    if (how === "is stopped") await bank.admin("DELETE", `/admin/consents/${id}`);
+    await bank.advance("PT2H");
+    if (how === "has run") await report(bank, payer, "rejected");
+    expect(await maker.heard()).toEqual(["approved", "completed"]);
+  });
+
   test("an approval that runs out", async () => {
     const asker = await callbacks();
     await (await client()).pay(gsmaTransfer(await addHolder(bank)), asker.headers);

@@ -5,7 +5,7 @@ import { announce, formatCallback } from "./notifications/notices.ts";
 import { describeConsent } from "./payments/facts.ts";
 import { SCHEME_NAMES } from "./payments/products.ts";
 import { createProfile } from "./sca/oauth.ts";
-import { concludePrompt, runDeadline } from "./sca/outcomes.ts";
+import { concludePrompt, runJob } from "./sca/outcomes.ts";
 import { PROMPT_KIND } from "./sca/start.ts";
 import { clientSettings, STANDARD } from "./settings.ts";
 
@@ -30,7 +30,7 @@ export const berlin: Standard = {
     return {
       api: createApi(services, services.oauth.addIssuer(createProfile(services))),
       formatCallback,
-      runJob: (job) => runDeadline(services, job),
+      runJob: (job) => runJob(services, job),
     };
   },
 };

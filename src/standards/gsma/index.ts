@@ -1,7 +1,9 @@
 import type { Standard } from "../kit/standard.ts";
 import { createApi } from "./api.ts";
 import { describeConsent } from "./consents.ts";
+import { specificDaysMigration } from "./mandates/migration.ts";
 import { announce, formatCallback } from "./requests/callbacks.ts";
+import { announceToFollowers, followersMigration, tellFollowers } from "./requests/followers.ts";
 import { pollsMigration } from "./requests/polls.ts";
 import { ClientSettings, STANDARD } from "./settings.ts";
 import { TransactionType } from "./transactions/schemas.ts";
@@ -24,9 +26,13 @@ export const gsma: Standard = {
     neverCharged: ["reversal"],
   },
   loadDemo: async () => (await import("./demo/index.ts")).play,
-  migrations: [pollsMigration],
+  migrations: [pollsMigration, specificDaysMigration, followersMigration],
   clientSettings: ClientSettings,
-  announce,
+  announce: (...told) => [...announce(...told), ...announceToFollowers(...told)],
   describeConsent,
-  start: (services) => ({ api: createApi(services), formatCallback }),
+  start: (services) => ({
+    api: createApi(services),
+    formatCallback,
+    runJob: (job) => tellFollowers(services, job),
+  }),
 };

@@ -87,7 +87,7 @@ export async function settle(services: Host, authorisation: Authorisation): Prom
 }
 
 /** Does a job that has fallen due: for a payment, for a basket, or else for an authorisation. */
-export async function runDeadline(services: Host, job: Job): Promise<void> {
+export async function runJob(services: Host, job: Job): Promise<void> {
   const { paymentId, basketId, id } = job.task;
   if (paymentId) return announceSettlement(services, job);
   if (basketId) return announceBasket(services, job);
