@@ -1,4 +1,5 @@
-import { directoryKey, UNIQUE_IDENTIFIER_TYPES } from "../engine/accounts/identifiers.ts";
+import { findAccounts } from "../engine/accounts/directory.ts";
+import { UNIQUE_IDENTIFIER_TYPES } from "../engine/accounts/identifiers.ts";
 import { isId } from "../engine/ids.ts";
 import type { Search } from "../store/listings.ts";
 import type { Content } from "../web/html.ts";
@@ -37,10 +38,8 @@ async function accountsNamed({ services }: Visit, value: string): Promise<string
   const [account, owned, ...entries] = await Promise.all([
     read.find("account", value.toLowerCase()),
     read.accountsOf(value),
-    ...UNIQUE_IDENTIFIER_TYPES.map((type) =>
-      read.find("directoryEntry", directoryKey({ type, value })),
-    ),
+    ...UNIQUE_IDENTIFIER_TYPES.map((type) => findAccounts(read, [{ type, value }])),
   ]);
-  const named = [account ?? [], owned, ...entries.map((entry) => entry?.accounts ?? [])].flat();
+  const named = [account ?? [], owned, ...entries].flat();
   return [...new Set(named.map(({ id }) => id))];
 }

@@ -7,6 +7,9 @@ import { bind, createdWithin } from "./conditions.ts";
 import type { Queryable, Row } from "./database.ts";
 import { entries } from "./tables.ts";
 
+/** The columns of `entries` that `toPosting` reads. */
+export const POSTING_COLUMNS: string = entries.columns;
+
 const NEARBY_ROWS = 20_000;
 const CAUSES_OF_PAYMENTS: readonly PostingCause[] = ["payment", "reversal", "fee"];
 

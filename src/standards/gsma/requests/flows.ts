@@ -5,7 +5,7 @@ import { outcomeOfRequest } from "../../../engine/outcome.ts";
 import type { Payment } from "../../../engine/payments/payment.ts";
 import type { Request } from "../../../engine/requests.ts";
 import type { Answers } from "../../kit/operations/answers.ts";
-import { findEarlier, type IdempotencyPolicy, sha256, submitOnce } from "../../kit/submit-once.ts";
+import { findEarlier, type IdempotencyPolicy, submitOnce } from "../../kit/submit-once.ts";
 import { type Call, callOf } from "../call.ts";
 import { businessRule, GsmaError, toGsmaError } from "../errors.ts";
 import { DEFAULT_POLL_LIMIT, STANDARD } from "../settings.ts";
@@ -35,7 +35,8 @@ export const UPDATED: Answers = { 202: ACCEPTED, 204: "Done, in the synchronous 
 /** API Fundamentals, Client Correlation ID: any second use is a duplicate. */
 const IDEMPOTENCY: IdempotencyPolicy<FastifyRequest> = {
   standard: STANDARD,
-  hash: ({ method, url, body }) => sha256(JSON.stringify([method, url, body])),
+  // A repeat is refused whatever it says, so its content need not be compared.
+  hash: () => "",
   same: "refuse",
   refuse: duplicate,
   mayBeOfRepeat: (error) => toGsmaError(error).httpStatus < 500,

@@ -3,8 +3,7 @@ import type { PaymentStatus } from "../../../engine/payments/payment.ts";
 import type { Page, Paging } from "../../../engine/storage.ts";
 import { bind, createdWithin } from "../../../store/conditions.ts";
 import type { Row } from "../../../store/database.ts";
-import { toPosting } from "../../../store/statements.ts";
-import { entries } from "../../../store/tables.ts";
+import { POSTING_COLUMNS, toPosting } from "../../../store/statements.ts";
 import type { Host } from "../../kit/host.ts";
 import { STANDARD } from "../settings.ts";
 import { type Line, lineOf, type Part } from "./line.ts";
@@ -56,7 +55,7 @@ export async function readLedgerLines(
      FROM (SELECT) AS one
      LEFT JOIN (SELECT * ${source} ORDER BY ${NEWEST_FIRST} LIMIT $5 OFFSET $6) AS page ON true
      LEFT JOIN LATERAL (
-       SELECT ${entries.columns} FROM entries WHERE account_id = owner AND seq = page.seq
+       SELECT ${POSTING_COLUMNS} FROM entries WHERE account_id = owner AND seq = page.seq
      ) AS entry ON true
      ORDER BY ${NEWEST_FIRST}`,
     values,

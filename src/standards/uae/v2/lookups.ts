@@ -1,4 +1,5 @@
 import { Type } from "@sinclair/typebox";
+import { normalValue } from "../../../engine/accounts/identifiers.ts";
 import type { PaymentConsent } from "../../../engine/consents/consent.ts";
 import { wasGranted } from "../../../engine/consents/consent.ts";
 import { noteRecords } from "../../../http/explain.ts";
@@ -98,5 +99,6 @@ async function refundAccountOf({ services }: Platform, consent: PaymentConsent):
     );
   }
   const en = [...account.name].slice(0, MAX_NAME).join("");
-  return { SchemeName: "IBAN", Identification: account.identifiers.iban, Name: { en } };
+  const Identification = normalValue({ type: "iban", value: account.identifiers.iban });
+  return { SchemeName: "IBAN", Identification, Name: { en } };
 }
