@@ -7,6 +7,7 @@ import { billRoutes } from "./bills.ts";
 import { clientRoutes } from "./clients.ts";
 import { consentRoutes } from "./consents.ts";
 import { coreRoutes } from "./core.ts";
+import { coreExitRoute } from "./core-exit.ts";
 import { customerAccessRoutes } from "./customer-access.ts";
 import { customerRoutes } from "./customers.ts";
 import { deliveryRoutes } from "./deliveries.ts";
@@ -93,6 +94,7 @@ function operatorRoutes(app: App, services: AdminServices, options: AdminOptions
   deliveryRoutes(app, services);
   railsRoutes(app, services);
   railsMessageRoutes(app, services);
+  coreExitRoute(app, engine);
   exceptionRoutes(app, services);
   coreRoutes(app, engine.read);
   keyRoutes(

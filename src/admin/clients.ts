@@ -50,6 +50,7 @@ export function clientSchema(
     disabled: Type.Boolean(),
     trustedChannel: Type.Boolean(),
     customerId: { ...CustomerId, type: ["string", "null"] },
+    allowDuplicateFiles: Type.Boolean(),
     requireApiKey: Type.Boolean(),
     requestsPerMinute: { type: ["integer", "null"], minimum: 1 },
     roles: Type.Array(OneOf(ROLES), { uniqueItems: true }),

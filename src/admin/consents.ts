@@ -10,6 +10,7 @@ import {
 } from "../engine/consents/consent.ts";
 import type { Engine } from "../engine/engine.ts";
 import { NO_USAGE } from "../engine/limits.ts";
+import { formatMoney } from "../engine/money.ts";
 import { MAX_INSTRUCTIONS } from "../engine/orders/instruction.ts";
 import type { Order } from "../engine/orders/order.ts";
 import { COUNTED_STATUSES } from "../engine/payments/payment.ts";
@@ -66,13 +67,14 @@ export function renderConsentTerms(consent: Consent): object {
 }
 
 export function renderTerms(terms: PaymentTerms, currency: string): object {
-  const { validFrom, validUntil, timeZone, limits } = terms;
+  const { validFrom, validUntil, timeZone, limits, maxFee } = terms;
   return {
     currency,
     validFrom: formatInstant(validFrom),
     validUntil: validUntil === undefined ? undefined : formatInstant(validUntil),
     timeZone,
     limits: renderAmounts(limits, currency),
+    maxFee: maxFee === undefined ? undefined : formatMoney({ amount: maxFee, currency }),
   };
 }
 

@@ -17,7 +17,7 @@ const PATH = "/admin/exceptions";
 const ExceptionId = serialId("an exception");
 const params = Type.Object({ id: ExceptionId });
 
-const Note = Type.String({
+export const Note = Type.String({
   maxLength: 2000,
   pattern: "\\S",
   description: "up to 2000 characters, and not blank",

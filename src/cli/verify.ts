@@ -12,6 +12,7 @@ export async function verify(flags: Given): Promise<void> {
     const database = await openData(config, cleanup);
     const result = await Promise.race([verifyLedger(database), interrupted]);
     for (const problem of result?.problems ?? []) console.log(problem);
+    for (const warning of result?.warnings ?? []) console.log(`warning: ${warning}`);
     if (result) console.log(result.ok ? "ok: the books add up" : "failed: the books do not add up");
     process.exitCode = result?.ok ? 0 : 1;
   } finally {

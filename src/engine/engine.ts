@@ -8,12 +8,16 @@ import {
 import { type AccountEdit, requestEdit, requestOpening } from "./accounts/servicing.ts";
 import type { Approval } from "./approvals/approval.ts";
 import { castVote, type Vote, type VoteFault, withdrawApproval } from "./approvals/votes.ts";
-import type { Actor } from "./authority.ts";
 import type { Bill, NewBill } from "./bills.ts";
 import type { Clock } from "./clock.ts";
 import { type Amendment, requestAmendment } from "./consents/amendment.ts";
 import { type Consent, type ConsentProposal, ifToPay } from "./consents/consent.ts";
-import { ballotId, requestConsent, revokeConsent } from "./consents/lifecycle.ts";
+import {
+  ballotId,
+  endIfGrantorsLeft,
+  requestConsent,
+  revokeConsent,
+} from "./consents/lifecycle.ts";
 import {
   type Answer,
   type AnswerFault,
@@ -21,11 +25,13 @@ import {
   type ConsentDraft,
   stageConsent,
 } from "./consents/staging.ts";
+import { CoreControl } from "./core/control.ts";
 import type { Core } from "./core/core.ts";
-import { CoreDriver } from "./core/driver.ts";
+import { CoreDriver, type CoreObjection, type CoreOutcome } from "./core/driver.ts";
 import { mirrorReader } from "./core/mirror.ts";
 import type { Details } from "./details.ts";
 import { DueWork } from "./due-work.ts";
+import { fileKeyOf } from "./orders/files.ts";
 import type { Order } from "./orders/order.ts";
 import {
   attachOrder,
@@ -57,41 +63,24 @@ import {
 } from "./postings.ts";
 import {
   completed,
-  decideOnce,
-  type NewRequest,
   type Outcome,
   type Request,
   type RequestContext,
   refused,
-  requestKey,
   type Submitted,
 } from "./requests.ts";
+import { haveControl } from "./standing.ts";
 import type { Reader, Storage } from "./storage.ts";
 import { locksOf } from "./write/locks.ts";
-import {
-  type LockSet,
-  mergeLocks,
-  type Policy,
-  type Records,
-  type Workspace,
-} from "./write/workspace.ts";
+import { createSubmitter, type Result, type Submission, type Submit } from "./write/submit.ts";
+import { type LockSet, mergeLocks, type Policy, type Workspace } from "./write/workspace.ts";
 import { createWriter, type Write } from "./write/writer.ts";
 
-/** The request as stored and, when it is new, its subject as it then stood. */
-export interface Result<Subject> extends Submitted {
-  readonly subject?: Subject;
-  /** Set when a new payment was refused. */
-  readonly declineReason?: DeclineReason;
-}
+export type { Result, Submission };
 
 export interface Statement extends PostingPage {
   /** False when money may have been booked to the account that is not listed. */
   readonly isComplete: boolean;
-}
-
-/** Who asks, and how the request is to be remembered. */
-export interface Submission extends NewRequest {
-  readonly actor: Actor;
 }
 
 /** Everything that the standards and the operator can do. Each method is one command. */
@@ -100,8 +89,10 @@ export class Engine {
   readonly clock: Clock;
   readonly timeZone: string;
   readonly #write: Write;
+  readonly #submit: Submit;
   readonly #due: DueWork;
   readonly #core: Core | undefined;
+  readonly #control: CoreControl | undefined;
   readonly #driver: CoreDriver | undefined;
 
   constructor(storage: Storage, clock: Clock, policy: Policy) {
@@ -110,9 +101,12 @@ export class Engine {
     this.timeZone = policy.timeZone;
     this.#write = createWriter(storage, clock, policy);
     this.read = core ? mirrorReader(storage.read, this.#write, core) : storage.read;
+    this.#submit = createSubmitter(this.read, this.#write);
     this.#due = new DueWork(this.read, this.#write, clock);
     this.#core = core;
-    this.#driver = core && new CoreDriver(core, storage.read, this.#write);
+    this.#control = core && new CoreControl(core, storage.read, this.#write);
+    this.#driver =
+      core && this.#control && new CoreDriver(core, this.#control, storage.read, this.#write);
   }
 
   /** The account with the balance and state that it has wherever it is held. */
@@ -121,6 +115,20 @@ export class Engine {
     const { state, balance, available } = await this.#core.balance(account.coreId);
     const strictest = account.state === "active" ? state : account.state;
     return { ...account, state: strictest, balance, held: balance - available, incoming: 0n };
+  }
+
+  /**
+   * For a use of a consent that moves no money: whether those who granted it still control the
+   * account. If not, the consent is revoked. Payments are checked as they are made.
+   */
+  async upholds(consent: Consent, account: Account): Promise<boolean> {
+    if (this.#control && account.coreId) return this.#control.upholds(consent, account);
+    const { id, grantedBy, purpose } = consent;
+    if (!grantedBy || haveControl(grantedBy, account, purpose)) return true;
+    await this.#write(await locksOf(this.read, "consent", id), (work) =>
+      endIfGrantorsLeft(work, id),
+    );
+    return false;
   }
 
   /**
@@ -149,8 +157,17 @@ export class Engine {
     await this.#driver?.drive(paymentId);
   }
 
+  /** Ends a payment that waits for the core, or says why the operator may not. */
+  async endCoreWait(payment: Payment, outcome: CoreOutcome): Promise<CoreObjection | undefined> {
+    return this.#driver ? this.#driver.end(payment, outcome) : "unknown";
+  }
+
   pay(submission: Submission, draft: PaymentDraft): Promise<Result<Payment>> {
-    return this.#submitDraft(submission, paymentLocks(draft), () => draft);
+    // A payment under a consent may be made long after its client was admitted.
+    const locks = draft.consentId
+      ? mergeLocks([paymentLocks(draft), { standing: [submission.actor.clientId] }])
+      : paymentLocks(draft);
+    return this.#submitDraft(submission, locks, () => draft);
   }
 
   reverse(
@@ -185,7 +202,12 @@ export class Engine {
   }
 
   stageConsent(submission: Submission, draft: ConsentDraft): Promise<Result<Consent>> {
-    return this.#submit("consent", submission, { consent: [draft.id] }, (work, context) =>
+    const messageId = draft.purpose === "payments" ? draft.order?.messageId : undefined;
+    const locks = {
+      consent: [draft.id],
+      fileKey: [fileKeyOf(submission.actor.clientId, messageId)],
+    };
+    return this.#submit("consent", submission, locks, (work, context) =>
       stageConsent(work, context, draft),
     );
   }
@@ -205,8 +227,11 @@ export class Engine {
   /** Places an order on the client's own standing, with no consent. */
   async placeOrder(submission: Submission, draft: OrderDraft): Promise<Result<Order>> {
     return this.#beginOrder(
-      await this.#submit("order", submission, {}, (work, context) =>
-        placeOrder(work, context, draft),
+      await this.#submit(
+        "order",
+        submission,
+        { standing: [submission.actor.clientId] },
+        (work, context) => placeOrder(work, context, draft),
       ),
     );
   }
@@ -218,7 +243,10 @@ export class Engine {
     draft: OrderDraft,
     details: Details,
   ): Promise<Result<Consent>> {
-    const locks = await locksOf(this.read, "consent", consentId);
+    const locks = mergeLocks([
+      await locksOf(this.read, "consent", consentId),
+      { fileKey: [fileKeyOf(submission.actor.clientId, draft.messageId)] },
+    ]);
     return this.#submit("consent", submission, locks, (work, context) =>
       attachOrder(work, context, consentId, draft, details),
     );
@@ -237,6 +265,14 @@ export class Engine {
   /** Returns false when no instruction was left to stop. */
   async cancelOrder(id: string): Promise<boolean> {
     return this.#write(await locksOf(this.read, "order", id), (work) => cancelOrder(work, id));
+  }
+
+  /** The same, unless the order has been released by the time that it is locked. */
+  async cancelUnreleasedOrder(id: string): Promise<boolean> {
+    return this.#write(
+      await locksOf(this.read, "order", id),
+      (work) => work.get("order", id).status === "awaiting_release" && cancelOrder(work, id),
+    );
   }
 
   /** Changes the standard's own data on a consent, and none of its terms. */
@@ -418,23 +454,5 @@ export class Engine {
     // In this order, so that a request that has ended never comes with a payment that still waits.
     const request = (await this.read.find("request", result.request.id)) ?? result.request;
     return { ...result, request, subject: await this.read.find("payment", result.subject.id) };
-  }
-
-  #submit<K extends "payment" | "order" | "consent" | "account">(
-    subjectKind: K,
-    submission: Submission,
-    locks: LockSet,
-    decide: (work: Workspace, context: RequestContext) => Outcome,
-    findDeclineReason?: (work: Workspace) => DeclineReason,
-  ): Promise<Result<Records[K]>> {
-    const { actor, standard, idempotency } = submission;
-    const key = idempotency && requestKey(actor.clientId, standard, idempotency.key);
-    return this.#write({ requestKey: [key], ...locks }, (work) => {
-      const submitted = decideOnce(work, actor, submission, (context) => decide(work, context));
-      const { subjectId, refusal } = submitted.request;
-      if (submitted.idempotencyResult !== "new") return submitted;
-      const subject = subjectId ? work.get(subjectKind, subjectId) : undefined;
-      return { subject, declineReason: refusal && findDeclineReason?.(work), ...submitted };
-    });
   }
 }

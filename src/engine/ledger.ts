@@ -5,6 +5,7 @@ import {
   systemAccountId,
 } from "./accounts/account.ts";
 import type { Instant } from "./clock.ts";
+import type { Converted } from "./exchange.ts";
 import type { Amount, Money } from "./money.ts";
 import type { Particulars, Party } from "./payments/particulars.ts";
 import type { Workspace } from "./write/workspace.ts";
@@ -45,10 +46,10 @@ export interface Entry extends Narration {
 export interface Transfer extends Money {
   readonly debtorId: string;
   readonly creditorId: string;
-  /** Taken from the debtor on top of the amount. Limits do not count it. */
+  /** Taken from the debtor on top of the amount. An account's limits do not count it. */
   readonly fee?: Amount;
   /** What the creditor gets, when that is in another currency. */
-  readonly credited?: Money;
+  readonly credited?: Converted;
 }
 
 export function totalDebit({ amount, fee = 0n }: Transfer): Amount {

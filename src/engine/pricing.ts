@@ -1,3 +1,4 @@
+import { type Converted, converted, costOf, inverseOf } from "./exchange.ts";
 import { type Amount, type Money, minorUnit } from "./money.ts";
 
 /** An exact fraction: a rate or a percentage is never a float. */
@@ -33,7 +34,7 @@ export interface Price extends Money {
   /** The sum of the three, which is taken on top of the amount. */
   readonly fee: Amount;
   /** What the creditor gets, when that is in another currency. */
-  readonly credited?: Money;
+  readonly credited?: Converted;
 }
 
 export function parseRatio(decimal: string, divisor = 1n): Ratio {
@@ -48,13 +49,10 @@ export function parseRatio(decimal: string, divisor = 1n): Ratio {
 export function findRate({ rates }: Tariff, from: string, to: string): Ratio | undefined {
   if (from === to) return { numerator: 1n, denominator: 1n };
   const inverse = rates.get(`${to}/${from}`);
-  return (
-    rates.get(`${from}/${to}`) ??
-    (inverse && { numerator: inverse.denominator, denominator: inverse.numerator })
-  );
+  return rates.get(`${from}/${to}`) ?? (inverse && inverseOf(inverse));
 }
 
-/** Rounds half up to the smallest unit of `currency`. */
+/** For fees: rounds half up to the smallest unit of `currency`. Conversions are in `exchange.ts`. */
 export function multiply(amount: Amount, ratio: Ratio, currency: string): Amount {
   const unit = minorUnit(currency);
   const divisor = ratio.denominator * unit;
@@ -68,17 +66,18 @@ export function priceOf(
   wanted: Money,
   currency = wanted.currency,
 ): Price | undefined {
-  const rate = findRate(tariff, wanted.currency, currency);
+  // The customer sells `currency`. Where each direction has its own rate, the other is not theirs.
+  const rate = findRate(tariff, currency, wanted.currency);
   if (!rate) return undefined;
-  const credited = currency === wanted.currency ? undefined : wanted;
-  const amount = credited ? multiply(wanted.amount, rate, currency) : wanted.amount;
+  const credited = currency === wanted.currency ? undefined : converted(wanted, rate);
+  const amount = credited ? costOf(wanted.amount, inverseOf(rate), currency) : wanted.amount;
   const rule = tariff.fees.find(
     (each) =>
       `${product}/`.startsWith(`${each.product}/`) && (each.currency ?? currency) === currency,
   );
   const transactionFee = rule ? feeUnder(rule, { amount, currency }) : 0n;
   const tax = rule ? multiply(transactionFee, rule.tax, currency) : 0n;
-  const conversionFee = credited ? multiply(amount, tariff.conversionShare, currency) : 0n;
+  const conversionFee = credited ? costOf(amount, tariff.conversionShare, currency) : 0n;
   const fee = transactionFee + tax + conversionFee;
   return { amount, currency, transactionFee, tax, conversionFee, fee, credited };
 }

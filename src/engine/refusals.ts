@@ -26,6 +26,7 @@ export type Refusal =
   | "consent_not_scheduled"
   | `consent_${"" | "period_"}${"count" | "value"}_exceeded`
   | "consent_exists"
+  | "duplicate_file"
   | "consent_changed"
   | "consent_not_open"
   // Bills and reversals

@@ -1,7 +1,6 @@
 import type { Actor } from "./authority.ts";
 import type { Instant } from "./clock.ts";
 import type { Details } from "./details.ts";
-import { newId } from "./ids.ts";
 import type { Refusal } from "./refusals.ts";
 import type { Workspace } from "./write/workspace.ts";
 
@@ -68,13 +67,19 @@ export function completed(subjectId: string): Outcome {
   return { status: "completed", subjectId };
 }
 
-/** Runs `decide` unless the key has been used, and stores the outcome with its effects. */
+/**
+ * Runs `decide` unless the key has been used, and stores the outcome with its effects. `id` is the
+ * same at every run of a command, so one that ran again after its commit would change nothing.
+ */
 export function decideOnce(
   work: Workspace,
+  id: string,
   actor: Actor,
   { standard, notify, details, idempotency }: NewRequest,
   decide: (context: RequestContext) => Outcome,
 ): Submitted {
+  const own = work.find("request", id);
+  if (own) return { idempotencyResult: "new", request: own };
   const { clientId } = actor;
   const key = idempotency && requestKey(clientId, standard, idempotency.key);
   const hash = idempotency?.hash;
@@ -82,7 +87,6 @@ export function decideOnce(
   if (earlier)
     return { idempotencyResult: earlier.hash === hash ? "same" : "different", request: earlier };
 
-  const id = newId();
   const createdAt = work.now;
   const outcome = decide({ actor, standard, requestId: id });
   const request = { id, clientId, standard, key, hash, notify, details, createdAt, ...outcome };

@@ -44,6 +44,7 @@ const reasonFor = {
   consent_amount_differs: "MS03",
   consent_not_scheduled: "MS03",
   consent_exists: "MS03",
+  duplicate_file: "DU01",
   consent_changed: "MS03",
   consent_not_open: "MS03",
   bill_already_paid: "MS03",

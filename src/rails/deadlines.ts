@@ -88,7 +88,7 @@ export async function checkDeadlines(services: DeadlineServices): Promise<void> 
   ]);
   for (;;) {
     const orders = await database.query<{ id: string }>(UNRELEASED, [now]);
-    await Promise.all(orders.map(({ id }) => engine.cancelOrder(id)));
+    await Promise.all(orders.map(({ id }) => engine.cancelUnreleasedOrder(id)));
     if (orders.length < ORDERS_PER_CHECK) return;
   }
 }

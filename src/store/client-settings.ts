@@ -12,6 +12,8 @@ export interface ClientSettings {
   readonly trustedChannel?: boolean;
   /** The customer whose accounts are this client's own. */
   readonly customerId?: string;
+  /** Lets a pain.001 be paid although one with its `MsgId` has been, as with a reused sample file. */
+  readonly allowDuplicateFiles?: boolean;
   readonly requireApiKey?: boolean;
   readonly requestsPerMinute?: number;
   /** Without it, the client has every role. */

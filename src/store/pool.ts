@@ -131,7 +131,9 @@ export class Pool implements Queryable {
 
 /** PostgreSQL answers COMMIT with ROLLBACK when a statement failed unnoticed. */
 function checkCommitted(command: string | undefined): void {
-  if (command !== "COMMIT") throw new StorageError("rejected", "The transaction was aborted");
+  if (command === "COMMIT") return;
+  if (command === "ROLLBACK") throw new StorageError("rejected", "The transaction was aborted");
+  throw new StorageError("unavailable", "The commit was not acknowledged");
 }
 
 /** Collects the queries that start before anything is awaited, and sends them as one. */
@@ -172,15 +174,23 @@ async function run<R>(
   return result.rows;
 }
 
-/** Keeps the message alone: the rest of a driver error can quote the row, and so reach a log. */
+/** Unique violation, serialisation failure, deadlock. */
+const LOST_RACE = /^(23505|40001|40P01)$/;
+
+/**
+ * States with which PostgreSQL refuses a statement for what it says, and so rolls its transaction
+ * back: cardinality, data, constraint, failed transaction, syntax or privilege, limit, RAISE.
+ */
+const REFUSED = /^(21|22|23|25P02|42|54|P0)/;
+
+/**
+ * Only a state that proves a rollback lets the work be tried again. Any other may follow a commit:
+ * a pooler that loses its connection answers in PostgreSQL's place, with a state such as XX000.
+ * The message alone is kept, because the rest of a driver error can quote the row and reach a log.
+ */
 function translate(error: Error & { code?: string }): never {
   const message = error.message || error.code || "no answer";
-  if (!(error instanceof pg.DatabaseError)) throw new StorageError("unavailable", message);
-  const code = error.code ?? "";
-  // Unique violation, serialisation failure, deadlock.
-  if (["23505", "40001", "40P01"].includes(code)) throw new StorageError("conflict", message);
-  // Connection, read-only standby, authorisation, no such database, resources, closed to
-  // connections, shutdown or timeout, input and output.
-  const isOutage = /^(08|25006|25P03|28|3D|53|55|57|58)/.test(code);
-  throw new StorageError(isOutage ? "unavailable" : "rejected", message);
+  const state = error instanceof pg.DatabaseError ? (error.code ?? "") : "";
+  if (LOST_RACE.test(state)) throw new StorageError("conflict", message);
+  throw new StorageError(REFUSED.test(state) ? "rejected" : "unavailable", message);
 }

@@ -14,6 +14,7 @@ const REFERENCES: readonly Reference[] = [
   ["payments", "bill_id", "bills"],
   ["payments", "original_id", "payments"],
   ["orders", "(authority->>'consentId')::uuid", "consents"],
+  ["orders", "debtor_id", "accounts"],
   ["orders", "release_id", "requests"],
   ["instructions", "order_id", "orders"],
   ["instructions", "debtor_id", "accounts"],

@@ -14,6 +14,7 @@ import { jobStatements } from "./jobs.ts";
 import { readOwnVersion } from "./known-rows.ts";
 import { createReader } from "./reader.ts";
 import { RecordLoader } from "./records.ts";
+import { readStandings } from "./standings.ts";
 import type { Table } from "./table.ts";
 import { entries, events, tables } from "./tables.ts";
 
@@ -68,7 +69,7 @@ export function createStorage(database: Database, onQueued: (queue: Queue) => vo
   };
 }
 
-/** Keys and history are read after the locks, and so see whatever the last holder committed. */
+/** Look-ups run after the locks, and so see whatever the last holder committed. */
 async function load(tx: Queryable, loader: RecordLoader, locks: LockSet): Promise<Loaded> {
   const idsOf = (kind: keyof LockSet): string[] =>
     [...new Set(locks[kind])].filter((id) => id !== undefined);
@@ -82,7 +83,8 @@ async function load(tx: Queryable, loader: RecordLoader, locks: LockSet): Promis
     const ids = idsOf(kind);
     return [kind, ids.length > 0 ? await loader.lock(tx, kind, ids) : []];
   };
-  const [records, keyedRequests, history] = await Promise.all([
+  const clientIds = idsOf("standing");
+  const [records, keyedRequests, history, standings, files, sameFiles] = await Promise.all([
     Promise.all(LOCK_ORDER.map(lock)),
     select("requestKey", tables.request, "key = ANY($1)"),
     select(
@@ -90,6 +92,20 @@ async function load(tx: Queryable, loader: RecordLoader, locks: LockSet): Promis
       tables.payment,
       `consent_id = ANY($1) AND status IN ('${COUNTED_STATUSES.join("', '")}')`,
     ),
+    clientIds.length > 0 ? readStandings(tx, clientIds) : [],
+    select("fileKey", tables.order, "debtor_id IS NOT NULL AND file_key = ANY($1)"),
+    select(
+      "sameFileAs",
+      tables.order,
+      `debtor_id IS NOT NULL
+       AND file_key = ANY(ARRAY(SELECT file_key FROM orders WHERE id = ANY($1)))`,
+    ),
   ]);
-  return { records: Object.fromEntries(records), keyedRequests, history };
+  return {
+    records: Object.fromEntries(records),
+    keyedRequests,
+    history,
+    standings,
+    files: [...files, ...sameFiles],
+  };
 }

@@ -1,11 +1,14 @@
-import type { Database } from "./database.ts";
+import type { Database, Queryable } from "./database.ts";
+import { OLD_FAULTS } from "./old-faults.ts";
 import { REFERENCE_CHECKS } from "./references.ts";
 
-const MAX_PROBLEMS_PER_CHECK = 20;
+const MAX_SHOWN_PER_CHECK = 1000;
 
 export interface Verification {
   readonly ok: boolean;
   readonly problems: readonly string[];
+  /** What a fault of an earlier release has left. The books add up all the same. */
+  readonly warnings?: readonly string[];
 }
 
 const HELD = "status IN ('reserving', 'held', 'sent', 'posting')";
@@ -18,6 +21,8 @@ interface Allowances {
   /** Yields `owner` and the `usage` to check. */
   readonly source: string;
   readonly counted: string;
+  /** What each of them takes from the allowance. */
+  readonly taken: string;
   readonly chargedAt: string;
 }
 
@@ -25,6 +30,7 @@ const ofConsents = {
   table: "consents",
   source: "(SELECT * FROM consents WHERE purpose = 'payments') AS owner",
   counted: `consent_id = owner.id AND (${LIVE} OR status = 'scheduled')`,
+  taken: "amount + coalesce(counted_fee, 0)",
   chargedAt: "coalesce(scheduled_at, charged_at)",
 };
 
@@ -33,6 +39,7 @@ const ALLOWANCES: readonly Allowances[] = [
     table: "accounts",
     source: "accounts AS owner",
     counted: `debtor_id = owner.id AND original_id IS NULL AND ${LIVE}`,
+    taken: "amount",
     chargedAt: "charged_at",
   },
   ofConsents,
@@ -44,9 +51,9 @@ const ALLOWANCES: readonly Allowances[] = [
 ];
 
 /** Compares each stored tally, overall and per period, with the payments that it counts. */
-function allowanceChecks({ table, source, counted, chargedAt }: Allowances): string[] {
+function allowanceChecks({ table, source, counted, taken, chargedAt }: Allowances): string[] {
   const paid = (period: string): string => `LATERAL (
-    SELECT count(*) AS count, coalesce(sum(amount), 0) AS value FROM payments
+    SELECT count(*) AS count, coalesce(sum(${taken}), 0) AS value FROM payments
     WHERE ${counted} AND ${period}) AS paid`;
   const differs = (tally: string): string =>
     `((${tally}->>'count')::bigint, (${tally}->'value'->>'$amount')::numeric)
@@ -103,6 +110,29 @@ const CHECKS: readonly string[] = [
    GROUP BY id, status, expected
    HAVING count(posting_id) <> CASE status WHEN 'completed' THEN expected ELSE 0 END
      OR count(*) FILTER (WHERE is_own) <> count(posting_id)`,
+
+  // A statement is in its account's currency, and says what each line is.
+  `SELECT format('payments %s: it is booked to an account in another currency', payments.id)
+   FROM payments JOIN accounts AS debtor ON debtor.id = debtor_id
+     JOIN accounts AS creditor ON creditor.id = creditor_id
+   WHERE status = 'completed' AND (debtor.currency, creditor.currency)
+     <> (payments.currency, coalesce(credited->>'currency', payments.currency))`,
+
+  `SELECT format('payments %s: the statement of its debtor shows %s and a fee of %s',
+     id, coalesce(paid, 0), coalesce(charged, 0))
+   FROM payments JOIN (
+     SELECT posting_id AS id, account_id AS debtor_id,
+       -sum(amount) FILTER (WHERE cause IN ('payment', 'reversal')) AS paid,
+       -sum(amount) FILTER (WHERE cause = 'fee') AS charged
+     FROM entries GROUP BY 1, 2) AS shown USING (id, debtor_id)
+   WHERE (coalesce(paid, 0), coalesce(charged, 0)) <> (amount, coalesce(fee, 0))`,
+
+  // Conversion never creates value.
+  `SELECT format('payments %s: %s %s became %s %s, which is more than its rate of %s gives',
+     id, amount, currency, ${CREDITED}, credited->>'currency', rate)
+   FROM payments, LATERAL (SELECT credited->>'rate' AS rate) AS stored
+   WHERE rate IS NOT NULL AND ${CREDITED} * split_part(rate, '/', 2)::numeric
+     > amount * split_part(rate, '/', 1)::numeric`,
 
   `SELECT format('posting %s: it is no payment, opening balance or adjustment', posting_id)
    FROM entries JOIN accounts ON accounts.id = account_id
@@ -161,11 +191,22 @@ const CHECKS: readonly string[] = [
 export function verifyLedger(database: Database): Promise<Verification> {
   const begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL statement_timeout = 0";
   return database.transaction(async (tx) => {
-    const problems: string[] = [];
-    for (const check of CHECKS) {
-      const rows = await tx.query<{ format: string }>(`${check} LIMIT ${MAX_PROBLEMS_PER_CHECK}`);
-      problems.push(...rows.map(({ format }) => format));
-    }
-    return { ok: problems.length === 0, problems };
+    const problems = await findAll(tx, CHECKS);
+    const warnings = await findAll(tx, OLD_FAULTS);
+    return { ok: problems.length === 0, problems, ...(warnings.length > 0 && { warnings }) };
   }, begin);
+}
+
+async function findAll(tx: Queryable, checks: readonly string[]): Promise<string[]> {
+  const sentences: string[] = [];
+  for (const check of checks) {
+    const rows = await tx.query<{ format: string; total: number }>(
+      `SELECT format, count(*) OVER ()::int AS total FROM (${check}) AS found
+       LIMIT ${MAX_SHOWN_PER_CHECK}`,
+    );
+    const more = (rows[0]?.total ?? 0) - rows.length;
+    sentences.push(...rows.map(({ format }) => format));
+    if (more > 0) sentences.push(`and ${more} more of that kind`);
+  }
+  return sentences;
 }

@@ -32,7 +32,7 @@ export function showTerms(language: Language, consent: Consent, now: number): Ht
 
 function showPaymentTerms(language: Language, terms: PaymentConsent, duration: Content[]): Html {
   const { terms: say } = language.text;
-  const { limits, creditorIds } = terms;
+  const { limits, creditorIds, maxFee } = terms;
   const parts = Object.values(limits.parts ?? {});
   const isBounded = boundsAmounts(limits) || (parts.length > 0 && parts.every(boundsAmounts));
   const amount = limitsOfOnlyPayment(limits)?.fixedAmount;
@@ -43,6 +43,7 @@ function showPaymentTerms(language: Language, terms: PaymentConsent, duration: C
       return parts.length === 1 ? own : html`${say.part(index + 1)}${list(own)}`;
     }),
     ...sentences(language, terms, limits),
+    maxFee !== undefined && say.maxFee(showMoney(language, { ...terms, amount: maxFee })),
     !isBounded && say.anyAmount,
     !creditorIds && !terms.orderId && say.anyPayee,
     ...duration,

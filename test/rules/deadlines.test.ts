@@ -241,3 +241,47 @@ test("a job that keeps failing is raised", async () => {
   await retryJobs();
   expect(await raised()).toEqual([]);
 });
+
+describe("an operator ends a payment that waits for the core, once the core agrees", () => {
+  const end = async ({ id }, outcome: string) =>
+    (await bank.admin("POST", `/admin/core/payments/${id}`, { outcome, reason: "Checked" })).status;
+
+  test.each(Object.keys(PAYERS))("%s: a hold that the core never took", async (standard) => {
+    failing("hold");
+    const payment = await begin(standard);
+    await bank.advance("PT16M");
+    expect(await end(payment, "completed")).toBe(409);
+    expect([await end(payment, "rejected"), await end(payment, "rejected")]).toEqual([200, 200]);
+    await expectClosedByItself(payment);
+    expect(await statusOf(payment)).toBe("rejected");
+    expect((await bank.account(payment.customer)).available).toBe("100.00");
+  });
+
+  test.each(STANDARDS)("%s: a settled payment can only complete", async (standard) => {
+    const payment = await sent(standard);
+    failing("post");
+    await payment.report(true);
+    expect([await end(payment, "completed"), await end(payment, "rejected")]).toEqual([409, 409]);
+    const movement = core.book.movements.get(payment.id);
+    movement.state = "voided";
+    expect(await end(payment, "rejected")).toBe(409);
+    movement.state = "held";
+    core.book.finish(payment.id, "posted");
+    expect(await end(payment, "completed")).toBe(200);
+  });
+
+  test("a local payment whose hold the core has released, and its client is told", async () => {
+    const [from, to] = [await bank.addCustomer(), await bank.addCustomer()];
+    const receiver = await startReceiver();
+    failing("post");
+    const { body } = await pay(bank, { from, to, headers: { "x-callback-url": receiver.url } });
+    const payment = { id: body.objectReference };
+    core.book.finish(payment.id, "voided");
+    failing("status");
+    expect(await end(payment, "rejected")).toBe(503);
+    core.interfere = undefined;
+    expect(await end(payment, "rejected")).toBe(200);
+    expect((await receiver.next()).body.errorCode).toBeDefined();
+    expect(await statusOf(payment)).toBe("rejected");
+  });
+});

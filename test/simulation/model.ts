@@ -1,9 +1,13 @@
 import type { Recurrence } from "../../src/engine/calendar.ts";
 import { isoDate, periodName } from "../engine/fixtures/calendar-model.ts";
+import type { Currency } from "./prices.ts";
 
 export const APPROVAL_MS = 12 * 3_600_000;
 
 export interface Account {
+  currency: Currency;
+  /** The one customer who can agree for it. */
+  signatory?: string;
   opening: bigint;
   maxBalance: bigint;
   dailyValue: bigint;
@@ -23,29 +27,57 @@ export interface Consent extends Cap {
   validUntil?: number;
   timeZone: string;
   maxAmount?: bigint;
+  maxFee?: bigint;
   period?: Cap & { recurrence: Recurrence };
   status?: string;
   askedAt?: number;
+  askedOf?: string;
 }
 
 export interface Payment {
   client: string;
   from: number;
   to: number;
+  /** In the payer's currency, as the fee is. */
   amount: bigint;
+  fee: bigint;
+  /** In the payee's. */
+  credited: bigint;
   consent?: Consent;
   holdMs?: number;
   executeAt?: number;
   usesRails?: boolean;
   status?: string;
   askedAt?: number;
+  askedOf?: string;
   takenAt?: number;
+}
+
+export interface Order {
+  client: string;
+  from: number;
+  /** Authorised by the customer at the bank. Otherwise it rests on its client's standing. */
+  isCustomers: boolean;
+  /** In the order of their dates. Each gets a status when it runs. */
+  payments: Payment[];
+  askedOf?: string;
+  stopped?: "rejected" | "cancelled";
 }
 
 const SET_ASIDE = ["held", "sent"];
 const TAKEN = [...SET_ASIDE, "completed"];
 
-const total = (payments: Payment[]) => payments.reduce((sum, { amount }) => sum + amount, 0n);
+const sum = (amounts: bigint[]) => amounts.reduce((before, amount) => before + amount, 0n);
+const cost = ({ amount, fee }: Payment) => amount + fee;
+
+/** What payments take from their consent: their amounts, and the fees that were not shown. */
+const total = (payments: Payment[]) =>
+  sum(
+    payments.map(({ amount, fee, consent }) => {
+      const unseen = fee - (consent.maxFee ?? 0n);
+      return unseen > 0n ? amount + unseen : amount;
+    }),
+  );
 const broken = (rules: Record<string, unknown>) => Object.keys(rules).filter((name) => rules[name]);
 
 /**
@@ -56,6 +88,8 @@ const broken = (rules: Record<string, unknown>) => Object.keys(rules).filter((na
 export class Model {
   readonly payments: Payment[] = [];
   readonly consents: Consent[] = [];
+  readonly orders: Order[] = [];
+  readonly disabled = new Set<string>();
 
   constructor(
     readonly accounts: Account[],
@@ -63,11 +97,43 @@ export class Model {
   ) {}
 
   figures(account: number) {
-    const sum = (side: "from" | "to", statuses: string[]) =>
-      total(this.payments.filter((it) => it[side] === account && statuses.includes(it.status)));
-    const moved = sum("to", ["completed"]) - sum("from", ["completed"]);
-    const balance = this.accounts[account].opening + moved;
-    return { balance, held: sum("from", SET_ASIDE), incoming: sum("to", SET_ASIDE) };
+    const setAside = this.payments.filter(({ status }) => SET_ASIDE.includes(status));
+    return {
+      balance: sum(this.statement(account)),
+      held: sum(setAside.filter(({ from }) => from === account).map(cost)),
+      incoming: sum(setAside.filter(({ to }) => to === account).map(({ credited }) => credited)),
+    };
+  }
+
+  /** The amounts of the account's lines, in no order. */
+  statement(account: number) {
+    const lines = this.payments
+      .filter(({ status }) => status === "completed")
+      .flatMap(({ from, to, amount, fee, credited }) =>
+        from === account ? [-amount, -fee] : to === account ? [credited] : [],
+      );
+    return [this.accounts[account].opening, ...lines].filter((amount) => amount !== 0n);
+  }
+
+  statusOf({ payments, stopped }: Order) {
+    const isUnderWay = payments.some(({ status }) => status === "sent");
+    if (stopped) return isUnderWay ? "stopping" : stopped;
+    if (payments.some(({ status }) => !status)) return "active";
+    return isUnderWay ? "settling" : "finished";
+  }
+
+  place(order: Order) {
+    const { signatory, isFrozen } = this.accounts[order.from];
+    if (order.isCustomers && (isFrozen || this.disabled.has(order.client)))
+      order.stopped = "rejected";
+    this.orders.push(Object.assign(order, { askedOf: signatory }));
+  }
+
+  /** Whether there was anything left to stop. */
+  stop(order: Order) {
+    const isActive = this.statusOf(order) === "active";
+    if (isActive) order.stopped = "cancelled";
+    return isActive;
   }
 
   usage(consent: Consent) {
@@ -83,7 +149,8 @@ export class Model {
     });
     if (faults.length > 0) return faults;
     const status = isDirect ? "active" : "awaiting_approval";
-    this.consents.push(Object.assign(consent, { status, askedAt: this.now }));
+    const askedOf = this.accounts[consent.account].signatory;
+    this.consents.push(Object.assign(consent, { status, askedAt: this.now, askedOf }));
     return [];
   }
 
@@ -97,13 +164,17 @@ export class Model {
   pay(payment: Payment) {
     const needsApproval = !payment.consent && payment.client !== "trusted";
     const isLater = needsApproval || payment.executeAt > this.now;
+    const { consent, client } = payment;
+    const mayUse = consent && this.#mayUse(client, consent);
+    if (mayUse && payment.from !== payment.to) this.#endIfHandedOver(consent);
     const faults = [
       ...broken({ same_account: payment.from === payment.to }),
       ...(payment.consent ? this.#consentFaults(payment, payment.consent) : []),
       ...(isLater ? [] : this.#moneyFaults(payment)),
     ];
     if (faults.length > 0) return faults;
-    this.payments.push(Object.assign(payment, { status: "awaiting_approval", askedAt: this.now }));
+    const asked = { askedAt: this.now, askedOf: this.accounts[payment.from].signatory };
+    this.payments.push(Object.assign(payment, { status: "awaiting_approval", ...asked }));
     if (!needsApproval) this.#run(payment);
     return [];
   }
@@ -111,7 +182,10 @@ export class Model {
   /** Whether the vote counts. */
   vote(subject: Payment | Consent, approves: boolean) {
     if (subject.status !== "awaiting_approval") return false;
-    if (!approves) subject.status = "rejected";
+    const account = "amount" in subject ? subject.from : subject.account;
+    const hasAuthority =
+      !this.disabled.has(subject.client) && !this.#isHandedOver(account, subject);
+    if (!approves || !hasAuthority) subject.status = "rejected";
     else if ("amount" in subject) this.#run(subject);
     else subject.status = this.accounts[subject.account].isFrozen ? "rejected" : "active";
     return true;
@@ -143,26 +217,64 @@ export class Model {
 
   /** Does what has fallen due, in the order in which it did. */
   catchUp() {
-    const dueAt = (it: Payment & Consent) =>
-      ({
+    const nextOf = (order: Order) =>
+      this.statusOf(order) === "active" ? order.payments.find((it) => !it.status) : undefined;
+    const dueAt = (it: Payment & Consent & Order) =>
+      (it.payments && nextOf(it)?.executeAt) ??
+      {
         awaiting_approval: it.askedAt + APPROVAL_MS,
         held: it.takenAt + it.holdMs,
         scheduled: it.executeAt,
         active: it.validUntil,
-      })[it.status] ?? Infinity;
-    const all = [...this.payments, ...this.consents] as (Payment & Consent)[];
+      }[it.status] ??
+      Infinity;
+    const all = [...this.payments, ...this.consents, ...this.orders] as (Payment &
+      Consent &
+      Order)[];
     for (const it of all
       .filter((it) => dueAt(it) <= this.now)
       .sort((a, b) => dueAt(a) - dueAt(b))) {
-      if (it.status === "scheduled") this.#run(it);
-      else if (it.status !== "finished") it.status = "expired";
+      if (it.payments) this.#runOrder(it);
+      else if (it.status === "scheduled") this.#run(it);
+      else if (!["finished", "revoked"].includes(it.status)) it.status = "expired";
     }
   }
 
+  #runOrder(order: Order) {
+    if (order.isCustomers && this.#isHandedOver(order.from, order)) {
+      order.stopped = "cancelled";
+      return;
+    }
+    for (const payment of order.payments.filter((it) => !it.status && it.executeAt <= this.now)) {
+      this.payments.push(payment);
+      if (!order.isCustomers && this.disabled.has(order.client)) payment.status = "rejected";
+      else this.#run(payment);
+    }
+  }
+
+  #isHandedOver(account: number, { askedOf }: { askedOf?: string }) {
+    return this.accounts[account].signatory !== askedOf;
+  }
+
+  /** Says whether the consent's account has changed hands. */
+  #endIfHandedOver(consent: Consent) {
+    const isHandedOver = this.#isHandedOver(consent.account, consent);
+    const isInForce = consent.status === "active" && !(consent.validUntil <= this.now);
+    if (isHandedOver && isInForce) consent.status = "revoked";
+    return isHandedOver;
+  }
+
+  #mayUse(client: string, consent: Consent) {
+    return (client === "trusted" || client === consent.client) && !this.disabled.has(client);
+  }
+
   #run(payment: Payment) {
+    const { consent } = payment;
+    const isWithdrawn = () =>
+      consent && (this.#endIfHandedOver(consent) || consent.status === "revoked");
     if (payment.executeAt > this.now) {
       payment.status = "scheduled";
-    } else if (payment.consent?.status === "revoked" || this.#moneyFaults(payment).length > 0) {
+    } else if (isWithdrawn() || this.#moneyFaults(payment).length > 0) {
       payment.status = "rejected";
     } else {
       payment.takenAt = this.now;
@@ -182,13 +294,15 @@ export class Model {
     }
   }
 
-  #consentFaults({ client, from, to, amount, executeAt = this.now }: Payment, consent: Consent) {
+  #consentFaults(payment: Payment, consent: Consent) {
+    const { client, from, to, executeAt = this.now } = payment;
+    const amount = total([payment]);
     const { period, timeZone, status } = consent;
     const nameAt = (at: number) => period && periodName(period.recurrence, at, timeZone);
     const counted = this.#countedUnder(consent);
     const inPeriod = counted.filter(({ askedAt }) => nameAt(askedAt) === nameAt(this.now));
     return broken({
-      not_permitted: client !== "trusted" && client !== consent.client,
+      not_permitted: !this.#mayUse(client, consent),
       consent_not_active: status !== "active",
       consent_not_started: this.now < consent.validFrom,
       consent_expired: status === "expired" || executeAt >= consent.validUntil,
@@ -209,11 +323,12 @@ export class Model {
       (it) =>
         it.from === from && TAKEN.includes(it.status) && isoDate(it.takenAt) === isoDate(this.now),
     );
-    const expected = creditor.balance + creditor.incoming + amount;
+    const expected = creditor.balance + creditor.incoming + payment.credited;
     return broken({
       ...this.#frozen(payment),
-      daily_value_exceeded: total(today) + amount > this.accounts[from].dailyValue,
-      insufficient_funds: amount > debtor.balance - debtor.held,
+      daily_value_exceeded:
+        sum(today.map((it) => it.amount)) + amount > this.accounts[from].dailyValue,
+      insufficient_funds: cost(payment) > debtor.balance - debtor.held,
       max_balance_exceeded: expected > this.accounts[to].maxBalance,
     });
   }

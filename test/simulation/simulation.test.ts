@@ -19,7 +19,7 @@ test.for(Array.from({ length: runs }, (_, index) => firstSeed + index))(
   "the engine and the model agree after every step of seed %i",
   async (seed) => {
     const scenario = generateScenario(seed);
-    const play = await createWorld(fixture, scenario, seen);
+    const { play, finish } = await createWorld(fixture, scenario, seen);
     for (const [index, step] of scenario.steps.entries()) {
       await play(step, index).catch((error) => {
         const replay = `SIMULATION_SEED=${seed} npm run test:simulation`;
@@ -27,6 +27,7 @@ test.for(Array.from({ length: runs }, (_, index) => firstSeed + index))(
         throw error;
       });
     }
+    await finish();
   },
 );
 
@@ -37,7 +38,9 @@ test.runIf(firstSeed === 1 && runs >= 20)(
     payment awaiting_approval, payment scheduled, payment held, payment sent, payment completed,
     payment rejected, payment cancelled, payment expired, consent awaiting_approval, consent active,
     consent rejected, consent revoked, consent expired, consent finished, key new, key same,
-    key different, revoked before a scheduled payment,
+    key different, revoked before a scheduled payment, order active, order settling, order stopping,
+    order finished, order rejected, order cancelled, a fee counted in a limit, a conversion,
+    an order without standing, an order without control,
     same_account, not_permitted, debtor_unavailable, creditor_unavailable,
     insufficient_funds, max_balance_exceeded, daily_value_exceeded, hold_expired,
     wrong_payment_status, consent_not_active, consent_not_started, consent_expired,

@@ -1,11 +1,13 @@
 import fc from "fast-check";
 import { recurrences, timeZones } from "../engine/fixtures/calendar-model.ts";
+import { PENNY } from "./prices.ts";
 
 const ACCOUNTS = 4;
 const STEPS = 120;
 
 const between = (min: number, max: number) => fc.integer({ min, max });
-const amount = (min: number, max: number) => between(min, max).map(BigInt);
+const amount = (min: number, max: number) =>
+  between(min, max).map((pence) => BigInt(pence) * PENNY);
 /** Present one time in `odds`. */
 const oneIn = <T>(odds: number, value: fc.Arbitrary<T>) =>
   fc.oneof({ weight: odds - 1, arbitrary: fc.constant(undefined) }, value);
@@ -23,6 +25,7 @@ const consent = fc.record({
   lastsHours: oneIn(2, between(1, 72)),
   timeZone: timeZones,
   maxAmount: oneIn(3, amount(4, 12)),
+  maxFee: oneIn(3, amount(1, 1)),
   maxCount: oneIn(3, between(1, 4)),
   maxValue: oneIn(3, amount(5, 30)),
   period: oneIn(
@@ -47,6 +50,7 @@ const payment = fc.record({
   to: oneIn(5, account),
   anyAccount: account,
   amount: amount(1, 12),
+  feePence: fc.constantFrom(0, 0, 1, 2),
   manner: fc.constantFrom("now", "now", "now", "held", "scheduled", "rails"),
   hours: between(1, 30),
 });
@@ -60,7 +64,12 @@ const step = (weight: number, kind: string, fields: Record<string, fc.Arbitrary<
 const scenario = fc.record({
   startsOnDay: between(0, 730),
   accounts: fc.array(
-    fc.record({ opening: amount(10, 60), maxBalance: amount(60, 110), dailyValue: amount(15, 80) }),
+    fc.record({
+      currency: fc.constantFrom("GBP", "GBP", "EUR"),
+      opening: amount(10, 60),
+      maxBalance: amount(60, 110),
+      dailyValue: amount(15, 80),
+    }),
     { minLength: ACCOUNTS, maxLength: ACCOUNTS },
   ),
   steps: fc.array(
@@ -69,7 +78,12 @@ const scenario = fc.record({
       step(8, "pay", { payments: payments(5) }),
       step(3, "payThroughTrouble", {
         payment,
-        trouble: fc.constantFrom("lost before the commit", "lost after the commit", "raced"),
+        trouble: fc.constantFrom(
+          "lost before the commit",
+          "lost after the commit",
+          "run again after the commit",
+          "raced",
+        ),
       }),
       step(3, "retry", { which: recent, change: fc.constantFrom("none", "amount", "client") }),
       step(3, "vote", { which: recent, approves: fc.constantFrom(true, true, false) }),
@@ -81,6 +95,10 @@ const scenario = fc.record({
         beforeTheSweep: oneIn(2, payments(2)),
       }),
       step(1, "freeze", { account: oneIn(2, account) }),
+      step(3, "order", { client, account, isCustomers: fc.boolean(), payments: payments(3) }),
+      step(1, "stopOrder", { which: recent }),
+      step(2, "disable", { client: oneIn(2, client) }),
+      step(1, "handOver", { account }),
     ),
     { minLength: STEPS, maxLength: STEPS },
   ),

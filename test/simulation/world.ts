@@ -1,10 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { expect } from "vitest";
 import { Engine } from "../../src/engine/engine.ts";
+import { termsFor } from "../../src/engine/orders/instruction.ts";
+import { priceOf } from "../../src/engine/pricing.ts";
 import { StorageError } from "../../src/engine/storage.ts";
 import { createStorage } from "../../src/store/storage.ts";
 import { asking, DAY, HOUR, order, type useEngine } from "../engine/fixtures/engine.ts";
-import { APPROVAL_MS, type Consent, Model, type Payment } from "./model.ts";
+import { APPROVAL_MS, type Consent, Model, type Order, type Payment } from "./model.ts";
+import { costOf, PENNY, TARIFF } from "./prices.ts";
+import { expectRulesToHold } from "./rules.ts";
 import type { generateScenario } from "./workload.ts";
 
 type Fixture = Awaited<ReturnType<typeof useEngine>>;
@@ -21,11 +25,22 @@ export async function createWorld(
   const model = new Model(scenario.accounts, Date.UTC(2040, 0, 1) + scenario.startsOnDay * DAY);
   const customers = scenario.accounts.map(() => randomUUID());
   const accountIds = await Promise.all(
-    scenario.accounts.map(({ opening, maxBalance, dailyValue }, index) =>
-      open(opening, { limits: { maxBalance, daily: { maxValue: dailyValue } } }, customers[index]),
-    ),
+    scenario.accounts.map(({ currency, opening, maxBalance, dailyValue }, index) => {
+      const limits = { maxBalance, daily: { maxValue: dailyValue } };
+      model.accounts[index].signatory = customers[index];
+      return open(opening, { currency, limits }, customers[index]);
+    }),
   );
-  const stored = new Map<Payment | Consent, { id: string; approvalId?: string }>();
+  const register = (disabled?: string) =>
+    database.query(
+      `INSERT INTO clients (id, secret_hash, api_key_hash, settings)
+       SELECT id, '', '', jsonb_build_object('trustedChannel', id = 'trusted', 'disabled', id = $1)
+       FROM unnest('{trusted,first,second}'::text[]) AS id
+       ON CONFLICT (id) DO UPDATE SET settings = excluded.settings`,
+      [disabled ?? ""],
+    );
+  await register();
+  const stored = new Map<Payment | Consent | Order, { id: string; approvalId?: string }>();
   const sent: { payment: Payment; key: string }[] = [];
   const usedKeys = new Set<string>();
   let trouble: string | undefined;
@@ -35,7 +50,7 @@ export async function createWorld(
     const lost = trouble;
     trouble = undefined;
     if (lost !== "lost before the commit") await storage.transact(needs, decide);
-    if (lost) throw new StorageError("unavailable", lost);
+    if (lost) throw new StorageError(lost.startsWith("lost") ? "unavailable" : "conflict", lost);
   };
   const policy = {
     timeZone: "UTC",
@@ -57,15 +72,18 @@ export async function createWorld(
     else if (modelled) stored.set(modelled, subject ?? { id: request.subjectId });
   }
 
-  function plan({ under, client, from, to, anyAccount, amount, manner, hours }): Payment {
+  function plan({ under, client, from, to, anyAccount, amount, feePence, manner, hours }): Payment {
     const consent = under === undefined ? undefined : pick(model.consents, under);
     const debtor = from ?? consent?.account ?? anyAccount;
     const key = randomUUID();
+    const creditor = to ?? consent?.creditor ?? (debtor + 1 + (hours % 3)) % accountIds.length;
     const payment = {
       client: client ?? consent?.client ?? (hours % 2 ? "trusted" : "first"),
       from: debtor,
-      to: to ?? consent?.creditor ?? (debtor + 1 + (hours % 3)) % accountIds.length,
-      amount,
+      to: creditor,
+      amount: costOf(amount, model.accounts[creditor].currency, model.accounts[debtor].currency),
+      fee: BigInt(feePence) * PENNY,
+      credited: amount,
       consent,
       holdMs: manner === "held" ? hours * HOUR : undefined,
       // No two fall due together, so their order is never left to their random ids.
@@ -77,13 +95,22 @@ export async function createWorld(
     return payment;
   }
 
-  function submit(payment: Payment, through = engine) {
-    const { client, from, to, amount, consent, holdMs, executeAt, usesRails } = payment;
-    const { key } = sent.find((each) => each.payment === payment);
+  /** The engine prices what the payee is to get, and takes no figure from the model. */
+  function draftOf(payment: Payment) {
+    const { from, to, consent, holdMs, executeAt, usesRails } = payment;
+    const wanted = { amount: payment.credited, currency: model.accounts[to].currency };
+    const product = `fee${payment.fee / PENNY}`;
+    const price = priceOf(TARIFF, product, wanted, model.accounts[from].currency);
+    const { amount, currency, fee, credited } = price;
     const category = usesRails ? "rails" : "test";
     const more = { consentId: stored.get(consent)?.id, holdMs, executeAt, category };
-    const submission = by(client, { idempotency: { key, hash: `${amount}` } });
-    return through.pay(submission, order(accountIds[from], accountIds[to], amount, more));
+    return order(accountIds[from], accountIds[to], amount, { currency, fee, credited, ...more });
+  }
+
+  function submit(payment: Payment, through = engine) {
+    const { key } = sent.find((each) => each.payment === payment);
+    const idempotency = key && { key, hash: `${payment.credited}` };
+    return through.pay(by(payment.client, { idempotency }), draftOf(payment));
   }
 
   async function vote(subject: Payment | Consent, approves: boolean) {
@@ -110,10 +137,11 @@ export async function createWorld(
         validFrom,
         validUntil: lastsHours && validFrom + lastsHours * HOUR,
       };
-      const { validUntil, timeZone, creditor, maxAmount, maxCount, maxValue, period } = consent;
+      const { validUntil, timeZone, creditor, maxAmount, maxFee, maxCount, maxValue, period } =
+        consent;
       const limits = { maxAmount, maxCount, maxValue, periods: period && { period } };
       const creditorIds = creditor === undefined ? undefined : [accountIds[creditor]];
-      const terms = { validFrom, validUntil, timeZone, limits, creditorIds };
+      const terms = { validFrom, validUntil, timeZone, limits, creditorIds, maxFee };
       const proposal = { terms, suspended: false, details: {} };
       const result = await engine.requestConsent(
         by(wish.client),
@@ -141,6 +169,12 @@ export async function createWorld(
         return agree(results[0], model.pay(payment), payment);
       }
       trouble = step.trouble;
+      if (step.trouble === "run again after the commit") {
+        // Without a key, so that only the engine can tell the second run from a new payment.
+        sent.at(-1).key = undefined;
+        agree(await submit(payment), model.pay(payment), payment);
+        return void sent.pop();
+      }
       await expect(submit(payment)).rejects.toThrow(step.trouble);
       const result = await submit(payment);
       expect(result.idempotencyResult).toBe(
@@ -151,10 +185,10 @@ export async function createWorld(
 
     async retry({ which, change }) {
       const earlier = pick(sent, which);
-      if (!earlier) return;
+      if (!earlier?.key) return;
       const { key, payment: first } = earlier;
       const payment = { ...first, status: undefined, takenAt: undefined };
-      if (change === "amount") payment.amount += 1n;
+      if (change === "amount") payment.credited += PENNY;
       if (change === "client") payment.client = first.client === "trusted" ? "first" : "trusted";
       const isNew = !usedKeys.has(payment.client + key);
       if (isNew && payment.executeAt) payment.executeAt = undefined;
@@ -203,6 +237,47 @@ export async function createWorld(
       await steps.pay({ payments: beforeTheSweep });
     },
 
+    async order({ client: asker, account: from, isCustomers, payments: wishes }) {
+      const client = isCustomers ? asker : "trusted";
+      const own = { under: undefined, client, from, to: undefined, manner: "scheduled" };
+      const payments = wishes
+        .map((wish) => ({ ...plan({ ...wish, ...own }), usesRails: wish.manner === "rails" }))
+        .sort((one, other) => one.executeAt - other.executeAt);
+      // They keep their places, which set their times apart, and no step may repeat them.
+      for (const each of sent.slice(-payments.length)) each.key = undefined;
+      const placed = { client, from, isCustomers, payments };
+      const instructions = payments.map(draftOf);
+      const { signatory: customerId, currency } = model.accounts[from];
+      const terms = termsFor(instructions, model.now, "UTC");
+      const draft = { purpose: "payments", currency, terms, order: { instructions }, details: {} };
+      const { subject } = isCustomers
+        ? await engine.stageConsent(by(client), draft)
+        : await engine.placeOrder(by(client), { instructions });
+      const answer = { customerId, decision: "approve", accountId: accountIds[from] } as const;
+      if (isCustomers) await engine.answerConsent(subject.id, answer);
+      stored.set(placed, subject);
+      model.place(placed);
+    },
+
+    async stopOrder({ which }) {
+      const placed = pick(model.orders, which);
+      if (placed) expect(await engine.cancelOrder(stored.get(placed).id)).toBe(model.stop(placed));
+    },
+
+    async disable({ client }) {
+      model.disabled.clear();
+      model.disabled.add(client);
+      await register(client);
+    },
+
+    /** As the mirror of a core's account does when the core has given it to someone else. */
+    async handOver({ account }) {
+      const signatory = randomUUID();
+      model.accounts[account].signatory = signatory;
+      const change = "UPDATE accounts SET signatories = ARRAY[$1] WHERE id = $2";
+      await database.query(change, [signatory, accountIds[account]]);
+    },
+
     async freeze({ account }) {
       for (const [index, id] of accountIds.entries()) {
         model.accounts[index].isFrozen = index === account;
@@ -213,13 +288,21 @@ export async function createWorld(
 
   async function compare() {
     const { read } = engine;
-    const [accounts, consents, { items }] = await Promise.all([
+    const [accounts, consents, orders, { items }] = await Promise.all([
       Promise.all(accountIds.map((id) => read.find("account", id))),
       Promise.all(model.consents.map((it) => read.find("consent", stored.get(it).id))),
+      Promise.all(model.orders.map((it) => read.find("order", stored.get(it).id))),
       read.payments({ accountIds }, { limit: 1000, offset: 0 }),
     ]);
+    for (const made of items.filter(({ orderId }) => orderId)) {
+      const placed = model.orders.find((it) => stored.get(it).id === made.orderId);
+      stored.set(placed.payments[made.position], made);
+    }
+    expect(orders.map(({ status }) => status)).toEqual(
+      model.orders.map((it) => model.statusOf(it)),
+    );
     expect(Object.fromEntries(items.map(({ id, status }) => [id, status]))).toEqual(
-      Object.fromEntries(model.payments.map((it) => [stored.get(it).id, it.status])),
+      Object.fromEntries(model.payments.map((it) => [stored.get(it)?.id, it.status])),
     );
     expect(accounts).toMatchObject(accountIds.map((_, index) => model.figures(index)));
     expect(consents).toMatchObject(
@@ -227,13 +310,31 @@ export async function createWorld(
     );
     for (const { status } of items) seen.add(`payment ${status}`);
     for (const { status } of consents) seen.add(`consent ${status}`);
+    for (const { status } of orders) seen.add(`order ${status}`);
+    for (const { countedFee, credited, orderId, refusal } of items) {
+      if (countedFee) seen.add("a fee counted in a limit");
+      if (credited) seen.add("a conversion");
+      if (orderId && refusal === "not_permitted") seen.add("an order without standing");
+    }
+    for (const { stopReason } of orders) {
+      if (stopReason === "consent_not_active") seen.add("an order without control");
+    }
   }
 
-  return async function play(step: Scenario["steps"][number], index: number) {
+  async function play(step: Scenario["steps"][number], index: number) {
     engine = engines[index % engines.length];
     await steps[step.kind](step);
     await engine.sweep();
     model.catchUp();
     await compare();
+  }
+
+  return {
+    play,
+    /** Lets every deadline pass, and checks what must be true of the whole history. */
+    async finish() {
+      await play({ kind: "jump", hours: 100 }, 0);
+      await expectRulesToHold(engine, model, accountIds);
+    },
   };
 }

@@ -26,6 +26,13 @@ const [lender, borrower] = [await open(1000n), await open(0n)];
 const later = order(lender, borrower, 2n, { executeAt: clock.at + DAY });
 await engine.placeOrder(asking(), { instructions: [order(lender, borrower, 1n), later] });
 
+const dollars = await open(0n, { currency: "USD" });
+const credited = { amount: 200n, currency: "USD", rate: "2/1" };
+const { subject: changed } = await engine.pay(
+  asking(),
+  order(await open(1000n), dollars, 100n, { fee: 100n, credited }),
+);
+
 /** What verify says of the books after the damage, which is then rolled back. */
 async function problemsAfter(damage: string) {
   const damaged = {
@@ -44,6 +51,10 @@ async function problemsAfter(damage: string) {
 
 const setUsage = (table: string, path: string) =>
   `UPDATE ${table} SET usage = jsonb_set(usage::jsonb, '{${path}}', '7')::json`;
+
+const setRate = (rate: string) =>
+  `UPDATE payments SET credited = jsonb_set(credited::jsonb, '{rate}', '${rate}')::json
+   WHERE id = '${changed.id}'`;
 
 test("sound books have no problem", async () => {
   expect(await problemsAfter("")).toBe("");
@@ -65,6 +76,9 @@ test.each([
     /requests .*: it names .*, which is not in payments/,
   ],
   ["UPDATE payments SET reversed = 0", /marked reversed but its reversals sum to 0.01/],
+  [setRate('"19/10"'), /0.0100 GBP became 0.0200 USD, which is more than its rate of 19\/10/],
+  ["UPDATE entries SET cause = 'payment' WHERE cause = 'fee'", /shows 0.0200 and a fee of 0$/m],
+  [`UPDATE payments SET currency = 'EUR' WHERE id = '${paid.id}'`, /account in another currency/],
   ["UPDATE bills SET paid = 0", /marked paid but its payments sum to 0.05/],
   [setUsage("accounts", "count"), /accounts .*: the allowance used differs from its 3 payments/],
   [setUsage("accounts", "periods,weekly,value,$amount"), /the weekly allowance used differs/],
@@ -82,6 +96,42 @@ test.each([
   ["UPDATE payments SET creditor_id = id", /payments .*: it names .*, which is not in accounts/],
 ])("damage %# is found: %s", async (damage, problem) => {
   expect(await problemsAfter(damage)).toMatch(problem);
+});
+
+test("what an earlier release's faults have left is a warning, and the books still add up", async () => {
+  const id = randomUUID();
+  const accounts = ["GBP", "RWF"].map((currency) => ({
+    currency,
+    balance: 1_000_000n,
+    identifiers: {},
+  }));
+  const [pounds, francs] = await engine.openCustomers([{ id, name: id, accounts }]);
+  const change = (from, to, amount: bigint, received: bigint) =>
+    attempt(from.id, to.id, amount, {
+      currency: from.currency,
+      credited: { amount: received, currency: to.currency },
+    });
+  await change(francs, pounds, 100_000n, 100n);
+  expect(await verifyLedger(database)).toEqual({ ok: true, problems: [] });
+  await change(pounds, francs, 100n, 180_000n);
+
+  const limited = await grant(pounds.id, { limits: { maxAmount: 100n } });
+  const more = { consentId: limited, fee: 200n, isFeeAgreed: true };
+  await engine.pay(asking({ standard: "gsma" }), order(pounds.id, shop, 100n, more));
+  await database.query(
+    `UPDATE consents SET standard = 'uk', details = '{"Amount":"5","Currency":"XXX"}' WHERE id = $1`,
+    [limited],
+  );
+  await engine.placeOrder(asking(), { instructions: [later] });
+  await database.query("UPDATE orders SET file_key = 'channel M1', debtor_id = $1", [lender]);
+
+  expect(await verifyLedger(database)).toEqual({
+    ok: true,
+    problems: [],
+    warnings: [/RWF to GBP and back/, /one file \(channel M1\)/, /given in XXX/, /fee of 0.02/].map(
+      (warning) => expect.stringMatching(warning),
+    ),
+  });
 });
 
 test.each(["UPDATE entries SET amount = 1", "DELETE FROM entries", "TRUNCATE entries"])(

@@ -4,6 +4,7 @@ import { credit, totalDebit } from "../../engine/ledger.ts";
 import { usageOfPart } from "../../engine/limits.ts";
 import { type Amount, MAX_AMOUNT } from "../../engine/money.ts";
 import type { DeclineReason } from "../../engine/payments/decline-reason.ts";
+import { countedFeeOf } from "../../engine/payments/fees.ts";
 import type { Refusal } from "../../engine/refusals.ts";
 import type { Finding, Notes } from "../../http/explain.ts";
 import { type Gauge, gaugesOf } from "../limits.ts";
@@ -103,7 +104,9 @@ function compareConsent(
         ...gaugesOf(own, usageOfPart(usage, part), reckoning),
       ]
     : gaugesOf(limits, usage, reckoning);
-  return [`Within the consent's limits\n${list(gauges)}`, asked];
+  const amount = countedFeeOf(consent, draft);
+  const fee = amount ? `\nA fee of ${moneyText({ amount, currency })}, which counts too` : "";
+  return [`Within the consent's limits\n${list(gauges)}`, asked + fee];
 }
 
 function list(gauges: readonly Gauge[]): string {

@@ -8,6 +8,7 @@ import {
 import { executePayment } from "../payments/execution.ts";
 import { movePayment } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
+import { hasLostStanding, haveControl } from "../standing.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { type Approval, closeApproval } from "./approval.ts";
 
@@ -37,7 +38,7 @@ export function castVote(work: Workspace, id: string, vote: Vote): Approval | Vo
   } else if (counted.approvedBy.length < approval.required) {
     work.put("approval", counted);
   } else {
-    const refusal = carryOut(work, approval);
+    const refusal = findLostAuthority(work, counted) ?? carryOut(work, counted);
     if (refusal) failSubject(work, approval, refusal);
     closeApproval(work, counted, "approved", refusal);
   }
@@ -62,18 +63,30 @@ export function withdrawApproval(work: Workspace, id: string): boolean {
   return true;
 }
 
+/** The client may have been disabled, or the account given to others, while the approval waited. */
+function findLostAuthority(work: Workspace, approval: Approval): Refusal | undefined {
+  const { terms, clientId, subjectId, accountId, approvedBy } = approval;
+  if (terms.action === "revoke") return undefined;
+  const purpose = work.find("consent", subjectId)?.purpose;
+  const holds =
+    !hasLostStanding(work, clientId, purpose) &&
+    haveControl(approvedBy, work.get("account", accountId), purpose);
+  return holds ? undefined : "not_permitted";
+}
+
 function carryOut(work: Workspace, approval: Approval): Refusal | undefined {
-  const { terms, subjectId, details = {} } = approval;
+  const { terms, subjectId, approvedBy: grantedBy, details = {} } = approval;
   if (terms.action === "pay") return executePayment(work, work.get("payment", subjectId));
   if (terms.action === "grant") {
-    return grantConsent(work, work.get("consent", subjectId), terms.suspended);
+    return grantConsent(work, { ...work.get("consent", subjectId), grantedBy }, terms.suspended);
   }
   if (terms.action === "revoke")
     return revokeConsent(work, subjectId) ? undefined : "consent_not_open";
   const consent = getPaymentConsent(work, subjectId);
   const refusal = findAmendmentRefusal(work, consent, terms.revision);
   if (refusal) return refusal;
-  amendConsent(work, consent, { terms: terms.consent, suspended: terms.suspended, details });
+  const proposal = { terms: terms.consent, suspended: terms.suspended, details };
+  amendConsent(work, { ...consent, grantedBy }, proposal);
   return undefined;
 }
 
@@ -81,5 +94,5 @@ function carryOut(work: Workspace, approval: Approval): Refusal | undefined {
 function failSubject(work: Workspace, { terms, subjectId }: Approval, refusal: Refusal): void {
   const status = refusal === "approval_expired" ? "expired" : "rejected";
   if (terms.action === "pay") movePayment(work, work.get("payment", subjectId), status, refusal);
-  if (terms.action === "grant") moveConsent(work, work.get("consent", subjectId), status);
+  if (terms.action === "grant") moveConsent(work, work.get("consent", subjectId), status, refusal);
 }

@@ -1,8 +1,10 @@
 import { mayActAlone, mayRead } from "../authority.ts";
 import { addCharge, NO_USAGE, type Usage } from "../limits.ts";
+import { countedAmountOf } from "../payments/fees.ts";
 import { COUNTED_STATUSES } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
 import { completed, type Outcome, type RequestContext, refused } from "../requests.ts";
+import { grantorsFor } from "../standing.ts";
 import type { Workspace } from "../write/workspace.ts";
 import {
   type ConsentProposal,
@@ -15,6 +17,7 @@ import {
 import {
   accountOf,
   askSignatories,
+  endIfGrantorsLeft,
   getPaymentConsent,
   isOpen,
   moveConsent,
@@ -34,6 +37,7 @@ export function requestAmendment(
   amendment: Amendment,
 ): Outcome {
   const { actor } = context;
+  endIfGrantorsLeft(work, id);
   const consent = getPaymentConsent(work, id);
   const account = accountOf(work, consent);
   const parties = [account.id, ...(consent.creditorIds ?? [])].map((a) => work.get("account", a));
@@ -53,7 +57,8 @@ export function requestAmendment(
     const { deadline } = askSignatories(work, context, consent, amendment, "amend");
     return { status: "pending", subjectId: id, deadline };
   }
-  amendConsent(work, consent, amendment);
+  const grantedBy = widens ? grantorsFor(actor, account) : consent.grantedBy;
+  amendConsent(work, { ...consent, grantedBy }, amendment);
   return completed(id);
 }
 
@@ -91,11 +96,11 @@ function recount(work: Workspace, id: string, { limits, timeZone }: PaymentTerms
   return work
     .paymentsUnder(id)
     .filter(({ status }) => COUNTED_STATUSES.includes(status))
-    .map(({ amount, part, chargedAt = work.now, scheduledAt: at = chargedAt }) => ({
-      amount,
-      at,
+    .map((payment) => ({
+      amount: countedAmountOf(payment),
+      at: payment.scheduledAt ?? payment.chargedAt ?? work.now,
       timeZone,
-      part,
+      part: payment.part,
     }))
     .sort((one, other) => one.at - other.at)
     .reduce((usage, charge) => addCharge(limits, usage, charge), NO_USAGE);

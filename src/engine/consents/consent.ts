@@ -4,6 +4,8 @@ import { type Actor, isHolder } from "../authority.ts";
 import type { Instant } from "../clock.ts";
 import type { Details } from "../details.ts";
 import { type Breach, findBreach, type Limits, type Usage } from "../limits.ts";
+import type { Amount } from "../money.ts";
+import { countedFeeOf } from "../payments/fees.ts";
 import type { PaymentDraft } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
 
@@ -37,6 +39,8 @@ export interface PaymentTerms extends Validity {
   readonly creditorIds?: readonly string[];
   /** The same by identifier, which tells apart the creditors behind a clearing account. */
   readonly creditorKeys?: readonly string[];
+  /** The fee that each payment may cost on top of the limits. Any more counts against them. */
+  readonly maxFee?: Amount;
 }
 
 export type ReadPermission = "accounts" | "balances" | "transactions";
@@ -65,7 +69,7 @@ export interface Staging {
   readonly approveBy?: Instant;
 }
 
-/** The ISO 4217 code for no currency: the consent takes that of its account. */
+/** The ISO 4217 code for no currency. A consent that does not pay then takes its account's. */
 export const ANY_CURRENCY = "XXX";
 
 export interface ConsentBase extends Validity, Staging {
@@ -76,6 +80,8 @@ export interface ConsentBase extends Validity, Staging {
   /** The status before the present one. */
   readonly formerStatus?: ConsentStatus;
   readonly approvalId?: string;
+  /** The customers whose agreement it rests on. It ends when they lose control of its account. */
+  readonly grantedBy?: readonly string[];
   /** Rises with each change of terms or status, so that a change made on stale terms is refused. */
   readonly revision: number;
   readonly details: Details;
@@ -152,9 +158,10 @@ export function mayUseConsent(actor: Actor, consent: PaymentConsent, creditor: A
 /** Why a payment falls outside its consent, or undefined when it fits. */
 export function findConsentRefusal(
   consent: Consent,
-  { debtorId, creditorId, creditorKey = "", amount, part, executeAt }: PaymentDraft,
+  draft: PaymentDraft,
   at: Instant,
 ): Refusal | undefined {
+  const { debtorId, creditorId, creditorKey = "", part, executeAt } = draft;
   if (consent.purpose !== "payments") return "not_permitted";
   const status = consentStatusAt(consent, at);
   if (status === "expired") return "consent_expired";
@@ -166,6 +173,7 @@ export function findConsentRefusal(
   if (consent.creditorKeys?.includes(creditorKey) === false) return "consent_other_creditor";
   // A finished consent always breaches a limit, and that limit is the more useful reason.
   const { limits, usage, timeZone } = consent;
+  const amount = draft.amount + (countedFeeOf(consent, draft) ?? 0n);
   const breach = findBreach(limits, usage, { amount, at, timeZone, part });
   if (breach) return refusalFor(breach);
   return status === "finished" ? "consent_not_active" : undefined;
@@ -188,8 +196,8 @@ export function findReadRefusal(
 
 /** The terms alone, without whatever else the value holds. Only a consent to pay has limits. */
 export function termsOf(terms: Validity & Partial<PaymentTerms>): PaymentTerms {
-  const { validFrom, validUntil, timeZone, limits = {}, creditorIds, creditorKeys } = terms;
-  return { validFrom, validUntil, timeZone, limits, creditorIds, creditorKeys };
+  const { validFrom, validUntil, timeZone, limits = {}, creditorIds, creditorKeys, maxFee } = terms;
+  return { validFrom, validUntil, timeZone, limits, creditorIds, creditorKeys, maxFee };
 }
 
 /** Whether the new terms allow nothing that the old ones did not. In doubt, they do not. */
@@ -215,6 +223,7 @@ export function isWithin(next: PaymentTerms, old: PaymentTerms): boolean {
     (next.limits.maxAmount ?? Infinity) <= (maxAmount ?? Infinity) &&
     (next.limits.maxCount ?? Infinity) <= (maxCount ?? Infinity) &&
     (next.limits.maxValue ?? Infinity) <= (maxValue ?? Infinity) &&
+    (next.maxFee ?? 0n) <= (old.maxFee ?? 0n) &&
     isDeepStrictEqual(otherTerms(next), otherTerms(old))
   );
 }

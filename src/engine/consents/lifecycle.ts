@@ -10,9 +10,11 @@ import { mayActAlone } from "../authority.ts";
 import type { Details } from "../details.ts";
 import { newId } from "../ids.ts";
 import { isUsedUp, NO_USAGE } from "../limits.ts";
+import { claimFile } from "../orders/files.ts";
 import { followConsent } from "../orders/stopping.ts";
 import type { Refusal } from "../refusals.ts";
 import { completed, type Outcome, type RequestContext, refused } from "../requests.ts";
+import { grantorsFor, haveGrantorsLeft } from "../standing.ts";
 import type { LockSet, Workspace } from "../write/workspace.ts";
 import {
   ANY_CURRENCY,
@@ -40,6 +42,8 @@ export function consentLocks(consent: Consent): LockSet {
     order: [paying?.id],
     account: [...accountIdsOf(consent), ...(paying?.creditorIds ?? [])],
     approval: [ballotId(id)],
+    standing: [consent.clientId],
+    sameFileAs: [consent.status === "awaiting_approval" ? paying?.id : undefined],
   };
 }
 
@@ -94,7 +98,8 @@ export function requestConsent(
   const base = newConsent(work, context, proposal.terms, proposal.details);
   const consent = { ...newPaymentConsent(base, proposal.terms, account.currency), accountId };
   if (mayActAlone(context.actor, account)) {
-    const refusal = grantConsent(work, consent, proposal.suspended);
+    const grantedBy = grantorsFor(context.actor, account);
+    const refusal = grantConsent(work, { ...consent, grantedBy }, proposal.suspended);
     return refusal ? refused(refusal) : completed(consent.id);
   }
   const { id, deadline } = askSignatories(
@@ -115,18 +120,28 @@ export function grantConsent(
 ): Refusal | undefined {
   const isUsable = (id: string): boolean => work.get("account", id).state === "active";
   if (!accountIdsOf(consent).every(isUsable)) return "debtor_unavailable";
+  const { orderId, accountId } = ifToPay(consent) ?? {};
+  const order = orderId && accountId && claimFile(work, work.get("order", orderId), accountId);
+  if (order === "duplicate_file") return order;
+  if (order) work.put("order", order);
   moveConsent(work, consent, suspended ? "suspended" : "active");
   return undefined;
 }
 
 /** Ends the consent for good. Returns false when it had ended already. */
-export function revokeConsent(work: Workspace, id: string): boolean {
+export function revokeConsent(work: Workspace, id: string, reason?: Refusal): boolean {
   expireConsent(work, id);
   const consent = work.get("consent", id);
   if (!isRevocable(consent)) return false;
-  moveConsent(work, consent, "revoked");
+  moveConsent(work, consent, "revoked", reason);
   closePendingGrant(work, consent, "withdrawn", "withdrawn");
   return true;
+}
+
+/** Revokes the consent if those who granted it no longer control its account. Says whether it did. */
+export function endIfGrantorsLeft(work: Workspace, id: string): boolean {
+  const hasLostGrantors = haveGrantorsLeft(work, work.get("consent", id));
+  return hasLostGrantors && revokeConsent(work, id, "consent_not_active");
 }
 
 /** Records the consent's expiry if its time has run out. */
@@ -165,8 +180,13 @@ export function finishConsent(work: Workspace, id: string): void {
   }
 }
 
-/** The only way that a consent's status changes. */
-export function moveConsent(work: Workspace, consent: Consent, status: ConsentStatus): void {
+/** The only way that a consent's status changes. `reason` is why its order stops, if it has one. */
+export function moveConsent(
+  work: Workspace,
+  consent: Consent,
+  status: ConsentStatus,
+  reason?: Refusal,
+): void {
   const formerStatus = work.find("consent", consent.id)?.status;
   if (!CONSENT_TRANSITIONS[formerStatus ?? "new"].includes(status)) {
     throw new Error(`A consent cannot go from ${formerStatus ?? "new"} to ${status}`);
@@ -175,7 +195,7 @@ export function moveConsent(work: Workspace, consent: Consent, status: ConsentSt
   work.put("consent", { ...consent, status, formerStatus, revision, updatedAt: work.now });
   work.emitTransition("consent", consent, formerStatus, status);
   const orderId = ifToPay(consent)?.orderId;
-  if (orderId && formerStatus) followConsent(work, orderId, status);
+  if (orderId && formerStatus) followConsent(work, orderId, status, reason);
 }
 
 export function getPaymentConsent(work: Workspace, id: string): PaymentConsent {

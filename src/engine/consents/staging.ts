@@ -10,7 +10,6 @@ import {
   ANY_CURRENCY,
   accountIdsOf,
   type Consent,
-  ifToPay,
   type PaymentTerms,
   type ReadAccess,
   type Staging,
@@ -104,8 +103,9 @@ export function findAccountFault(
 function mayBeGivenOn(consent: Consent, { id, currency }: Account): boolean {
   if (consent.accountChoices?.includes(id) === false) return false;
   if (consent.purpose === "read") return true;
-  const paysOnlyItself = ifToPay(consent)?.creditorIds?.every((each) => each === id);
-  return [currency, ANY_CURRENCY].includes(consent.currency) && !paysOnlyItself;
+  if (consent.purpose === "funds_check") return [currency, ANY_CURRENCY].includes(consent.currency);
+  // Limits mean nothing in another currency, so a consent to pay never takes its account's.
+  return consent.currency === currency && !consent.creditorIds?.every((each) => each === id);
 }
 
 /** Counts the answer. The first one fixes the account and opens the approval for its signatories. */

@@ -2,6 +2,7 @@ import { credit } from "../ledger.ts";
 import { type Payment, paymentLocks } from "../payments/payment.ts";
 import type { Reader } from "../storage.ts";
 import type { Write } from "../write/writer.ts";
+import type { CoreControl } from "./control.ts";
 import type { Core, Movement, MovementState } from "./core.ts";
 import { callOwed, recordMovement, rejectWaiting } from "./steps.ts";
 
@@ -28,12 +29,14 @@ export type CoreObjection = MovementState["state"] | "unknown" | "settled";
  */
 export class CoreDriver {
   readonly #core: Core;
+  readonly #control: CoreControl;
   readonly #read: Reader;
   readonly #write: Write;
   readonly #running = new Map<string, Promise<unknown>>();
 
-  constructor(core: Core, read: Reader, write: Write) {
+  constructor(core: Core, control: CoreControl, read: Reader, write: Write) {
     this.#core = core;
+    this.#control = control;
     this.#read = read;
     this.#write = write;
   }
@@ -71,7 +74,7 @@ export class CoreDriver {
     if (!payment || !callOwed(payment)) return;
     let known = isNew ? undefined : await this.#core.status(id);
     if (callOwed(payment) === "hold") {
-      known ??= await this.#core.hold(id, await this.#movementOf(payment));
+      known ??= await this.#hold(payment);
       payment = await this.#record(payment, known);
     }
     if (callOwed(payment) === "post") {
@@ -84,6 +87,13 @@ export class CoreDriver {
       if (known.state === "posted") throw new CoreContradiction(payment, known);
       if (known.state === "held") throw new Error(`The core still holds movement ${id}`);
     }
+  }
+
+  /** Whoever agreed to the payment must still control the account as its money is held. */
+  async #hold(payment: Payment): Promise<MovementState> {
+    if (!(await this.#control.allows(payment)))
+      return { state: "refused", reason: "not_permitted" };
+    return this.#core.hold(payment.id, await this.#movementOf(payment));
   }
 
   #record(payment: Payment, answer: MovementState): Promise<Payment> {

@@ -40,7 +40,12 @@ export type OrderAuthority =
   /** The customer authorised the order at the bank. The consent names the account that pays. */
   | { readonly kind: "consent"; readonly consentId: string }
   /** The client acts on its own standing, and each instruction names the account that pays. */
-  | { readonly kind: "client"; readonly actor: Actor };
+  | {
+      readonly kind: "client";
+      readonly actor: Actor;
+      /** The actor is its customer by the operator's setting, which can be taken back. */
+      readonly isRegisteredAsCustomer?: boolean;
+    };
 
 /** Payments that the bank has been told to make: one or many, now, on a date or repeatedly. */
 export interface Order {
@@ -52,6 +57,10 @@ export interface Order {
   readonly status: OrderStatus;
   /** Why it was stopped before every instruction had run. */
   readonly stopReason?: Refusal;
+  /** Set when it came in a file that must not be paid twice: see `fileKeyOf`. */
+  readonly fileKey?: string;
+  /** The account on which that file has been authorised. */
+  readonly debtorId?: string;
   /** The days of its series begin here. */
   readonly timeZone: string;
   /** Nothing runs until the client has released it. */

@@ -6,7 +6,9 @@ import { newId } from "../ids.ts";
 import { positiveAmount } from "../payments/checks.ts";
 import type { Refusal } from "../refusals.ts";
 import { completed, type Outcome, type RequestContext, refused } from "../requests.ts";
+import { isRegisteredAsCustomer } from "../standing.ts";
 import type { Workspace } from "../write/workspace.ts";
+import { claimFile, fileKeyOf, isDuplicateFile } from "./files.ts";
 import {
   type Instruction,
   type InstructionDraft,
@@ -22,6 +24,8 @@ export interface OrderDraft {
   readonly instructions: readonly InstructionDraft[];
   /** It waits for `Engine.releaseOrder` as well as for its authority. */
   readonly awaitsRelease?: boolean;
+  /** Of the file that it came in. The client can have one such file authorised on an account. */
+  readonly messageId?: string;
   readonly details?: Details;
 }
 
@@ -32,7 +36,11 @@ export function placeOrder(work: Workspace, context: RequestContext, draft: Orde
   const { actor, standard } = context;
   if (draft.instructions.some(({ debtorId }) => !debtorId)) return refused("not_permitted");
   const { timeZone } = work.policy;
-  const authority = { kind: "client", actor } as const;
+  const authority = {
+    kind: "client",
+    actor,
+    isRegisteredAsCustomer: isRegisteredAsCustomer(work, actor),
+  } as const;
   const identity = { id: newId(), clientId: actor.clientId, standard, authority, timeZone };
   const order = storeInstructions(work, identity, draft);
   if (typeof order === "string") return refused(order);
@@ -45,12 +53,19 @@ export function placeOrder(work: Workspace, context: RequestContext, draft: Orde
 /** Stores the instructions of an order that is to rest on the consent, or none of them. */
 export function prepareOrder(
   work: Workspace,
-  { id, clientId, standard, timeZone }: PaymentConsent,
+  consent: PaymentConsent,
   draft: OrderDraft,
 ): Order | Refusal {
+  const { id, clientId, standard, timeZone, accountId, accountChoices = [] } = consent;
   if (draft.instructions.length === 0) return "consent_not_scheduled";
   const authority = { kind: "consent", consentId: id } as const;
-  return storeInstructions(work, { id, clientId, standard, authority, timeZone }, draft);
+  const fileKey = fileKeyOf(clientId, draft.messageId);
+  const debtorId = accountId ?? (accountChoices.length === 1 ? accountChoices[0] : undefined);
+  if (debtorId && isDuplicateFile(work, fileKey, debtorId)) return "duplicate_file";
+  const order = storeInstructions(work, { id, clientId, standard, authority, timeZone }, draft);
+  if (typeof order === "string") return order;
+  const isAuthorised = accountId !== undefined && consent.status === "active";
+  return isAuthorised ? claimFile(work, { ...order, fileKey }, accountId) : { ...order, fileKey };
 }
 
 /** Gives its order to a consent that was staged without one. The consent's terms bound it. */

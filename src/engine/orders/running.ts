@@ -1,12 +1,13 @@
 import { mayActAlone } from "../authority.ts";
 import type { Instant } from "../clock.ts";
-import { expireConsent } from "../consents/lifecycle.ts";
+import { endIfGrantorsLeft, expireConsent } from "../consents/lifecycle.ts";
 import { extend } from "../extend.ts";
 import { findAuthorityRefusal, findDraftRefusal } from "../payments/checks.ts";
 import { executePayment } from "../payments/execution.ts";
 import { openClearing } from "../payments/lifecycle.ts";
 import { movePayment, newPayment, type PaymentDraft, paymentLocks } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
+import { currentActor } from "../standing.ts";
 import type { Reader } from "../storage.ts";
 import { type LockSet, mergeLocks, type Workspace } from "../write/workspace.ts";
 import type { Instruction } from "./instruction.ts";
@@ -48,11 +49,14 @@ export async function prepareStep(
   const instruction = due.map((each) => each.instruction.id);
   return {
     locks: mergeLocks([
-      { consent: [consentId], order: [orderId], instruction },
+      { consent: [consentId], order: [orderId], instruction, standing: [order.clientId] },
       ...due.map(({ draft }) => paymentLocks(draft)),
     ]),
     decide(work) {
-      if (consentId) expireConsent(work, consentId);
+      if (consentId) {
+        expireConsent(work, consentId);
+        endIfGrantorsLeft(work, consentId);
+      }
       const { status, runs } = work.get("order", orderId);
       if (status !== "active" || runs !== order.runs) return;
       runAll(work, orderId, due, next[due.length]?.dueAt);
@@ -112,9 +116,12 @@ function findOrderAuthorityRefusal(
   { authority }: Order,
   payment: PaymentDraft,
 ): Refusal | undefined {
+  // An order that the customer authorised at the bank is the customer's, and outlives its client.
   if (authority.kind === "consent") return findAuthorityRefusal(work, payment);
-  const debtor = work.get("account", payment.debtorId);
-  return mayActAlone(authority.actor, debtor) ? undefined : "not_permitted";
+  const actor = currentActor(work, authority.actor, authority.isRegisteredAsCustomer ?? false);
+  return actor && mayActAlone(actor, work.get("account", payment.debtorId))
+    ? undefined
+    : "not_permitted";
 }
 
 function draftOf(instruction: Instruction, consentId?: string, accountId?: string): PaymentDraft {

@@ -5,12 +5,20 @@ import { isCancellable, moveOrder, type Order, type OrderStatus } from "./order.
 
 const END_BY_REASON: Partial<Record<Refusal, OrderStatus>> = {
   approval_declined: "rejected",
+  debtor_unavailable: "rejected",
+  duplicate_file: "rejected",
+  not_permitted: "rejected",
   approval_expired: "expired",
   consent_expired: "expired",
 };
 
 /** Brings an order into line with the status that its consent has just reached. */
-export function followConsent(work: Workspace, id: string, reached: ConsentStatus): void {
+export function followConsent(
+  work: Workspace,
+  id: string,
+  reached: ConsentStatus,
+  reason?: Refusal,
+): void {
   const order = work.get("order", id);
   const isWaiting = order.status === "awaiting_approval";
   switch (reached) {
@@ -20,10 +28,10 @@ export function followConsent(work: Workspace, id: string, reached: ConsentStatu
       if (isWaiting) moveOrder(work, order, order.awaitsRelease ? "awaiting_release" : "active");
       break;
     case "rejected":
-      stopOrder(work, order, "approval_declined");
+      stopOrder(work, order, reason && END_BY_REASON[reason] ? reason : "approval_declined");
       break;
     case "revoked":
-      stopOrder(work, order, "withdrawn");
+      stopOrder(work, order, reason ?? "withdrawn");
       break;
     case "expired":
       stopOrder(work, order, isWaiting ? "approval_expired" : "consent_expired");

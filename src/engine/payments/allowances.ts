@@ -3,20 +3,22 @@ import type { Instant } from "../clock.ts";
 import { getPaymentConsent } from "../consents/lifecycle.ts";
 import { addCharge, type Charge, type Limits, removeCharge, type Usage } from "../limits.ts";
 import type { Workspace } from "../write/workspace.ts";
-import type { PaymentDraft } from "./payment.ts";
+import { countedAmountOf } from "./fees.ts";
+import type { NewPayment, PaymentDraft } from "./payment.ts";
 
 /** Giving back must name the time at which the allowance was taken. */
 export type Direction = "take" | "give_back";
 
 export function useConsentAllowance(
   work: Workspace,
-  { amount, consentId, part }: PaymentDraft,
+  payment: NewPayment,
   at: Instant,
   direction: Direction,
 ): void {
+  const { consentId, part } = payment;
   if (!consentId) return;
   const consent = getPaymentConsent(work, consentId);
-  const charge = { amount, at, timeZone: consent.timeZone, part };
+  const charge = { amount: countedAmountOf(payment), at, timeZone: consent.timeZone, part };
   work.put("consent", {
     ...consent,
     usage: count(consent.limits, consent.usage, charge, direction),

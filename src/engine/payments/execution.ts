@@ -1,7 +1,8 @@
-import { countCompletedPayment } from "../consents/lifecycle.ts";
+import { countCompletedPayment, endIfGrantorsLeft } from "../consents/lifecycle.ts";
 import { placeHold, post, releaseHold } from "../ledger.ts";
 import { countOutcome } from "../orders/outcomes.ts";
 import type { Refusal } from "../refusals.ts";
+import { haveGrantorsLeft } from "../standing.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { addToBill, useAccountAllowance, useConsentAllowance } from "./allowances.ts";
 import { chargeTime, findExecutionRefusal } from "./checks.ts";
@@ -101,6 +102,10 @@ export function proceed(work: Workspace, payment: NewPayment): void {
 
 /** The date was within the consent when it was set, so a run that comes late is still covered. */
 function findWithdrawnConsent(work: Workspace, { consentId }: Payment): Refusal | undefined {
-  const status = consentId && work.get("consent", consentId).status;
-  return status === "revoked" || status === "suspended" ? "consent_not_active" : undefined;
+  if (!consentId) return undefined;
+  endIfGrantorsLeft(work, consentId);
+  const consent = work.get("consent", consentId);
+  const isWithdrawn = consent.status === "revoked" || consent.status === "suspended";
+  // One that has expired can no longer be revoked.
+  return isWithdrawn || haveGrantorsLeft(work, consent) ? "consent_not_active" : undefined;
 }

@@ -2,11 +2,14 @@ import { systemAccountId } from "../accounts/account.ts";
 import { closeApproval, openApproval } from "../approvals/approval.ts";
 import { type Actor, mayActAlone } from "../authority.ts";
 import { ifToPay, mayUseConsent } from "../consents/consent.ts";
+import { endIfGrantorsLeft } from "../consents/lifecycle.ts";
 import { credit, openSystemAccount, releaseHold } from "../ledger.ts";
 import { completed, type Outcome, type RequestContext, refused, Taken } from "../requests.ts";
+import { hasLostStanding } from "../standing.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { accountStates, findAuthorityRefusal, findDraftRefusal } from "./checks.ts";
 import { abandon, deliver, dispatch, executePayment, runDuePayment } from "./execution.ts";
+import { countedFeeOf } from "./fees.ts";
 import {
   movePayment,
   newPayment,
@@ -28,14 +31,16 @@ export function requestPayment(
   const { actor, standard, requestId } = context;
   const debtor = work.get("account", draft.debtorId);
   const creditor = work.get("account", draft.creditorId);
-  const payment = newPayment(draft, { clientId: actor.clientId, standard, requestId }, work.now);
+  const consent = draft.consentId ? ifToPay(work.get("consent", draft.consentId)) : undefined;
+  const countedFee = consent && countedFeeOf(consent, draft);
+  const { clientId } = actor;
+  const payment = newPayment(draft, { clientId, standard, requestId, countedFee }, work.now);
 
   if (draft.consentId) {
-    const consent = ifToPay(work.get("consent", draft.consentId));
-    const breach =
-      consent && !consent.orderId && mayUseConsent(actor, consent, creditor)
-        ? findAuthorityRefusal(work, draft)
-        : "not_permitted";
+    const mayUse = consent && !consent.orderId && mayUseConsent(actor, consent, creditor);
+    if (!mayUse || hasLostStanding(work, clientId)) return refused("not_permitted");
+    endIfGrantorsLeft(work, consent.id);
+    const breach = findAuthorityRefusal(work, draft);
     if (breach) return refused(breach);
   } else if (!mayActAlone(actor, debtor)) {
     if (debtor.signatories.length === 0) return refused("not_permitted");

@@ -44,7 +44,8 @@ export const PAYMENT_TRANSITIONS: Record<PaymentStatus | "new", readonly Payment
   reserving: ["held", "sent", "posting", "rejected"],
   held: ["sent", "posting", "completed", "cancelled", "expired"],
   sent: ["posting", "completed", "rejected"],
-  posting: ["completed"],
+  // Only an operator rejects it, when the core has let its hold go.
+  posting: ["completed", "rejected"],
   completed: [],
   rejected: [],
   cancelled: [],
@@ -60,6 +61,8 @@ export interface PaymentDraft extends Transfer, Particulars {
   readonly consentId?: string;
   /** The part of the consent's limits that the payment uses. */
   readonly part?: string;
+  /** The standard has shown the fee to the customer, who has agreed to it: see `countedFeeOf`. */
+  readonly isFeeAgreed?: boolean;
   readonly billId?: string;
   /** The payment claims to be all that is due on its bill. */
   readonly settlesBill?: boolean;
@@ -84,11 +87,13 @@ export interface PaymentDraft extends Transfer, Particulars {
   readonly details: Details;
 }
 
-export interface NewPayment extends PaymentDraft {
+export interface NewPayment extends Omit<PaymentDraft, "isFeeAgreed"> {
   readonly id: string;
   readonly clientId: string;
   readonly standard: string;
   readonly approvalId?: string;
+  /** The part of the fee that counts against its consent's limits. */
+  readonly countedFee?: Amount;
   /** The order that it was made for, and the place of its instruction in that order. */
   readonly orderId?: string;
   readonly position?: number;
@@ -118,7 +123,10 @@ export interface Payment extends NewPayment {
  */
 export function newPayment(
   draft: PaymentDraft,
-  origin: Pick<NewPayment, "clientId" | "standard" | "requestId" | "orderId" | "position">,
+  origin: Pick<
+    NewPayment,
+    "clientId" | "standard" | "requestId" | "orderId" | "position" | "countedFee"
+  >,
   now: Instant,
 ): NewPayment {
   const payment = {
@@ -143,6 +151,7 @@ export function newPayment(
     currency: draft.currency,
     amount: draft.amount,
     fee: draft.fee,
+    countedFee: origin.countedFee,
     credited: draft.credited,
     consentId: draft.consentId,
     part: draft.part,

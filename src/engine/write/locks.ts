@@ -13,13 +13,14 @@ export async function locksOf(
   id: string,
 ): Promise<LockSet> {
   if (kind === "approval") {
-    const { terms, subjectId, requestId } = await get(read, "approval", id);
+    const { terms, subjectId, requestId, clientId } = await get(read, "approval", id);
     const subject =
       terms.action === "pay"
         ? paymentLocks(await get(read, "payment", subjectId))
         : consentLocks(await get(read, "consent", subjectId));
     const consentHistory = terms.action === "amend" ? [subjectId] : [];
-    return mergeLocks([subject, { approval: [id], request: [requestId], consentHistory }]);
+    const own = { approval: [id], request: [requestId], standing: [clientId], consentHistory };
+    return mergeLocks([subject, own]);
   }
   if (kind === "order") {
     const { authority } = await get(read, "order", id);

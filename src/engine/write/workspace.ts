@@ -12,6 +12,7 @@ import type { Instruction } from "../orders/instruction.ts";
 import type { Order } from "../orders/order.ts";
 import type { NewPayment, Payment } from "../payments/payment.ts";
 import type { Request } from "../requests.ts";
+import type { Standing } from "../standing.ts";
 
 export interface Records {
   request: Request;
@@ -42,18 +43,28 @@ export const LOCK_ORDER = [
   "account",
 ] as const satisfies readonly Kind[];
 
-/**
- * The ids that a command may read or change. `requestKey` loads requests by idempotency key, and
- * `consentHistory` the payments that count against a consent.
- */
-export type LockSet = {
-  readonly [K in Kind | "requestKey" | "consentHistory"]?: readonly (string | undefined)[];
-};
+/** What is read once the locks are held, and is not locked itself. */
+type Lookup =
+  /** Requests, by idempotency key. */
+  | "requestKey"
+  /** The payments that count against a consent. */
+  | "consentHistory"
+  /** What a client is allowed. */
+  | "standing"
+  /** Authorised orders, by their `fileKey`. */
+  | "fileKey"
+  /** Authorised orders with the same `fileKey` as the order with this id. */
+  | "sameFileAs";
+
+/** The ids that a command may read or change. */
+export type LockSet = { readonly [K in Kind | Lookup]?: readonly (string | undefined)[] };
 
 export interface Loaded {
   readonly records: { readonly [K in Kind]?: readonly Records[K][] };
   readonly keyedRequests: readonly Request[];
   readonly history: readonly Payment[];
+  readonly standings: readonly Standing[];
+  readonly files: readonly Order[];
 }
 
 export interface Changes {
@@ -82,11 +93,14 @@ export interface Policy {
 }
 
 export function mergeLocks(all: readonly LockSet[]): LockSet {
-  const merged: Record<string, (string | undefined)[]> = {};
+  const merged: Record<string, string[]> = {};
   for (const locks of all) {
-    for (const [kind, ids] of Object.entries(locks)) {
-      merged[kind] ??= [];
-      for (const id of ids) merged[kind].push(id);
+    for (const kind in locks) {
+      for (const id of locks[kind as keyof LockSet] ?? []) {
+        if (id === undefined) continue;
+        merged[kind] ??= [];
+        merged[kind].push(id);
+      }
     }
   }
   return merged;
@@ -133,6 +147,16 @@ export class Workspace implements RecordView {
 
   findRequestByKey(key: string): Request | undefined {
     return this.#requestsByKey.get(key);
+  }
+
+  standingOf(clientId: string): Standing | undefined {
+    return this.#loaded.standings.find((each) => each.clientId === clientId);
+  }
+
+  /** The orders from that file that have been authorised, also earlier in this batch. */
+  authorisedFiles(fileKey: string): Order[] {
+    const orders = [...this.#loaded.files, ...this.#changed.order.values()];
+    return orders.filter((order) => order.fileKey === fileKey && order.debtorId !== undefined);
   }
 
   /** The consent's payments, with those made or changed earlier in this batch. */

@@ -6,11 +6,21 @@ import { type LockSet, mergeLocks, type Policy, Workspace } from "./workspace.ts
 
 const UNSPLIT_BATCH = 32;
 
-/** Makes one change. It resolves only once the change is committed. */
-export type Write = <T>(locks: LockSet, decide: (work: Workspace) => T) => Promise<T>;
+/**
+ * Makes one change. It resolves only once the change is committed. `decide` may run again, and must
+ * do nothing more if it finds its own work done. A command that stores a request names its id, and
+ * from its second run on is given that request if it exists.
+ */
+export type Write = <T>(
+  locks: LockSet,
+  decide: (work: Workspace) => T,
+  requestId?: string,
+) => Promise<T>;
 
 interface Command {
   readonly locks: LockSet;
+  readonly requestId: string | undefined;
+  hasRun: boolean;
   decide(work: Workspace): unknown;
 }
 
@@ -28,7 +38,12 @@ function batchSize(waiting: number): number {
 export function createWriter(storage: Storage, clock: Clock, policy: Policy): Write {
   async function commit(commands: readonly Command[]): Promise<Results> {
     let results: Results = [];
-    await storage.transact(mergeLocks(commands.map(({ locks }) => locks)), (loaded) => {
+    const locks = commands.map(({ locks }) => locks);
+    for (const command of commands) {
+      if (command.hasRun) locks.push({ request: [command.requestId] });
+      command.hasRun = true;
+    }
+    await storage.transact(mergeLocks(locks), (loaded) => {
       const work = new Workspace(loaded, clock.now(), policy);
       results = commands.map(({ decide }) => work.attempt(decide));
       return work.changes();
@@ -37,6 +52,6 @@ export function createWriter(storage: Storage, clock: Clock, policy: Policy): Wr
   }
 
   const submit = gather((commands: Command[]) => commitBatch(commands, commit), batchSize);
-  return <T>(locks: LockSet, decide: (work: Workspace) => T) =>
-    submit({ locks, decide }) as Promise<T>;
+  return <T>(locks: LockSet, decide: (work: Workspace) => T, requestId?: string) =>
+    submit({ locks, decide, requestId, hasRun: false }) as Promise<T>;
 }

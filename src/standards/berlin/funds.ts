@@ -1,6 +1,6 @@
 import { type Account, covers } from "../../engine/accounts/account.ts";
 import { directoryKey } from "../../engine/accounts/identifiers.ts";
-import { findRate, multiply } from "../../engine/pricing.ts";
+import { priceOf } from "../../engine/pricing.ts";
 import type { Client } from "../../security/clients.ts";
 import type { Operations } from "../kit/operations/operations.ts";
 import { callOf } from "./call.ts";
@@ -8,7 +8,7 @@ import { BerlinError } from "./errors.ts";
 import { findOwnAccount } from "./payments/accounts.ts";
 import { toMoney } from "./payments/amounts.ts";
 import { FundsRequest } from "./payments/schemas.ts";
-import { settingsOf } from "./settings.ts";
+import { STANDARD, settingsOf } from "./settings.ts";
 
 export function fundsRoutes(api: Operations): void {
   api.add(
@@ -24,8 +24,8 @@ export function fundsRoutes(api: Operations): void {
       if (!account || !isActivated(client, account)) {
         throw new BerlinError("NO_PIIS_ACTIVATION", "is not activated for this client", "account");
       }
-      const rate = findRate(tariff, currency, account.currency);
-      if (!rate) {
+      const price = priceOf(tariff, STANDARD, { amount, currency }, account.currency);
+      if (!price) {
         throw new BerlinError(
           "PARAMETER_NOT_SUPPORTED",
           `cannot be exchanged to ${account.currency}`,
@@ -33,10 +33,7 @@ export function fundsRoutes(api: Operations): void {
         );
       }
       return {
-        fundsAvailable: covers(
-          await engine.withBalance(account),
-          multiply(amount, rate, account.currency),
-        ),
+        fundsAvailable: covers(await engine.withBalance(account), price.amount),
       };
     },
   );

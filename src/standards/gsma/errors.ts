@@ -101,6 +101,7 @@ const reasonFor = {
   consent_period_count_exceeded: noMandate("The mandate's payment for this period has been taken"),
   consent_period_value_exceeded: noMandate("The mandate's value for this period is used up"),
   consent_exists: businessRule("DuplicateRequest", "The mandate exists already"),
+  duplicate_file: businessRule("DuplicateRequest", "The file has been authorised before"),
   consent_changed: businessRule(
     "GenericError",
     "The mandate changed meanwhile: read it and try again",

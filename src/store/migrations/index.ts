@@ -10,6 +10,7 @@ import { particulars } from "./009-particulars.ts";
 import { narration } from "./010-narration.ts";
 import { eventStatuses } from "./011-event-statuses.ts";
 import { identifiers } from "./012-identifiers.ts";
+import { authority } from "./013-authority.ts";
 
 export const coreMigrations: readonly string[] = [
   engine,
@@ -24,4 +25,5 @@ export const coreMigrations: readonly string[] = [
   narration,
   eventStatuses,
   identifiers,
+  authority,
 ];

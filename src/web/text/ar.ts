@@ -92,6 +92,7 @@ export const arabic: Text = {
     readFrom: (day) => `لا ترى الجهة أي معاملة قبل ${day}.`,
     readTo: (day) => `لا ترى الجهة أي معاملة بعد ${day}.`,
     cannotPay: "لا يمكن للجهة الخصم من حساباتك.",
+    maxFee: (fee) => html`قد تُضاف رسوم بحد أقصى ${fee}.`,
     anyPayee: "يمكن الدفع لأي مستفيد.",
     anyAmount: "لا يوجد حد للمبلغ.",
     single: (money) => html`دفعة واحدة بمبلغ ${money}.`,

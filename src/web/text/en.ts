@@ -87,6 +87,7 @@ export const english = {
     readFrom: (day: string): string => `It sees no transaction before ${day}.`,
     readTo: (day: string): string => `It sees no transaction after ${day}.`,
     cannotPay: "It cannot take money.",
+    maxFee: (fee: Html): Html => html`A fee of up to ${fee} may be added.`,
     anyPayee: "It may pay anyone.",
     anyAmount: "There is no limit on the amount.",
     single: (money: Html): Html => html`One payment of ${money}.`,

@@ -44,7 +44,8 @@ export async function adminDoor({ bank, addClient, once }: Workshop): Promise<Do
 
   return {
     open: /^GET \/health\/|^\w+ \/sandbox\/inbox\/:name/,
-    unreached: /\/keys\/.*:kid|\/tokens\/:|\/operators\/:|\/deliveries\/:|\/authenticator/,
+    unreached:
+      /\/keys\/.*:kid|\/tokens\/:|\/operators\/:|\/deliveries\/:|\/authenticator|\/exceptions\/:|\/core\/payments\/:/,
     async recipe({ url, method }) {
       if (url.includes("/rp/")) {
         const values = { ConsentId: (await once("consent", stageConsent)).id };

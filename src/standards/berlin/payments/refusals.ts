@@ -10,6 +10,7 @@ const codeFor = {
   insufficient_funds: "FUNDS_NOT_AVAILABLE",
   consent_not_scheduled: "PERIOD_INVALID",
   consent_exists: "PARAMETER_NOT_CONSISTENT",
+  duplicate_file: "PAYMENT_FAILED",
   approval_expired: "RESOURCE_EXPIRED",
   consent_expired: "RESOURCE_EXPIRED",
   consent_changed: "STATUS_INVALID",
@@ -55,11 +56,14 @@ const codeFor = {
   rails_rejected: "PAYMENT_FAILED",
 } as const satisfies Record<Refusal, MessageCode>;
 
+const DUPLICATE_FILE = "a file with this MsgId has been authorised on this account before";
+
 export function messageCodeOf(refusal: Refusal): MessageCode {
   return codeFor[refusal];
 }
 
 /** The refusal in words, with its ISO 20022 reason code. */
 export function describeRefusal(refusal: Refusal): string {
-  return `${refusal.replaceAll("_", " ")} (${statusReasonOf(refusal)})`;
+  const words = refusal === "duplicate_file" ? DUPLICATE_FILE : refusal.replaceAll("_", " ");
+  return `${words} (${statusReasonOf(refusal)})`;
 }

@@ -36,7 +36,8 @@ export async function statusReport(
   const { original } = detailsOf(consent);
   const shortId = consent.id.replaceAll("-", "");
   const whole = { status, reason: reasonOf(order, status) };
-  const isCutShort = order.stopReason === "withdrawn" && status !== "CANC";
+  const isCutShort =
+    ["withdrawn", "consent_not_active"].includes(`${order.stopReason}`) && status !== "CANC";
   const unpaid = isCutShort ? { status: "CANC" } : whole;
   const groups = await statusesByGroup(read, order, (payment) =>
     payment ? paymentStatus(payment, consent) : unpaid,

@@ -2,6 +2,7 @@ import type { Consent } from "../../../engine/consents/consent.ts";
 import type { Result, Submission } from "../../../engine/engine.ts";
 import { termsFor } from "../../../engine/orders/instruction.ts";
 import { header } from "../../../http/headers.ts";
+import { oncePerFile } from "../../kit/files.ts";
 import type { ConsentPlan } from "../../kit/staging.ts";
 import { stageConsent } from "../../kit/staging.ts";
 import { type IdempotencyPolicy, submitOnce } from "../../kit/submit-once.ts";
@@ -108,7 +109,7 @@ async function stage(call: Call, asked: Asked, submission: Submission): Promise<
     debtor,
     approveBy: now + AUTHORISE_WITHIN_MS,
     terms: termsFor(instructions, now, engine.timeZone),
-    order: { instructions },
+    order: { instructions, ...oncePerFile(client, original?.messageId) },
     details,
   };
   return stageConsent(engine, { ...submission, details: { requestId, headers: psu } }, plan, {

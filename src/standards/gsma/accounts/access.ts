@@ -2,7 +2,8 @@ import type { Account } from "../../../engine/accounts/account.ts";
 import { type AccountRef, listIdentifiers } from "../../../engine/accounts/identifiers.ts";
 import { type Actor, mayRead } from "../../../engine/authority.ts";
 import type { PaymentConsent } from "../../../engine/consents/consent.ts";
-import { accountIdsOf, consentStatusAt } from "../../../engine/consents/consent.ts";
+import { accountIdsOf, consentStatusAt, ifToPay } from "../../../engine/consents/consent.ts";
+import { haveControl } from "../../../engine/standing.ts";
 import { Problem } from "../../../http/problem.ts";
 import { actorOn, type Call } from "../call.ts";
 import { type ConsentKind, findConsent } from "../consents.ts";
@@ -103,7 +104,11 @@ async function mandatedAccounts(
   const { read, clock } = services.engine;
   const ids = accounts.flatMap((account) => account?.id ?? []);
   const kinds = { standard: STANDARD, details: [{ kind: "mandate" }, { kind: "link" }] };
+  // The look-up of these accounts has just brought their signatories up to date.
+  const isUpheld = ({ grantedBy, accountId }: PaymentConsent): boolean =>
+    accounts.some((each) => each && each.id === accountId && haveControl(grantedBy ?? [], each));
   return (await read.consentsOn(ids, actor.clientId, kinds))
-    .filter((consent) => consentStatusAt(consent, clock.now()) === "active")
+    .flatMap((consent) => ifToPay(consent) ?? [])
+    .filter((consent) => consentStatusAt(consent, clock.now()) === "active" && isUpheld(consent))
     .flatMap(accountIdsOf);
 }

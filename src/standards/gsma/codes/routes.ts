@@ -17,6 +17,7 @@ import { locateCreditor, toPayee } from "../payees.ts";
 import { CREATED, type Perform, runFlow, UPDATED } from "../requests/flows.ts";
 import type { Specifics } from "../requests/state.ts";
 import { STANDARD } from "../settings.ts";
+import { maxFeeOf } from "./fees.ts";
 import { findCode } from "./lookup.ts";
 import { renderCode, STATUSES_OF } from "./render.ts";
 import { Cancellation, Code, type CodeBody, CodeState } from "./schemas.ts";
@@ -100,6 +101,7 @@ function create(params: AccountParams, body: CodeBody): Perform {
           validUntil: validFrom + codeLifetime * 1000,
           timeZone: engine.timeZone,
           creditorIds: redeemer && [toPayee(redeemer, payer.currency, REDEEMER).creditorId],
+          maxFee: amount && maxFeeOf(call, body, { amount, currency: payer.currency }),
           limits: { maxCount: 1, [amountType === "exact" ? "fixedAmount" : "maxAmount"]: amount },
         },
         suspended: false,

@@ -1,16 +1,10 @@
 import { systemAccountId } from "../../../engine/accounts/account.ts";
 import type { AccountRef } from "../../../engine/accounts/identifiers.ts";
 import type { Instant } from "../../../engine/clock.ts";
+import { costOf, proceedsOf } from "../../../engine/exchange.ts";
 import { newId } from "../../../engine/ids.ts";
 import { formatMoney, MAX_AMOUNT, type Money, parseAmount } from "../../../engine/money.ts";
-import {
-  findRate,
-  multiply,
-  parseRatio,
-  priceOf,
-  type Ratio,
-  type Tariff,
-} from "../../../engine/pricing.ts";
+import { findRate, parseRatio, priceOf, type Ratio, type Tariff } from "../../../engine/pricing.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Call } from "../call.ts";
 import { businessRule, GsmaError, refusalError } from "../errors.ts";
@@ -20,6 +14,7 @@ import { STANDARD } from "../settings.ts";
 import type { QuotationBody } from "./schemas.ts";
 
 const VALID_FOR_MS = 15 * 60_000;
+/** The most that the OpenAPI file allows in a quotation. */
 const MAX_QUOTES = 10;
 const RATE_DECIMALS = 10;
 
@@ -102,11 +97,9 @@ function quoteFor(
   if (!rate || !price) return undefined;
   const fxRate = currency === sending.currency ? undefined : formatRate(rate);
   // From the rate as it is shown, so that the client's own sum comes to the same amount.
-  const amount = fxRate ? multiply(sending.amount, parseRatio(fxRate), currency) : sending.amount;
+  const amount = fxRate ? proceedsOf(sending.amount, parseRatio(fxRate), currency) : sending.amount;
   if (amount === 0n || amount > MAX_AMOUNT) return undefined;
-  const conversion = fxRate
-    ? multiply(sending.amount, tariff.conversionShare, sending.currency)
-    : 0n;
+  const conversion = fxRate ? costOf(sending.amount, tariff.conversionShare, sending.currency) : 0n;
   const fees = Object.entries({ transaction: price.transactionFee, tax: price.tax, conversion })
     .filter(([, fee]) => fee > 0n)
     .map(([name, fee]) => [name, formatMoney({ amount: fee, currency: sending.currency })]);

@@ -1,6 +1,8 @@
 import { v5 } from "uuid";
+import { converted, proceedsOf } from "../../../engine/exchange.ts";
 import { parseAmount } from "../../../engine/money.ts";
 import type { PaymentDraft } from "../../../engine/payments/payment.ts";
+import { parseRatio } from "../../../engine/pricing.ts";
 import { type Request, Taken } from "../../../engine/requests.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Call } from "../call.ts";
@@ -50,9 +52,7 @@ export async function findQuote(
   const quote = offer.quotes.find((each) => each.quoteId === (quoteId ?? each.quoteId));
   if (!quote)
     throw new Problem("not_found", "matches no quote of the quotation", `${FIELD}.quoteId`);
-  if (offer.expiresAt <= call.services.engine.clock.now()) {
-    throw new GsmaError(businessRule("QuoteHasExpired", "The quote has expired"));
-  }
+  if (offer.expiresAt <= call.services.engine.clock.now()) throw expired();
   return { ...quote, reference, offer };
 }
 
@@ -76,13 +76,20 @@ export function atQuote(draft: PaymentDraft, quote: ChosenQuote): PaymentDraft {
     amount: parseAmount(quote.receivingAmount),
     currency: quote.receivingCurrency,
   };
+  const rate = quote.fxRate === undefined ? undefined : parseRatio(quote.fxRate);
+  // Format 1 rounded some quotes up.
+  if (rate && received.amount > proceedsOf(draft.amount, rate, received.currency)) throw expired();
   return {
     ...draft,
     // The engine makes one payment of an id, so a quotation is used once.
     id: v5("payment", quote.reference),
     fee: Object.values(quote.fees).reduce((sum, fee) => sum + parseAmount(fee), 0n) || undefined,
-    credited: quote.fxRate ? received : undefined,
+    credited: rate && converted(received, rate),
   };
+}
+
+function expired(): GsmaError {
+  return new GsmaError(businessRule("QuoteHasExpired", "The quote has expired"));
 }
 
 export function explainSpentQuotation(error: unknown): never {

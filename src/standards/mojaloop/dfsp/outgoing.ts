@@ -102,6 +102,8 @@ async function transfer(self: Self, transaction: Transaction): Promise<Change<Tr
       amount: amountOf(transferAmount),
       currency,
       fee: amountOf(fee) || undefined,
+      // It is in the authorization request that the customer has signed.
+      isFeeAgreed: true,
       consentId: engineConsentId(consentId, payer.partyIdentifier),
       category: transactionType.scenario.toLowerCase(),
       description: note,

@@ -118,6 +118,7 @@ export const faultFor = {
   hold_expired: REQUEST_EXPIRED,
   same_account: REJECTED,
   consent_exists: REJECTED,
+  duplicate_file: REJECTED,
   consent_changed: REJECTED,
   consent_not_open: REJECTED,
   bill_already_paid: REJECTED,

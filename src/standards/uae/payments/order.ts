@@ -55,6 +55,8 @@ export function draftFor(
     debtorId: consent.accountId,
     consentId: consent.id,
     part: instruction.part,
+    // A consent states its charges unless its payments have no largest amount.
+    isFeeAgreed: detailsOf(consent).parts[instruction.part]?.charges !== undefined,
     keepsRejection: true,
     remittance: remittanceOf([], reference ? [{ value: reference }] : []),
     purpose,

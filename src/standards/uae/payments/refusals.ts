@@ -12,6 +12,7 @@ const codeFor = {
   InsufficientFunds: "AM04",
   AmountExceedsAgreedLimit: "AM14",
   InvalidCreditorAccountNumber: "AC03",
+  DuplicateMessageID: "DU01",
   NoMandate: "MD01",
   NotSpecifiedReasonAgentGenerated: "MS03",
 } as const;
@@ -92,6 +93,13 @@ const explanationFor = {
     "The payment rails rejected the payment",
   ),
   consent_exists: other,
+  duplicate_file: {
+    ...rule(
+      "DuplicateMessageID",
+      "A file with this MsgId has been authorised on this account before. Give a new file a new MsgId",
+    ),
+    path: "GrpHdr.MsgId",
+  },
   consent_changed: other,
   consent_not_open: other,
   bill_already_paid: other,

@@ -57,7 +57,7 @@ export async function hasFunds(
   asked: CurrencyAmount,
 ): Promise<boolean> {
   const account = await engine.read.find("account", accountIdsOf(consent)[0] ?? "");
-  if (!account || consent.status !== "active")
+  if (!account || consent.status !== "active" || !(await engine.upholds(consent, account)))
     throw badRequest("Resource.InvalidConsentStatus", "Data.ConsentId", "is not authorised");
   if (asked.Currency !== account.currency)
     throw badRequest(

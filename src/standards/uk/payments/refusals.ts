@@ -35,6 +35,7 @@ const answerFor = {
   consent_expired: status("has expired"),
   consent_changed: status("has changed"),
   consent_exists: status("is in use"),
+  duplicate_file: status("is for a file that has been authorised before"),
   consent_count_exceeded: status("has been consumed"),
   consent_not_started: control("ValidFromDateTime", "has not been reached"),
   consent_amount_too_high: control("MaximumIndividualAmount", "is less than the amount"),

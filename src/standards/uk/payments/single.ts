@@ -170,6 +170,8 @@ function fundsRoute(api: Operations, mount: Mount): void {
       ]);
       if (!account || !instruction || !order?.awaitsRelease)
         throw badRequest("Resource.InvalidConsentStatus", "ConsentId", "has been consumed");
+      if (!(await engine.upholds(consent, account)))
+        throw badRequest("Resource.InvalidConsentStatus", "ConsentId", "is not authorised");
       const FundsAvailableResult = {
         FundsAvailableDateTime: formatInstant(engine.clock.now()),
         FundsAvailable: covers(

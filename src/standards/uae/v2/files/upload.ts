@@ -14,6 +14,7 @@ import {
   particularsOf,
   readPain001,
 } from "../../../../iso20022/pain001.ts";
+import { oncePerFile } from "../../../kit/files.ts";
 import { senderOf } from "../../call.ts";
 import { today } from "../../consents/plan.ts";
 import type { ConsentDetails } from "../../consents/record.ts";
@@ -104,7 +105,8 @@ async function readFile(
       amount: renderAmount(transfer.amount).Amount,
     })),
   };
-  return { order: { instructions, awaitsRelease: true }, file: summary };
+  const once = oncePerFile(sender.client, file.messageId);
+  return { order: { instructions, awaitsRelease: true, ...once }, file: summary };
 }
 
 function checkTerm(field: keyof FilePayment, expected: string, arrived: string): void {
