@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { migrations } from "../../src/server/data.ts";
 import * as answers from "./finish/answers.ts";
@@ -27,6 +28,15 @@ describe.for(releases)("on the data of $version", async (release) => {
   const parts = [["basics", basics], ...standards] as const;
 
   if (release.answers) describe("before anything is done", () => answers.compare(scene));
+
+  test("the manual's queries for data that an old fault made wrong run", async () => {
+    const page = readFileSync(new URL("../../docs/rules.md", import.meta.url), "utf8");
+    const queries = `${/```sql(.*?)```/s.exec(page)?.[1]}`
+      .split(";")
+      .filter((it) => /SELECT/.test(it));
+    expect(queries).toHaveLength(3);
+    for (const query of queries) await expect(scene.bank.sql(query)).resolves.toBeInstanceOf(Array);
+  });
 
   describe("on the day of the upgrade", () => {
     for (const [name, part] of parts) describe(name, () => part.onTheDay(scene));
