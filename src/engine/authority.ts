@@ -7,6 +7,8 @@ export interface Actor {
   readonly trusted: boolean;
   /** The customer whom the client is, or has proved that it speaks for. */
   readonly customerId?: string;
+  /** It is that customer by the operator's setting, which can be taken back. */
+  readonly isRegisteredAsCustomer?: boolean;
   /** A consent that serves whoever knows its secret, which the client has shown. */
   readonly bearerOf?: string;
 }

@@ -167,7 +167,8 @@ export class Engine {
     const locks = draft.consentId
       ? mergeLocks([paymentLocks(draft), { standing: [submission.actor.clientId] }])
       : paymentLocks(draft);
-    return this.#submitDraft(submission, locks, () => draft);
+    const ownAccountId = draft.consentId ? undefined : draft.debtorId;
+    return this.#submitDraft(submission, locks, ownAccountId, () => draft);
   }
 
   reverse(
@@ -175,7 +176,7 @@ export class Engine {
     original: Payment,
     draft: ReversalDraft,
   ): Promise<Result<Payment>> {
-    return this.#submitDraft(submission, paymentLocks(original), (work) =>
+    return this.#submitDraft(submission, paymentLocks(original), original.creditorId, (work) =>
       reversalOf(work.get("payment", original.id), draft),
     );
   }
@@ -186,9 +187,17 @@ export class Engine {
     decision: "confirm" | "cancel",
   ): Promise<Result<Payment>> {
     const locks = await locksOf(this.read, "payment", paymentId);
-    const decide = decision === "confirm" ? confirmPayment : cancelPayment;
-    return this.#submitPayment(submission, locks, (work, { actor }) =>
-      decide(work, actor, paymentId),
+    const payment = decision === "confirm" && (await this.read.find("payment", paymentId));
+    if (!payment) {
+      return this.#submitPayment(submission, locks, (work, { actor }) =>
+        cancelPayment(work, actor, paymentId),
+      );
+    }
+    const control = payment.status === "held" ? this.#control : undefined;
+    const keepsControl = (await control?.allowsConfirming(payment, submission.actor)) ?? true;
+    const withStanding = mergeLocks([locks, { standing: [payment.clientId] }]);
+    return this.#submitPayment(submission, withStanding, (work, { actor }) =>
+      confirmPayment(work, actor, paymentId, keepsControl),
     );
   }
 
@@ -227,11 +236,8 @@ export class Engine {
   /** Places an order on the client's own standing, with no consent. */
   async placeOrder(submission: Submission, draft: OrderDraft): Promise<Result<Order>> {
     return this.#beginOrder(
-      await this.#submit(
-        "order",
-        submission,
-        { standing: [submission.actor.clientId] },
-        (work, context) => placeOrder(work, context, draft),
+      await this.#submit("order", submission, {}, (work, context) =>
+        placeOrder(work, context, draft),
       ),
     );
   }
@@ -429,15 +435,22 @@ export class Engine {
     await this.#driver?.drive(paymentId, isNew).catch(() => {});
   }
 
-  #submitDraft(
+  /** `ownAccountId` is the account that pays, when no consent lets the actor use it. */
+  async #submitDraft(
     submission: Submission,
     locks: LockSet,
+    ownAccountId: string | undefined,
     draftIn: (work: Workspace) => PaymentDraft,
   ): Promise<Result<Payment>> {
-    return this.#submitPayment(
+    const isOutdated =
+      ownAccountId &&
+      this.#control &&
+      (await this.#control.isOutdated(submission.actor, ownAccountId));
+    return await this.#submitPayment(
       submission,
       locks,
-      (work, context) => requestPayment(work, context, draftIn(work)),
+      (work, context) =>
+        isOutdated ? refused("not_permitted") : requestPayment(work, context, draftIn(work)),
       (work) => declineReasonOf(work, draftIn(work)),
     );
   }

@@ -22,24 +22,21 @@ export function hasLostStanding(
   return !standing.isEnabled || (purpose === "payments" && !standing.hasPaymentsRole);
 }
 
-/** Whether the actor is the customer because the operator has registered its client as that customer. */
-export function isRegisteredAsCustomer(work: Workspace, { clientId, customerId }: Actor): boolean {
-  return customerId !== undefined && work.standingOf(clientId)?.customerId === customerId;
+/** Whether the operator no longer registers the client as that customer. */
+export function hasLostCustomer(work: Workspace, clientId: string, customerId?: string): boolean {
+  const standing = work.standingOf(clientId);
+  return standing !== undefined && standing.customerId !== customerId;
 }
 
 /** What is left today of an actor's powers, or undefined when its client may no longer pay at all. */
-export function currentActor(
-  work: Workspace,
-  actor: Actor,
-  wasRegisteredAsCustomer: boolean,
-): Actor | undefined {
-  const { clientId, trusted, customerId } = actor;
+export function currentActor(work: Workspace, actor: Actor): Actor | undefined {
+  const { clientId, trusted, customerId, isRegisteredAsCustomer } = actor;
   if (hasLostStanding(work, clientId)) return undefined;
-  const keepsCustomer = !wasRegisteredAsCustomer || isRegisteredAsCustomer(work, actor);
+  const isNobody = isRegisteredAsCustomer && hasLostCustomer(work, clientId, customerId);
   return {
     clientId,
     trusted: trusted && (work.standingOf(clientId)?.trusted ?? true),
-    customerId: keepsCustomer ? customerId : undefined,
+    customerId: isNobody ? undefined : customerId,
   };
 }
 

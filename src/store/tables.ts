@@ -44,6 +44,7 @@ export const tables: { readonly [K in Kind]: Table<Records[K]> } = {
     approvers: "plain",
     required: "plain",
     approvedBy: "plain",
+    agreedByClientFor: "plain",
     status: "plain",
     deadline: "instant",
     createdAt: "instant",

@@ -1,6 +1,7 @@
 // Authority is checked when money moves.
 import { describe, expect, test } from "vitest";
 import { UkClient } from "../../src/client/index.ts";
+import { at, caller, outcome, party, replace, scene, transfer } from "../gsma/scene.ts";
 import { type Bank, useBank } from "../support/bank.ts";
 import { useCoreBank } from "../support/core.ts";
 import { playCustomer } from "../support/oauth.ts";
@@ -86,6 +87,58 @@ test.for([
   expect(await paid()).toBe(0);
 });
 
+test("a client's own vote for a signatory stops counting when it is no longer that customer", async () => {
+  const [ann, ben, payee] = await Promise.all([1, 2, 3].map(() => ledger.addCustomer()));
+  const company = await ledger.addCustomer({ signatories: [ann.id, ben.id], approvalsRequired: 2 });
+  const as = caller(ledger, await ledger.addClient({ customerId: ann.id }));
+  await as.pay(transfer(company, payee, "1"));
+  await ledger.decide(ben);
+  await as.pay(transfer(company, payee, "10"));
+  await ledger.admin("PATCH", `/admin/clients/${as.clientId}`, { customerId: null });
+  await ledger.decide(ben);
+  expect((await ledger.account(company)).balance).toBe("99.00");
+});
+
+/** A payee's draw of 10 under a mandate, held until the payee confirms it. */
+async function holdUnderMandate(bank: Bank) {
+  const { client, channel, pair } = scene(bank);
+  const [[payer, payee], trusted] = [await pair(), await channel()];
+  const mandate = { startDate: "2020-01-01", currency: "GBP", payee: party(payee) };
+  const { mandateReference } = await trusted.create(`${at(payer)}/debitmandates`, mandate);
+  const shop = await client({ customerId: payee.id, gsma: { confirmation: "explicit" } });
+  const debitParty = [{ key: "mandatereference", value: mandateReference }];
+  const held = await shop.create("/transactions", transfer(payer, payee, "10", { debitParty }));
+  const path = `/transactions/${held.transactionReference}`;
+  const confirm = async (as = shop) =>
+    (await as.patch(path, replace("transactionStatus", "completed"))).status;
+  return { payer, shop, trusted, mandateReference, confirm };
+}
+
+describe("a held payment is cancelled at its confirmation", () => {
+  const UNTOUCHED = { balance: "100.00", available: "100.00" };
+
+  test("if its mandate has been revoked", async () => {
+    const { payer, mandateReference, confirm } = await holdUnderMandate(ledger);
+    await ledger.admin("DELETE", `/admin/consents/${mandateReference}`);
+    expect(await confirm()).toBeGreaterThanOrEqual(400);
+    expect(await ledger.account(payer)).toMatchObject(UNTOUCHED);
+  });
+
+  test("if its client has been disabled", async () => {
+    const { payer, shop, trusted, confirm } = await holdUnderMandate(ledger);
+    await ledger.admin("PATCH", `/admin/clients/${shop.clientId}`, { disabled: true });
+    expect(await confirm(trusted)).toBe(401);
+    expect(await ledger.account(payer)).toMatchObject(UNTOUCHED);
+  });
+
+  test("if the core has given its account away", async () => {
+    const { payer, confirm } = await holdUnderMandate(withCore as unknown as Bank);
+    withCore.core.book.accounts.get(payer.id).facts.holder = { id: "other", name: "Other" };
+    expect(await confirm()).toBeGreaterThanOrEqual(400);
+    await expect.poll(() => withCore.account(payer)).toMatchObject(UNTOUCHED);
+  });
+});
+
 describe("with a core", () => {
   const bank = withCore as unknown as Bank;
   const factsOf = ({ id }) => withCore.core.book.accounts.get(id).facts;
@@ -131,6 +184,24 @@ describe("with a core", () => {
     factsOf(payer).holder = STRANGER;
     await attempt(agree);
     expect(withCore.core.book.balance(payer.id)).toMatchObject({ available: "100.0000" });
+  });
+
+  test("a former holder cannot refund a sale from the account", async () => {
+    const { client, channel, pair } = scene(bank);
+    const [buyer, seller] = await pair();
+    const sale = await (await channel()).create("/transactions", transfer(buyer, seller, "10"));
+    const as = await client({ customerId: seller.id });
+    const refund = async () =>
+      outcome(
+        await as.post(`/transactions/${sale.transactionReference}/reversals`, {
+          type: "reversal",
+          amount: "1",
+        }),
+      );
+    expect(await refund()).toBe(201);
+    factsOf(seller).holder = STRANGER;
+    expect(await refund()).toBe("RequestingPartyAuthorisationError");
+    expect(withCore.core.book.balance(seller.id)).toMatchObject({ available: "109.0000" });
   });
 
   test("a uk funds consent stops answering", async () => {

@@ -96,3 +96,33 @@ test("a gsma code for an exact amount shows its fee, and pays that amount", asyn
   expect(outcome(paid)).toBe(201);
   expect(await balances(payer, agent)).toEqual(["88.00", "110.00"]);
 });
+
+describe("a gsma code", () => {
+  async function codeFor(terms: object) {
+    const [payer, agent] = await pair();
+    const path = `${at(payer)}/authorisationcodes`;
+    const made = await (await channel()).create(path, { currency: "GBP", ...terms });
+    const till = await client({ customerId: agent.id });
+    const more = { type: "withdrawal", oneTimeCode: made.authorisationCode };
+    const redeem = async (amount: string) =>
+      outcome(await till.pay(transfer(payer, agent, amount, more)));
+    return { payer, redeem };
+  }
+
+  test("for a maximum counts the fee in it", async () => {
+    const { payer, redeem } = await codeFor({ amount: "10", amountType: "maximum" });
+    expect([await redeem("8.01"), await redeem("8")]).toEqual([
+      "GreaterThanTransactionMaxValue",
+      201,
+    ]);
+    expect(await balances(payer)).toEqual(["90.00"]);
+  });
+
+  test("for an exact amount that was made before the fee came pays that amount, and no fee", async () => {
+    const { payer, redeem } = await codeFor({ amount: "10" });
+    await bank.sql("UPDATE consents SET max_fee = NULL");
+    expect(await redeem("8")).not.toBe(201);
+    expect(await redeem("10")).toBe(201);
+    expect(await balances(payer)).toEqual(["90.00"]);
+  });
+});

@@ -1,5 +1,5 @@
 import type { Recurrence } from "../../src/engine/calendar.ts";
-import { isoDate, periodName } from "../engine/fixtures/calendar-model.ts";
+import { isoDate, isPayday, periodName } from "../engine/fixtures/calendar-model.ts";
 import type { Currency } from "./prices.ts";
 
 export const APPROVAL_MS = 12 * 3_600_000;
@@ -197,8 +197,16 @@ export class Model {
       wrong_payment_status: payment.status !== "held",
       ...this.#frozen(payment),
     });
-    if (faults.length === 0) this.#complete(payment);
-    return faults;
+    if (faults.length > 0) return faults;
+    const { consent, client } = payment;
+    const losses = broken({
+      consent_not_active:
+        consent && (this.#endIfHandedOver(consent) || consent.status === "revoked"),
+      not_permitted: this.disabled.has(client),
+    });
+    if (losses.length > 0) payment.status = "cancelled";
+    else this.#complete(payment);
+    return losses;
   }
 
   cancel(payment: Payment) {
@@ -306,6 +314,7 @@ export class Model {
       consent_not_active: status !== "active",
       consent_not_started: this.now < consent.validFrom,
       consent_expired: status === "expired" || executeAt >= consent.validUntil,
+      consent_not_scheduled: period && !isPayday(period.recurrence, this.now, timeZone),
       consent_other_account: from !== consent.account,
       consent_other_creditor: to !== (consent.creditor ?? to),
       consent_amount_too_high: amount > consent.maxAmount,

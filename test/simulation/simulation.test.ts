@@ -44,6 +44,7 @@ test.runIf(firstSeed === 1 && runs >= 20)(
     same_account, not_permitted, debtor_unavailable, creditor_unavailable,
     insufficient_funds, max_balance_exceeded, daily_value_exceeded, hold_expired,
     wrong_payment_status, consent_not_active, consent_not_started, consent_expired,
+    consent_not_scheduled,
     consent_other_account, consent_other_creditor, consent_amount_too_high, consent_count_exceeded,
     consent_value_exceeded, consent_period_count_exceeded, consent_period_value_exceeded`;
     expect([...seen].sort()).toEqual(expected.trim().split(/,\s+/).sort());

@@ -209,7 +209,8 @@ export async function createWorld(
     },
 
     async settle({ which, decision }) {
-      const open = decision === "confirm" ? ["held"] : ["held", "scheduled", "awaiting_approval"];
+      const holds = which === 2 ? ["expired"] : ["held"];
+      const open = decision === "confirm" ? holds : ["held", "scheduled", "awaiting_approval"];
       const payment = target(model.payments, which, open);
       if (!payment) return;
       const result = await engine.settle(by(payment.client), stored.get(payment).id, decision);

@@ -50,6 +50,8 @@ export interface Approval {
   readonly approvers: readonly string[];
   readonly required: number;
   readonly approvedBy: readonly string[];
+  /** The signatory among them for whom the client agreed, because it is registered as them. */
+  readonly agreedByClientFor?: string;
   readonly status: ApprovalStatus;
   readonly deadline: Instant;
   readonly createdAt: Instant;
@@ -64,6 +66,8 @@ export function openApproval(
   given: Partial<Pick<Approval, "id" | "deadline" | "details">> = {},
 ): Approval {
   const { id = newId(), deadline = work.now + work.policy.approvalWindowMs, details } = given;
+  // A signatory who asks has agreed by asking.
+  const asker = isSignatory(actor, account) ? actor.customerId : undefined;
   const approval: Approval = {
     id,
     clientId: actor.clientId,
@@ -75,8 +79,8 @@ export function openApproval(
     details,
     approvers: account.signatories,
     required: account.approvalsRequired,
-    // A signatory who asks has agreed by asking.
-    approvedBy: actor.customerId && isSignatory(actor, account) ? [actor.customerId] : [],
+    approvedBy: asker ? [asker] : [],
+    agreedByClientFor: actor.isRegisteredAsCustomer ? asker : undefined,
     status: "pending",
     deadline,
     createdAt: work.now,

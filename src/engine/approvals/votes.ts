@@ -8,7 +8,7 @@ import {
 import { executePayment } from "../payments/execution.ts";
 import { movePayment } from "../payments/payment.ts";
 import type { Refusal } from "../refusals.ts";
-import { hasLostStanding, haveControl } from "../standing.ts";
+import { hasLostCustomer, hasLostStanding, haveControl } from "../standing.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { type Approval, closeApproval } from "./approval.ts";
 
@@ -65,12 +65,15 @@ export function withdrawApproval(work: Workspace, id: string): boolean {
 
 /** The client may have been disabled, or the account given to others, while the approval waited. */
 function findLostAuthority(work: Workspace, approval: Approval): Refusal | undefined {
-  const { terms, clientId, subjectId, accountId, approvedBy } = approval;
+  const { terms, clientId, subjectId, accountId, approvedBy, agreedByClientFor } = approval;
   if (terms.action === "revoke") return undefined;
   const purpose = work.find("consent", subjectId)?.purpose;
+  const stillAgree = approvedBy.filter(
+    (id) => id !== agreedByClientFor || !hasLostCustomer(work, clientId, id),
+  );
   const holds =
     !hasLostStanding(work, clientId, purpose) &&
-    haveControl(approvedBy, work.get("account", accountId), purpose);
+    haveControl(stillAgree, work.get("account", accountId), purpose);
   return holds ? undefined : "not_permitted";
 }
 

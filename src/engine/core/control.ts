@@ -1,4 +1,5 @@
 import type { Account } from "../accounts/account.ts";
+import { type Actor, mayActAlone } from "../authority.ts";
 import type { Consent } from "../consents/consent.ts";
 import { revokeConsent } from "../consents/lifecycle.ts";
 import type { Payment } from "../payments/payment.ts";
@@ -30,9 +31,22 @@ export class CoreControl {
     if (approval) return this.#haveControl(approval.approvedBy, account, "payments");
     const order = orderId && (await this.#read.find("order", orderId));
     const actor = order && order.authority.kind === "client" ? order.authority.actor : undefined;
-    // Any other payment is made by the request that looked its account up.
-    if (!actor?.customerId || actor.trusted) return true;
-    return this.#haveControl([actor.customerId], account, "payments");
+    // Any other payment was checked as it was asked for.
+    return !actor || !(await this.isOutdated(actor, debtorId));
+  }
+
+  /** The same for a held payment, which may also rest on the customer whom its confirmer is. */
+  async allowsConfirming(payment: Payment, actor: Actor): Promise<boolean> {
+    if (!(await this.allows(payment))) return false;
+    return payment.consentId !== undefined || !(await this.isOutdated(actor, payment.debtorId));
+  }
+
+  /** Whether Payglot's twin of the account lets the actor pay as its customer, and the core no longer does. */
+  async isOutdated(actor: Actor, accountId: string): Promise<boolean> {
+    if (actor.trusted || actor.customerId === undefined) return false;
+    const account = await this.#read.find("account", accountId);
+    if (account?.coreId === undefined || !mayActAlone(actor, account)) return false;
+    return !(await this.#haveControl([actor.customerId], account, "payments"));
   }
 
   /** Whether the consent's grantors still control the account. If not, it is revoked. */

@@ -40,12 +40,7 @@ export type OrderAuthority =
   /** The customer authorised the order at the bank. The consent names the account that pays. */
   | { readonly kind: "consent"; readonly consentId: string }
   /** The client acts on its own standing, and each instruction names the account that pays. */
-  | {
-      readonly kind: "client";
-      readonly actor: Actor;
-      /** The actor is its customer by the operator's setting, which can be taken back. */
-      readonly isRegisteredAsCustomer?: boolean;
-    };
+  | { readonly kind: "client"; readonly actor: Actor };
 
 /** Payments that the bank has been told to make: one or many, now, on a date or repeatedly. */
 export interface Order {

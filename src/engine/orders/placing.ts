@@ -6,7 +6,6 @@ import { newId } from "../ids.ts";
 import { positiveAmount } from "../payments/checks.ts";
 import type { Refusal } from "../refusals.ts";
 import { completed, type Outcome, type RequestContext, refused } from "../requests.ts";
-import { isRegisteredAsCustomer } from "../standing.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { claimFile, fileKeyOf, isDuplicateFile } from "./files.ts";
 import {
@@ -36,11 +35,7 @@ export function placeOrder(work: Workspace, context: RequestContext, draft: Orde
   const { actor, standard } = context;
   if (draft.instructions.some(({ debtorId }) => !debtorId)) return refused("not_permitted");
   const { timeZone } = work.policy;
-  const authority = {
-    kind: "client",
-    actor,
-    isRegisteredAsCustomer: isRegisteredAsCustomer(work, actor),
-  } as const;
+  const authority = { kind: "client", actor } as const;
   const identity = { id: newId(), clientId: actor.clientId, standard, authority, timeZone };
   const order = storeInstructions(work, identity, draft);
   if (typeof order === "string") return refused(order);

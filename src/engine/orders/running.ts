@@ -118,7 +118,7 @@ function findOrderAuthorityRefusal(
 ): Refusal | undefined {
   // An order that the customer authorised at the bank is the customer's, and outlives its client.
   if (authority.kind === "consent") return findAuthorityRefusal(work, payment);
-  const actor = currentActor(work, authority.actor, authority.isRegisteredAsCustomer ?? false);
+  const actor = currentActor(work, authority.actor);
   return actor && mayActAlone(actor, work.get("account", payment.debtorId))
     ? undefined
     : "not_permitted";

@@ -100,8 +100,8 @@ export function proceed(work: Workspace, payment: NewPayment): void {
   }
 }
 
-/** The date was within the consent when it was set, so a run that comes late is still covered. */
-function findWithdrawnConsent(work: Workspace, { consentId }: Payment): Refusal | undefined {
+/** The consent was in force when the payment was scheduled or held, so its expiry since does not count. */
+export function findWithdrawnConsent(work: Workspace, { consentId }: Payment): Refusal | undefined {
   if (!consentId) return undefined;
   endIfGrantorsLeft(work, consentId);
   const consent = work.get("consent", consentId);

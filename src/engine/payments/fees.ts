@@ -11,6 +11,12 @@ export function countedFeeOf(
   return isFeeAgreed || orderId || fee <= maxFee ? undefined : fee - maxFee;
 }
 
+/** A fee cannot come out of an exact amount, so there the part that was not shown is waived. */
+export function withAllowedFee(consent: PaymentConsent, draft: PaymentDraft): PaymentDraft {
+  const isWaived = consent.limits.fixedAmount !== undefined && countedFeeOf(consent, draft);
+  return isWaived ? { ...draft, fee: consent.maxFee } : draft;
+}
+
 /** What the payment takes from its consent's allowance. */
 export function countedAmountOf({ amount, countedFee = 0n }: NewPayment): Amount {
   return amount + countedFee;

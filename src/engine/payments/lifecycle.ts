@@ -8,8 +8,15 @@ import { completed, type Outcome, type RequestContext, refused, Taken } from "..
 import { hasLostStanding } from "../standing.ts";
 import type { Workspace } from "../write/workspace.ts";
 import { accountStates, findAuthorityRefusal, findDraftRefusal } from "./checks.ts";
-import { abandon, deliver, dispatch, executePayment, runDuePayment } from "./execution.ts";
-import { countedFeeOf } from "./fees.ts";
+import {
+  abandon,
+  deliver,
+  dispatch,
+  executePayment,
+  findWithdrawnConsent,
+  runDuePayment,
+} from "./execution.ts";
+import { countedFeeOf, withAllowedFee } from "./fees.ts";
 import {
   movePayment,
   newPayment,
@@ -22,8 +29,10 @@ import {
 export function requestPayment(
   work: Workspace,
   context: RequestContext,
-  draft: PaymentDraft,
+  asked: PaymentDraft,
 ): Outcome {
+  const consent = asked.consentId ? ifToPay(work.get("consent", asked.consentId)) : undefined;
+  const draft = consent ? withAllowedFee(consent, asked) : asked;
   if (draft.id && work.find("payment", draft.id)) throw new Taken("id");
   openClearing(work, draft);
   const fault = findDraftRefusal(work, draft);
@@ -31,7 +40,6 @@ export function requestPayment(
   const { actor, standard, requestId } = context;
   const debtor = work.get("account", draft.debtorId);
   const creditor = work.get("account", draft.creditorId);
-  const consent = draft.consentId ? ifToPay(work.get("consent", draft.consentId)) : undefined;
   const countedFee = consent && countedFeeOf(consent, draft);
   const { clientId } = actor;
   const payment = newPayment(draft, { clientId, standard, requestId, countedFee }, work.now);
@@ -69,14 +77,28 @@ export function openClearing(work: Workspace, draft: PaymentDraft): void {
   }
 }
 
-/** Posts a held payment. Only the client that made it, or a trusted one, may. */
-export function confirmPayment(work: Workspace, actor: Actor, id: string): Outcome {
+/**
+ * Posts a held payment. Only the client that made it, or a trusted one, may. One that has lost its
+ * authority meanwhile is cancelled. `keepsControl` is the core's word on who controls the account.
+ */
+export function confirmPayment(
+  work: Workspace,
+  actor: Actor,
+  id: string,
+  keepsControl: boolean,
+): Outcome {
   if (!mayManage(actor, work.get("payment", id))) return refused("not_permitted", id);
   runDuePayment(work, id);
   const payment = work.get("payment", id);
   if (payment.refusal === "hold_expired") return refused("hold_expired", id);
   const refusal = payment.status === "held" ? accountStates(work, payment) : "wrong_payment_status";
   if (refusal) return refused(refusal, id);
+  const hasAuthority = keepsControl && !hasLostStanding(work, payment.clientId);
+  const loss = findWithdrawnConsent(work, payment) ?? (hasAuthority ? undefined : "not_permitted");
+  if (loss) {
+    abandon(work, payment, "cancelled", loss);
+    return refused(loss, id);
+  }
   releaseHold(work, payment);
   dispatch(work, payment);
   return completed(id);

@@ -2,7 +2,7 @@ import type { AsyncLocalStorage } from "node:async_hooks";
 
 const IDLE_MS = 200;
 // The library gives no public way to its store, so a release that moves it loses only speed.
-const STORE_MODULE = "oidc-provider/lib/helpers/als.js";
+export const STORE_MODULE = "oidc-provider/lib/helpers/als.js";
 
 let store: Promise<AsyncLocalStorage<unknown> | undefined> | undefined;
 let running = 0;

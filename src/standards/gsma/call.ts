@@ -97,7 +97,8 @@ async function identifyActor(
   userToken: string | undefined,
 ): Promise<Actor> {
   if (userToken === undefined) {
-    return { clientId, trusted: settings.trustedChannel ?? false, customerId: settings.customerId };
+    const { trustedChannel: trusted = false, customerId } = settings;
+    return { clientId, trusted, customerId, isRegisteredAsCustomer: customerId ? true : undefined };
   }
   const bearer = await tokens.find(userToken.replace(/^bearer +/i, ""));
   if (!bearer?.customerId || bearer.clientId !== clientId) {

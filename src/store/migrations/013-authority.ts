@@ -1,13 +1,19 @@
-// Format 1 did not record who granted a consent. They are its approvers where it had an approval,
-// and otherwise whoever can agree for its account at the upgrade.
+// Format 1 did not record who granted a consent. They are the approvers of its latest terms where
+// it had any, and otherwise whoever can agree for its account at the upgrade.
 const grantors = `
 ALTER TABLE consents ADD granted_by text[], ADD max_fee numeric(40, 4);
-UPDATE consents SET granted_by = coalesce(
-  (SELECT approved_by FROM approvals WHERE approvals.id = approval_id AND status = 'approved'),
-  (SELECT coalesce(nullif(signatories, '{}'), ARRAY[customer_id]) FROM accounts
-   WHERE accounts.id = account_id))
-WHERE status IN ('active', 'suspended');
-UPDATE orders SET authority = (authority::jsonb || '{"isRegisteredAsCustomer": true}')::json
+UPDATE consents SET granted_by = coalesce(nullif(signatories, '{}'), ARRAY[customer_id])
+FROM accounts WHERE accounts.id = account_id AND status IN ('active', 'suspended');
+UPDATE consents SET granted_by = approved_by
+FROM (SELECT DISTINCT ON (subject_id) subject_id, approved_by FROM approvals
+      WHERE status = 'approved' AND terms->>'action' IN ('grant', 'amend')
+      ORDER BY subject_id, created_at DESC) AS latest
+WHERE subject_id = consents.id;
+
+ALTER TABLE approvals ADD agreed_by_client_for text;
+UPDATE approvals SET agreed_by_client_for = approved_by[1] FROM clients
+WHERE status = 'pending' AND clients.id = client_id AND settings->>'customerId' = approved_by[1];
+UPDATE orders SET authority = jsonb_set(authority::jsonb, '{actor,isRegisteredAsCustomer}', 'true')::json
 FROM clients
 WHERE clients.id = client_id AND settings->>'customerId' = authority#>>'{actor,customerId}';
 `;

@@ -5,8 +5,8 @@ import { TransactionType } from "../transactions/schemas.ts";
 import type { CodeBody } from "./schemas.ts";
 
 /**
- * The most that redeeming the code can cost its payer, who is shown it. The fee could not come out
- * of an exact amount, as it does out of a mandate's limit.
+ * The most that redeeming the code can cost its payer, who is shown it. The fee cannot come out
+ * of an exact amount, as it does out of a maximum.
  */
 export function maxFeeOf(call: Call, body: CodeBody, money: Money): Amount | undefined {
   const named = (body.redemptionTransactionTypes ?? []).map((use) => use.transactionType);

@@ -101,7 +101,10 @@ function create(params: AccountParams, body: CodeBody): Perform {
           validUntil: validFrom + codeLifetime * 1000,
           timeZone: engine.timeZone,
           creditorIds: redeemer && [toPayee(redeemer, payer.currency, REDEEMER).creditorId],
-          maxFee: amount && maxFeeOf(call, body, { amount, currency: payer.currency }),
+          maxFee:
+            amount && amountType === "exact"
+              ? maxFeeOf(call, body, { amount, currency: payer.currency })
+              : undefined,
           limits: { maxCount: 1, [amountType === "exact" ? "fixedAmount" : "maxAmount"]: amount },
         },
         suspended: false,
