@@ -1,4 +1,5 @@
-import { hasIdentifier, identifierOfKey } from "../engine/accounts/identifiers.ts";
+import { answersTo } from "../engine/accounts/directory.ts";
+import { identifierOfKey } from "../engine/accounts/identifiers.ts";
 import type { AccountQuery, CoreAccount } from "../engine/core/core.ts";
 import { isCurrency, isNotMoney } from "../engine/currencies.ts";
 
@@ -17,7 +18,7 @@ export function acceptLookUp(query: AccountQuery, answer: readonly CoreAccount[]
     throw new Error("it has an account that the customer neither holds nor signs for");
   }
   const asked = identifierOfKey(query.identifier);
-  if (!accounts.every(({ identifiers }) => asked && hasIdentifier(identifiers, asked)))
+  if (!accounts.every(({ identifiers }) => asked && answersTo(identifiers, asked)))
     throw new Error(`it has an account without the ${asked?.type} that was asked for`);
   if (new Set(accounts.map(({ currency }) => currency)).size < accounts.length)
     throw new Error(`it has two accounts in one currency for one ${asked?.type}`);

@@ -1,8 +1,10 @@
 // ISO 4217. Codes are only ever added: accounts and payments outlive their currency's withdrawal,
-// and must keep its decimals. test/rules/currencies.test.ts notices a code that is missing.
+// and must keep its decimals. test/rules/spellings.test.ts notices a code that is missing.
 
 const CURRENCIES_BY_DECIMALS = {
-  0: "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX UYI VND VUV XAF XOF XPF",
+  // From XAG on, ISO 4217 gives no minor unit: metals, units of account and the test code.
+  0: `BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX UYI VND VUV XAF XOF XPF
+    XAG XAU XBA XBB XBC XBD XDR XPD XPT XSU XTS XUA`,
   2: `AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BMD BND BOB BOV BRL BSD BTN BWP BYN
     BZD CAD CDF CHE CHF CHW CNY COP COU CRC CUC CUP CVE CZK DKK DOP DZD EGP ERN ETB EUR FJD FKP
     GBP GEL GHS GIP GMD GTQ GYD HKD HNL HTG HUF IDR ILS INR IRR JMD KES KGS KHR KPW KYD KZT LAK
@@ -13,9 +15,6 @@ const CURRENCIES_BY_DECIMALS = {
   3: "BHD IQD JOD KWD LYD OMR TND",
   4: "CLF UYW",
 };
-
-/** ISO 4217 gives these no minor unit: metals, units of account, the test code and "no currency". */
-const NOT_MONEY = new Set("XAG XAU XBA XBB XBC XBD XDR XPD XPT XSU XTS XUA XXX".split(" "));
 
 const decimals = new Map(
   Object.entries(CURRENCIES_BY_DECIMALS).flatMap(([count, codes]) =>
@@ -28,12 +27,12 @@ export function isCurrency(code: string): boolean {
   return decimals.has(code);
 }
 
-/** Whether ISO 4217 has the code for something other than money. */
+/** XXX is ISO 4217's code for "no currency". */
 export function isNotMoney(code: string): boolean {
-  return NOT_MONEY.has(code);
+  return code === "XXX";
 }
 
-/** Stored records may be in a code that is no money. Their amounts were whole numbers. */
+/** Stored records may be in XXX. Their amounts were whole numbers. */
 export function decimalsOf(code: string): number {
   return decimals.get(code) ?? (isNotMoney(code) ? 0 : 2);
 }

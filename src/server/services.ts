@@ -96,6 +96,7 @@ export function createServices(
       return faults?.rails.awaits(payment, awaits) ?? awaits;
     },
   });
+  const setting: Services["setting"] = (name) => Reflect.get(config, name);
   const shared = {
     engine,
     database,
@@ -115,6 +116,7 @@ export function createServices(
     standards,
     ownBank: new OwnBank(engine.read, {
       declared: config.bankCodes,
+      institutionIds: standards.flatMap((each) => each.institutionIds?.(setting) ?? []),
       isOnAnAccount: bankCodesOnAccounts(database.lookUps),
     }),
     oauth: new AuthorizationServer({ ...shared, log, renderError: renderRefusal }),
@@ -128,6 +130,6 @@ export function createServices(
     holdMs: config.holdSeconds * 1000,
     health: createHealthCheck(database, engine),
     recordMessage: traffic && recordMessages(traffic),
-    setting: (name) => Reflect.get(config, name),
+    setting,
   };
 }

@@ -8,9 +8,10 @@ const bank = await useCoreBank();
 const { core } = bank;
 const channel = await scene(bank).channel();
 
+const lookUp = core.book.lookUp.bind(core.book);
+
 /** Until the test ends, the core answers look-ups with what `answer` returns, if it returns anything. */
 function answerLookUps(answer: (query) => object[] | undefined) {
-  const lookUp = core.book.lookUp.bind(core.book);
   core.book.lookUp = (query) => answer(query) ?? lookUp(query);
   onTestFinished(() => void Object.assign(core.book, { lookUp }));
 }
@@ -46,9 +47,9 @@ test("an account that is not the customer's is not taken for theirs", async () =
   expect((await bank.admin("GET", `/admin/customers/${customer.id}`)).status).toBe(503);
 });
 
-test("an account in gold is passed over, and its holder's others are served", async () => {
+test("an account in XXX is passed over, and its holder's others are served", async () => {
   const customer = await bank.addCustomer();
-  core.book.open({ ...factsOf(customer), id: "gold", currency: "XAU" });
+  core.book.open({ ...factsOf(customer), id: "points", currency: "XXX" });
   const { body } = await bank.admin("GET", `/admin/customers/${customer.id}`);
   expect(body.accounts.map(({ currency }) => currency)).toEqual(["GBP"]);
 });
@@ -67,6 +68,26 @@ test("a core's account is found under either form of its sort code, and in its o
   ] as const) {
     expect(outcome(await channel.pay(transfer(payer, payee, "1", to(named))))).toBe(201);
     expect(core.book.balance(payee.id).balance).toBe("101.0000");
+  }
+});
+
+test("a core may answer with an account that has the number in another form", async () => {
+  const payer = core.addCustomer();
+  const [iban, number] = ["GB82WEST12345698765432", "12345698765432"];
+  for (const [identifiers, named, status] of [
+    [{ sortcode: "12-34-56", bankaccountno: "98765432" }, { sortCodeAccountNumber: number }, 201],
+    [{ iban }, { sortCodeAccountNumber: number }, 201],
+    [{ iban }, { bankaccountno: iban.slice(4) }, 201],
+    [{ sortCodeAccountNumber: number }, { iban }, 201],
+    [{ sortCodeAccountNumber: number, iban: "DE89370400440532013000" }, { iban }, 503],
+    [{ sortcode: "65-43-21", bankaccountno: "98765432" }, { sortCodeAccountNumber: number }, 503],
+  ] as const) {
+    const payee = core.addCustomer();
+    answerLookUps(({ identifier }) =>
+      identifier && identifier.type in named ? [{ ...factsOf(payee), identifiers }] : undefined,
+    );
+    expect((await channel.pay(transfer(payer, payee, "1", to(named)))).status).toBe(status);
+    expect(core.book.balance(payee.id).balance).toBe(status === 201 ? "101.0000" : "100.0000");
   }
 });
 

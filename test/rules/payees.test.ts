@@ -28,6 +28,9 @@ async function addHolder({ bank }: Scene, more: object = {}) {
   return { customer: customer.id, id: number, iban, number };
 }
 
+const ukIban = (bban: string) => `${composeIBAN({ countryCode: "GB", bban })}`;
+const headerOf = (id: string) => ({ "x-account-holding-institution-identifier": id });
+
 /** A customer with 100 AED, whose `accountid` is its id. */
 async function addPayer({ bank }: Scene) {
   const iban = ibanAt("777");
@@ -93,6 +96,20 @@ describe.for(Object.keys(atPlain.namers))("%s", (name) => {
     expect(await withSetting({ number: other.number, bic: OURS })).toBe(other.customer);
     expect(await withSetting({ number: digits(8), bic: OURS })).toMatch(NO_ACCOUNT);
   });
+
+  test("with no setting, a BIC with the letters and country of the account's IBAN is ours", async () => {
+    const { number, customer } = await addHolder(plain, {
+      iban: ukIban(`PGLT500001${digits(8)}`),
+    });
+    expect((await without({ number, bic: "PGLTGB2L" })).whom).toBe(customer);
+    expect((await without({ number, bic: "PGLTDEFF" })).whom).toBe("rails");
+  });
+
+  test("pays the BBAN within an account's IBAN", async () => {
+    const number = `PGLT500001${digits(8)}`;
+    const { customer } = await addHolder(plain, { iban: ukIban(number) });
+    expect((await without({ number })).whom).toBe(customer);
+  });
 });
 
 describe("GSMA's identifiers", () => {
@@ -111,7 +128,10 @@ describe("GSMA's identifiers", () => {
   test("a sort code and a number find their account, however either side spells them", async () => {
     const number = digits(8);
     const pair = await addHolder(plain, { sortcode: "40-00-04" });
-    const joined = await addHolder(plain, { sortCodeAccountNumber: `40-00-05 ${number}` });
+    const joined = await addHolder(plain, {
+      iban: undefined,
+      sortCodeAccountNumber: `40-00-05 ${number}`,
+    });
     const iban = composeIBAN({ countryCode: "GB", bban: `PGLT400005${number}` });
     expect([
       await pay({ sortcode: "400004", bankaccountno: pair.number }),
@@ -123,6 +143,60 @@ describe("GSMA's identifiers", () => {
     expect(await pay({ sortcode: "40 00 04", bankaccountno: digits(8) })).toMatch(NO_ACCOUNT);
     expect(await pay({ sortcode: "400005", bankaccountno: pair.number })).toMatch(NO_ACCOUNT);
     expect(await pay({ sortcode: "200000", bankaccountno: pair.number })).toBe("rails");
+  });
+
+  test("an account with only a UK IBAN is found by its sort code and number, and claims no others", async () => {
+    const number = digits(8);
+    const { customer } = await addHolder(plain, { iban: ukIban(`PGLT500002${number}`) });
+    expect([
+      await pay({ sortCodeAccountNumber: `500002${number}` }),
+      await pay({ sortcode: "50-00-02", bankaccountno: number }),
+      await pay({ sortCodeAccountNumber: `500002${digits(8)}` }),
+      await pay({ iban: ukIban(`FARB500002${number}`) }),
+    ]).toEqual([customer, customer, "rails", "rails"]);
+
+    await addHolder(plain, { iban: ukIban(`OTHR500002${number}`) });
+    expect(await pay({ sortCodeAccountNumber: `500002${number}` })).toBe("rails");
+  });
+
+  test("a UK IBAN with another bank's letters does not find an account by its digits", async () => {
+    const payBoth = async (more: (number: string) => object, scene = plain, as = gsma) => {
+      const number = `500003${digits(8)}`;
+      const identifiers = { iban: undefined, sortCodeAccountNumber: number, ...more(number) };
+      const { customer } = await addHolder(scene, identifiers);
+      const payAt = (letters: string) => pay({ iban: ukIban(letters + number) }, {}, [scene, as]);
+      expect(await payAt("PGLT")).toBe(customer);
+      return payAt("FARB");
+    };
+    expect(await payBoth((number) => ({ iban: ukIban(`PGLT${number}`) }))).toMatch(NO_ACCOUNT);
+    expect(await payBoth(() => ({ swiftbic: "PGLTGB22" }))).toMatch(NO_ACCOUNT);
+    expect(await payBoth(() => ({}), declared, atDeclared.gsma)).toBe("rails");
+  });
+
+  test("an account is not read, nor its bill paid, at another institution", async () => {
+    const [{ number, id }, biller] = [await addHolder(plain), await addPayer(plain)];
+    const path = `/accounts/bankaccountno/${number}`;
+    for (const view of ["accountname", "status", "balance"]) {
+      const read = async (bank: string) =>
+        (await gsma.get(`${path}/${view}`, headerOf(bank))).status;
+      expect([await read(FOREIGN), await read("payglot")]).toEqual([404, 200]);
+    }
+    const bill = {
+      reference: number,
+      payer: { accountid: id },
+      payee: { accountid: biller.id },
+      currency: "AED",
+      amount: "5",
+    };
+    accepted(await plain.bank.admin("POST", "/admin/bills", bill));
+    const payAt = (bank: string) =>
+      gsma.post(
+        `${path}/bills/${number}/payments`,
+        { currency: "AED", amountPaid: "5" },
+        headerOf(bank),
+      );
+    expect((await payAt(FOREIGN)).text).toMatch(OTHER_BANK);
+    expect((await payAt("payglot")).status).toBe(201);
   });
 
   test("a BIC on any account is ours, and a BIC of one branch is that branch alone", async () => {
@@ -161,7 +235,7 @@ describe("GSMA's identifiers", () => {
       currency: "AED",
       payee: partyOf({ bankaccountno: number }),
     };
-    const header = { "x-account-holding-institution-identifier": FOREIGN };
+    const header = headerOf(FOREIGN);
     expect((await gsma.post(`${at(from)}/debitmandates`, mandate, header)).text).toMatch(
       OTHER_BANK,
     );
@@ -176,6 +250,40 @@ describe("GSMA's identifiers", () => {
       );
     };
     expect([await debit(OURS), await debit(FOREIGN)]).toEqual([201, "IdentifierError"]);
+  });
+});
+
+describe.for(["GSMA header", "UK", "Berlin"])("%s with only a bank's name", (name) => {
+  async function pay(scene: Scene, number: string, bank: string) {
+    const { namers, ukVrp, berlinFile, fileTo } = scene === plain ? atPlain : atDeclared;
+    const { whom } = await paidBy(scene, async (from) => {
+      if (name === "GSMA header") return namers[name](from, { number, bic: bank });
+      if (name === "Berlin") {
+        const agent = agentXml("CdtrAgt", `<Nm>${bank}</Nm>`);
+        const file = fileTo(from, { number }).replace("<Cdtr>", `${agent}<Cdtr>`);
+        return scene.tpp.sign(accepted(await berlinFile(file)), from);
+      }
+      const CreditorAccount = { SchemeName: "UK.OBIE.BBAN", Identification: number, Name: "X" };
+      const InstructedAmount = { Amount: "10.00", Currency: "AED" };
+      const terms = {
+        MaximumIndividualAmount: InstructedAmount,
+        PeriodicLimits: [{ PeriodType: "Week", PeriodAlignment: "Consent", ...InstructedAmount }],
+      };
+      const asked = recurring(terms, { CreditorAccount, CreditorAgent: { Name: bank } });
+      accepted(await ukVrp.ask(VRP, asked));
+      const consent = await ukVrp.grant(VRP, asked, from);
+      accepted(await consent.submit(instructing("10.00", { InstructedAmount, CreditorAccount })));
+    });
+    return whom;
+  }
+
+  test("pays a number here if the name is our Mojaloop id, and does not guess at another", async () => {
+    const [one, other] = [await addHolder(plain), await addHolder(declared)];
+    expect(await pay(plain, one.number, "payglot")).toBe(one.customer);
+    expect(await pay(plain, one.number, "Some Bank")).toContain("--bank-codes");
+    expect(await pay(plain, digits(8), "Some Bank")).toBe("rails");
+    expect(await pay(declared, other.number, "payglot")).toBe(other.customer);
+    expect(await pay(declared, other.number, "Some Bank")).toBe("rails");
   });
 });
 

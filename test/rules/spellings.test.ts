@@ -18,7 +18,7 @@ import { payer, Risk, recurring, single, VRP } from "../uk/payer.ts";
 
 // Ordinary input has one meaning however it is written, in every standard.
 
-const { bank, tpp, addPerson } = await useScene();
+const { bank, tpp, addPerson, addTpp } = await useScene();
 const [gsma, uk, uae] = await Promise.all([gsmaScene(bank).channel(), payer(bank), v2Scene(bank)]);
 
 const asXml = { "content-type": "application/xml" };
@@ -64,11 +64,30 @@ describe("identifiers", () => {
     },
   );
 
-  test("Berlin holds an IBAN to its schema's pattern, and says why", async () => {
-    const from = await addPerson();
-    const to = (iban: string) => tpp.initiate(from, { creditorAccount: { iban } });
-    expect((await to(ELSEWHERE.replace(/.{4}/g, "$&\u00a0"))).text).toContain("no spaces");
-    expect((await to("GB82west12345698765432")).status).toBe(201);
+  test("Berlin takes a pasted IBAN, except from a strict client", async () => {
+    const pasted = (iban: string) => iban.toLowerCase().replace(/.{4}/g, "$&\u00a0");
+    const [from, to] = [await addPerson(), await addPerson()];
+    const [debtorAccount, creditorAccount] = [from, to].map(({ iban }) => ({ iban: pasted(iban) }));
+    const instructedAmount = { currency: "EUR", amount: "1" };
+    const body = payment(from, { debtorAccount, creditorAccount, instructedAmount });
+    const file = pain001(debtorAccount.iban, [{ ...creditorAccount, amount: "2" }]);
+    await tpp.sign(await tpp.call("POST", SEPA, body), from);
+    await tpp.sign(await tpp.call("POST", SEPA_FILE, file, asXml), from);
+    await expect.poll(async () => (await bank.account(to)).balance).toBe("103.00");
+    const issuer = await addTpp({ fundsAccounts: [from.iban] });
+    const funds = { account: debtorAccount, instructedAmount };
+    expect((await issuer.call("POST", "/v1/funds-confirmations", funds)).body).toEqual({
+      fundsAvailable: true,
+    });
+
+    const strict = new BerlinClient({
+      ...bank.strictClient,
+      url: bank.tlsUrl,
+      caCert: bank.caCert,
+    });
+    await expect(strict.pay(body as never, { psuIpAddress: "192.0.2.1" })).rejects.toThrow(
+      "no spaces",
+    );
   });
 
   test("Berlin takes a BIC in small letters, except from a strict client", async () => {
@@ -272,56 +291,57 @@ describe("currencies", () => {
     expect((await bank.account(to)).balance).toBe("101.50");
   });
 
-  test("a stored amount in a code that is no money keeps its decimals", () => {
-    expect(formatMoney({ amount: 50_000n, currency: "XAU" })).toBe("5");
+  test.for(["XTS", "XDR", "XAU"])("%s can be held and paid, with no decimals", async (currency) => {
+    const [from, to] = await gsmaScene(bank).pair({ currency }, { currency });
+    await gsma.create("/transactions", transfer(from, to, "5", { currency }));
+    expect((await bank.account(to)).balance).toBe("105");
   });
 
-  test.for(["XXX", "XTS", "XAU"])(
-    "%s is refused as no money by every standard",
-    async (currency) => {
-      const [person, pisp] = [await addPerson(), await addParticipant(bank, "pisp")];
-      const money = { Amount: "5.00", Currency: currency };
-      const limits = {
-        MaximumIndividualAmount: money,
-        PeriodicLimits: [{ PeriodType: "Week", PeriodAlignment: "Consent", ...money }],
-      };
-      const consent = await uae.consent();
-      const { Data } = await consent.message(1);
-      const payee = {
-        partyIdInfo: { partyIdType: "MSISDN", partyIdentifier: "123456", fspId: "demobank" },
-      };
-      const account = { currency, balance: "1", identifiers: { accountid: randomUUID() } };
-      const answers = await Promise.all([
-        gsma.pay(transfer(person, person, "1", { currency })),
-        gsma.post(`/accounts/accountid/${person.id}/debitmandates`, {
-          startDate: "2020-01-01",
-          currency,
-        }),
-        uk.ask(VRP, recurring(limits)),
-        uae.tpp
-          .post(consent.token, { Data: { ...Data, Instruction: { Amount: money } } })
-          .then(({ message }) => ({ text: JSON.stringify(message) })),
-        tpp.initiate(person, { instructedAmount: { currency, amount: "5" } }),
-        pisp.send(
-          "POST",
-          "/thirdpartyRequests/transactions",
-          transactionRequest("a", payee, { amount: { currency, amount: "5" } }),
-        ),
-        bank.admin("POST", "/admin/customers", {
-          id: randomUUID(),
-          name: "X",
-          accounts: [account],
-        }),
-      ]);
-      for (const { text } of answers)
-        expect(text).toContain(`${currency} is an ISO 4217 code, but not of money`);
-      const file = pain001(person.iban, [{ iban: ELSEWHERE, amount: "5" }]).replace(
-        "EUR",
+  test("a stored amount in XXX keeps its decimals", () => {
+    expect(formatMoney({ amount: 50_000n, currency: "XXX" })).toBe("5");
+  });
+
+  test("XXX is refused as no money by every standard", async () => {
+    const currency = "XXX";
+    const [person, pisp] = [await addPerson(), await addParticipant(bank, "pisp")];
+    const money = { Amount: "5.00", Currency: currency };
+    const limits = {
+      MaximumIndividualAmount: money,
+      PeriodicLimits: [{ PeriodType: "Week", PeriodAlignment: "Consent", ...money }],
+    };
+    const consent = await uae.consent();
+    const { Data } = await consent.message(1);
+    const payee = {
+      partyIdInfo: { partyIdType: "MSISDN", partyIdentifier: "123456", fspId: "demobank" },
+    };
+    const account = { currency, balance: "1", identifiers: { accountid: randomUUID() } };
+    const answers = await Promise.all([
+      gsma.pay(transfer(person, person, "1", { currency })),
+      gsma.post(`/accounts/accountid/${person.id}/debitmandates`, {
+        startDate: "2020-01-01",
         currency,
-      );
-      expect((await tpp.call("POST", SEPA_FILE, file, asXml)).text).toContain(
-        "ISO 4217 code of a currency",
-      );
-    },
-  );
+      }),
+      uk.ask(VRP, recurring(limits)),
+      uae.tpp
+        .post(consent.token, { Data: { ...Data, Instruction: { Amount: money } } })
+        .then(({ message }) => ({ text: JSON.stringify(message) })),
+      tpp.initiate(person, { instructedAmount: { currency, amount: "5" } }),
+      pisp.send(
+        "POST",
+        "/thirdpartyRequests/transactions",
+        transactionRequest("a", payee, { amount: { currency, amount: "5" } }),
+      ),
+      bank.admin("POST", "/admin/customers", {
+        id: randomUUID(),
+        name: "X",
+        accounts: [account],
+      }),
+    ]);
+    for (const { text } of answers)
+      expect(text).toContain(`${currency} is an ISO 4217 code, but not of money`);
+    const file = pain001(person.iban, [{ iban: ELSEWHERE, amount: "5" }]).replace("EUR", currency);
+    expect((await tpp.call("POST", SEPA_FILE, file, asXml)).text).toContain(
+      "ISO 4217 code of a currency",
+    );
+  });
 });

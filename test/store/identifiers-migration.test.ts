@@ -110,6 +110,20 @@ test("a sort code and number take their joined form, unless another account has 
   await close(pair);
 });
 
+test("a stored IBAN is found by the numbers within it", async () => {
+  const holder = await bank.addCustomer();
+  await storeAsBefore(
+    holder,
+    { iban: "gb82 west 1234 5698 7654 32" },
+    "iban:GB82WEST12345698765432",
+  );
+  await migrate();
+
+  await payTo({ sortCodeAccountNumber: "12345698765432" });
+  await payTo({ bankaccountno: "WEST12345698765432" });
+  expect(await balances(holder)).toEqual(["102.00"]);
+});
+
 test("links and quotations to other banks go on working", async () => {
   const payer = await bank.addCustomer();
   const atBank = { bankaccountno: 'No "5"', sortcode: "20\u201300-00", swiftbic: "farb\u00a0gb2l" };

@@ -1,6 +1,6 @@
 import { extractIBAN, isValidBIC } from "ibantools";
 import { type Identifier, normalValue } from "./identifiers.ts";
-import { sortCodeIn } from "./sort-codes.ts";
+import { sortCodeIn, ukNumberIn } from "./sort-codes.ts";
 import { inCapitals, withoutSeparators } from "./spelling.ts";
 
 /** One way to name a bank, in its normal form. */
@@ -77,11 +77,28 @@ export function isIbanAt(own: readonly BankCode[], iban: string): boolean {
   return own.some(({ kind, value }) => kind === "iban" && withoutCheckDigits.startsWith(value));
 }
 
+/** Whether the codes give the bank's four letters, and a UK IBAN has other ones. */
+export function rulesOutLetters(own: readonly BankCode[], identifier: Identifier): boolean {
+  if (identifier.type !== "iban" || ukNumberIn(identifier) === undefined) return false;
+  const known = own.flatMap(({ kind, value }) => {
+    if (kind === "swiftbic") return value.slice(0, 4);
+    return kind === "iban" && value.startsWith("GB") ? value.slice(2, 6) : [];
+  });
+  const bban = normalValue(identifier).slice(4);
+  return known.length > 0 && !known.some((letters) => bban.startsWith(letters));
+}
+
+/** Neither a BIC nor a sort code, so that one bank may go by any number of them. */
+export function isFreeForm({ kind, value }: BankCode): boolean {
+  return kind === "institution" || (kind === "swiftbic" && !FORMS.swiftbic.test(value));
+}
+
 /** Compares a code that a request names with the codes that are known to be this bank's. */
 export function ownershipOf(named: BankCode, own: readonly BankCode[]): Ownership {
   const bics = bicsCovering(named.value);
   const isNamed = ({ kind, value }: BankCode): boolean => {
     if (kind === "swiftbic") return bics.includes(value);
+    if (kind === "iban" && isBicOf(named, value)) return true;
     // A clearing member id may be the national bank code that IBANs have.
     return named.value === (kind === "iban" ? value.slice(2) : value);
   };
@@ -100,6 +117,12 @@ export function ownershipOf(named: BankCode, own: readonly BankCode[]): Ownershi
   const ibans = own.filter(({ kind }) => kind === "iban");
   const mayFit = ibans.length === 0 || ibans.some(({ value }) => fits(named.value, value));
   return mayFit || !FORMS.swiftbic.test(named.value) ? "unknown" : "unlikely";
+}
+
+/** An IBAN's bank code of four letters, with its country, is the start of that bank's BICs. */
+function isBicOf(named: BankCode, ibanCode: string): boolean {
+  const isBic = named.kind === "swiftbic" && !isFreeForm(named);
+  return isBic && /^[A-Z]{6}$/.test(ibanCode) && fits(named.value, ibanCode);
 }
 
 /** A BIC is in its IBANs' country. Where their bank code is four letters, those begin the BIC. */

@@ -1,4 +1,6 @@
 import type { Reader } from "../storage.ts";
+import { codesIn, rulesOutLetters } from "./bank-codes.ts";
+import { keysWithinIban, keyWithinIban } from "./iban-numbers.ts";
 import {
   type AccountRef,
   directoryKey,
@@ -10,7 +12,7 @@ import {
   normalValue,
 } from "./identifiers.ts";
 import { joinSortCode, sortCodeIn, splitSortCode, ukNumberIn } from "./sort-codes.ts";
-import { dialledDigits } from "./spelling.ts";
+import { dialledDigits, inCapitals } from "./spelling.ts";
 
 /** The accounts that have every one of the identifiers: at most one per currency, oldest first. */
 export async function findAccounts(
@@ -41,7 +43,9 @@ async function accountsAmong(
   const found = await thatHave(read, await listed(read, directoryKey(identifier)), [sortcode]);
   const value = joinSortCode({ sortcode: sortcode.value, bankaccountno: identifier.value });
   if (found.length > 0 || value === undefined) return found;
-  return listed(read, directoryKey({ type: "sortCodeAccountNumber", value }));
+  const joined: Identifier = { type: "sortCodeAccountNumber", value };
+  const listedJoined = await listed(read, directoryKey(joined));
+  return listedJoined.length > 0 ? listedJoined : withinIban(read, joined);
 }
 
 /** The accounts under the identifier itself, or else under another way to write the same number. */
@@ -49,15 +53,47 @@ async function accountsAt(read: Reader, identifier: Identifier): Promise<readonl
   const formerKey = formerKeyOf(identifier);
   const former = formerKey === undefined ? [] : await listed(read, formerKey);
   const found = former.length > 0 ? former : await listed(read, directoryKey(identifier));
-  const value = found.length === 0 ? ukNumberIn(identifier) : undefined;
-  if (value === undefined) return found;
-  if (identifier.type === "iban") return accountsAt(read, { type: "sortCodeAccountNumber", value });
+  if (found.length > 0) return found;
+  const value = ukNumberIn(identifier);
+  if (value === undefined) return withinIban(read, identifier);
+  if (identifier.type === "iban") {
+    const numbered = await accountsAt(read, { type: "sortCodeAccountNumber", value });
+    return thatFit(read, numbered, (identifiers) => answersTo(identifiers, identifier));
+  }
   const { sortcode, bankaccountno } = splitSortCode(value);
   const numbered = await listed(
     read,
     directoryKey({ type: "bankaccountno", value: bankaccountno }),
   );
-  return thatHave(read, numbered, [{ type: "sortcode", value: sortcode }]);
+  const paired = await thatHave(read, numbered, [{ type: "sortcode", value: sortcode }]);
+  return paired.length > 0 ? paired : withinIban(read, identifier);
+}
+
+/** A number that is within two different IBANs here means neither. */
+async function withinIban(read: Reader, number: Identifier): Promise<readonly AccountRef[]> {
+  const key = keyWithinIban(number);
+  const found = key === undefined ? [] : await listed(read, key);
+  if (found.length < 2) return found;
+  const accounts = await Promise.all(found.map(({ id }) => read.find("account", id)));
+  const ibans = accounts.map((account) => inCapitals(account?.identifiers.iban ?? ""));
+  return new Set(ibans).size === 1 ? found : [];
+}
+
+/** Whether a unique identifier names an account that has these, in any of the ways to write it. */
+export function answersTo(identifiers: Identifiers, wanted: Identifier): boolean {
+  if (hasIdentifier(identifiers, wanted)) return true;
+  if (keysWithinIban(identifiers).includes(keyWithinIban(wanted) ?? "")) return true;
+  const value = ukNumberIn(wanted);
+  if (value === undefined) return false;
+  if (wanted.type === "iban") {
+    const codes = listIdentifiers(identifiers).flatMap(codesIn);
+    if (identifiers.iban !== undefined || rulesOutLetters(codes, wanted)) return false;
+    return answersTo(identifiers, { type: "sortCodeAccountNumber", value });
+  }
+  const { bankaccountno } = identifiers;
+  return listIdentifiers(identifiers).some(
+    (each) => joinSortCode({ sortcode: sortCodeIn(each), bankaccountno }) === value,
+  );
 }
 
 /**
@@ -76,15 +112,23 @@ async function listed(read: Reader, key: string): Promise<readonly AccountRef[]>
   return (await read.find("directoryEntry", key))?.accounts ?? [];
 }
 
-async function thatHave(
+function thatHave(
   read: Reader,
   candidates: readonly AccountRef[],
   shared: readonly Identifier[],
 ): Promise<readonly AccountRef[]> {
-  const accounts = await Promise.all(candidates.map(({ id }) => read.find("account", id)));
-  return candidates.filter((_, index) =>
-    shared.every((wanted) => isDescribedBy(accounts[index]?.identifiers ?? {}, wanted)),
+  return thatFit(read, candidates, (identifiers) =>
+    shared.every((wanted) => isDescribedBy(identifiers, wanted)),
   );
+}
+
+export async function thatFit(
+  read: Reader,
+  candidates: readonly AccountRef[],
+  fits: (identifiers: Identifiers) => boolean,
+): Promise<readonly AccountRef[]> {
+  const accounts = await Promise.all(candidates.map(({ id }) => read.find("account", id)));
+  return candidates.filter((_, index) => fits(accounts[index]?.identifiers ?? {}));
 }
 
 function isDescribedBy(identifiers: Identifiers, wanted: Identifier): boolean {

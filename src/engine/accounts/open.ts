@@ -9,6 +9,7 @@ import {
   type ScaMethod,
   systemAccountId,
 } from "./account.ts";
+import { keysWithinIban } from "./iban-numbers.ts";
 import {
   directoryKey,
   type Identifier,
@@ -49,7 +50,7 @@ export function openingLocks(customers: readonly NewCustomer[]): LockSet {
   const accounts = customers.flatMap((customer) => customer.accounts);
   return {
     customer: [...customers.map(({ id }) => id), ...accounts.flatMap((a) => a.signatories ?? [])],
-    directoryEntry: accounts.flatMap(uniqueIdentifiers).map(directoryKey),
+    directoryEntry: accounts.flatMap(directoryKeysOf),
     account: accounts.flatMap(({ currency }) => [
       systemAccountId("funding", currency),
       systemAccountId("clearing", currency),
@@ -122,7 +123,7 @@ function openAccount(work: Workspace, customer: NewCustomer, wanted: NewAccount)
     limits: wanted.limits ?? {},
     details: wanted.details,
   });
-  for (const key of uniqueIdentifiers(wanted).map(directoryKey)) {
+  for (const key of directoryKeysOf(wanted)) {
     const accounts = [...(work.find("directoryEntry", key)?.accounts ?? []), { id, currency }];
     work.put("directoryEntry", { id: key, customerId: customer.id, accounts });
   }
@@ -131,6 +132,10 @@ function openAccount(work: Workspace, customer: NewCustomer, wanted: NewAccount)
     post(work, { id: newId(), ...opening }, "opening_balance");
   }
   return work.get("account", id);
+}
+
+function directoryKeysOf(account: NewAccount): string[] {
+  return [...uniqueIdentifiers(account).map(directoryKey), ...keysWithinIban(account.identifiers)];
 }
 
 /** A sort code and an account number also take their joined form, so that no other account can. */

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { v5 } from "uuid";
 import { type Account, emptyAccount, systemAccountId } from "../accounts/account.ts";
-import type { DirectoryEntry } from "../accounts/identifiers.ts";
+import { type DirectoryEntry, identifierOfKey } from "../accounts/identifiers.ts";
 import { openSystemAccount } from "../ledger.ts";
 import type { Reader } from "../storage.ts";
 import type { Kind, LockSet, Records, Workspace } from "../write/workspace.ts";
@@ -27,7 +27,8 @@ export function mirrorReader(stored: Reader, write: Write, core: Core): Reader {
   }
 
   async function findEntry(id: string): Promise<DirectoryEntry | undefined> {
-    const twins = await lookUp({ identifier: id });
+    // The core is asked only for identifiers, and not for the keys of numbers within an IBAN.
+    const twins = identifierOfKey(id) ? await lookUp({ identifier: id }) : [];
     const customerId = twins[0]?.customerId;
     const accounts = twins.map(({ id, currency }) => ({ id, currency }));
     return customerId === undefined ? undefined : { id, customerId, accounts };

@@ -1,11 +1,11 @@
 import { type Account, covers } from "../../engine/accounts/account.ts";
 import { directoryKey } from "../../engine/accounts/identifiers.ts";
 import { priceOf } from "../../engine/pricing.ts";
-import type { Client } from "../../security/clients.ts";
+import { type Client, isStrict } from "../../security/clients.ts";
 import type { Operations } from "../kit/operations/operations.ts";
 import { callOf } from "./call.ts";
 import { BerlinError } from "./errors.ts";
-import { findOwnAccount } from "./payments/accounts.ts";
+import { findOwnAccount, withElectronicIban } from "./payments/accounts.ts";
 import { toMoney } from "./payments/amounts.ts";
 import { FundsRequest } from "./payments/schemas.ts";
 import { STANDARD, settingsOf } from "./settings.ts";
@@ -19,7 +19,9 @@ export function fundsRoutes(api: Operations): void {
       const { services, client } = callOf(request);
       const { engine, tariff } = services;
       const { amount, currency } = toMoney(request.body.instructedAmount, "instructedAmount");
-      const account = await findOwnAccount(engine.read, request.body.account, currency, "account");
+      const named = request.body.account;
+      const reference = isStrict(client) ? named : withElectronicIban(named);
+      const account = await findOwnAccount(engine.read, reference, currency, "account");
       // An account that does not exist is answered alike, so that the service reveals none.
       if (!account || !isActivated(client, account)) {
         throw new BerlinError("NO_PIIS_ACTIVATION", "is not activated for this client", "account");

@@ -7,8 +7,8 @@ import {
 } from "../../engine/accounts/identifiers.ts";
 import type { PaymentConsent } from "../../engine/consents/consent.ts";
 import { Problem } from "../../http/problem.ts";
-import type { PayeeErrors } from "../kit/payees.ts";
-import { findOwnAccounts, mainIdentifierOf } from "../kit/payees.ts";
+import type { BankFault, PayeeErrors } from "../kit/payees.ts";
+import { findBankFault, findOwnAccounts, mainIdentifierOf, UNKNOWN_BANK } from "../kit/payees.ts";
 import type { Call } from "./call.ts";
 import { type ConsentKind, findConsent } from "./consents.ts";
 import type { Party } from "./fields.ts";
@@ -52,6 +52,20 @@ export async function resolveParty(
   return { accounts: [{ id: consent.accountId, currency: consent.currency }], consent };
 }
 
+/** Why X-Account-Holding-Institution-Identifier does not fit accounts that the party led to. */
+export async function findInstitutionFault(
+  { institution, services }: Call,
+  party: Party,
+  accounts: readonly AccountRef[],
+): Promise<BankFault | undefined> {
+  // With a link, the header names the institution of its source account.
+  if (!institution || accounts.length === 0 || namesConsent(party)) return undefined;
+  const identifiers = party.flatMap(({ key: type, value }) =>
+    isIdentifierType(type) ? { type, value } : [],
+  );
+  return findBankFault(services, { identifiers, bank: { memberId: institution } }, accounts);
+}
+
 export function namesConsent(party: Party): boolean {
   return party.some(({ key }) => KINDS_BY_KEY.has(key));
 }
@@ -78,6 +92,7 @@ export function partyErrors(field: string, currency: string | undefined): PayeeE
         "matches no account here: the request names another institution",
         field,
       ),
+    unknown_bank: () => new Problem("not_found", UNKNOWN_BANK, field),
     currency_not_held: () =>
       new Problem("unknown_currency", `has no account in ${currency}`, field),
   };

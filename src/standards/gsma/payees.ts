@@ -30,7 +30,7 @@ export async function locateCreditor(
   const identifiers = party.map(({ key, value }) => toIdentifier(key, value, field));
   const bank = bankOf(identifiers, institution);
   const found = await locatePayee(services, { identifiers, bank, reach });
-  if (found.namesOtherBank) throw partyErrors(field, undefined).other_bank();
+  if (found.bankFault) throw partyErrors(field, undefined)[found.bankFault]();
   if (!found.isElsewhere) return found;
   // GSMA gives a party no name, so a customer who is asked to approve sees its identifiers.
   const name = [nameOfParty(party), institution].filter(Boolean).join(", ");

@@ -3,10 +3,13 @@ import {
   bankCode,
   codeOfMemberId,
   codesIn,
+  isFreeForm,
   isIbanAt,
   type Ownership,
   ownershipOf,
+  rulesOutLetters,
 } from "../../engine/accounts/bank-codes.ts";
+import { thatFit } from "../../engine/accounts/directory.ts";
 import type { AccountRef, Identifier } from "../../engine/accounts/identifiers.ts";
 import { listIdentifiers, normalValue } from "../../engine/accounts/identifiers.ts";
 import type { Bank } from "../../engine/payments/particulars.ts";
@@ -15,6 +18,8 @@ import type { Reader } from "../../engine/storage.ts";
 export interface BankCodeSources {
   /** From the setting. Without it, the BICs and sort codes on all accounts stand in. */
   readonly declared: readonly BankCode[] | undefined;
+  /** From the standards. They count with or without the setting. */
+  readonly institutionIds: readonly string[];
   isOnAnAccount(code: BankCode): Promise<boolean>;
 }
 
@@ -22,11 +27,13 @@ export interface BankCodeSources {
 export class OwnBank {
   readonly #read: Reader;
   readonly #known: readonly BankCode[];
+  readonly #isDeclared: boolean;
   readonly #isOnAnAccount: BankCodeSources["isOnAnAccount"] | undefined;
 
-  constructor(read: Reader, { declared, isOnAnAccount }: BankCodeSources) {
+  constructor(read: Reader, { declared, institutionIds, isOnAnAccount }: BankCodeSources) {
     this.#read = read;
-    this.#known = declared ?? [];
+    this.#known = [...(declared ?? []), ...institutionIds.map((id) => bankCode("institution", id))];
+    this.#isDeclared = declared !== undefined;
     this.#isOnAnAccount = declared ? undefined : isOnAnAccount;
   }
 
@@ -42,6 +49,21 @@ export class OwnBank {
         return ownership !== "ours" && (await this.#isOnAnAccount?.(code)) ? "ours" : ownership;
       }),
     );
+  }
+
+  /** Whether codes that are not known to be ours may be so all the same: no setting lists our names. */
+  mayGoBy(codes: readonly BankCode[]): boolean {
+    return !this.#isDeclared && codes.length > 0 && codes.every(isFreeForm);
+  }
+
+  /** Drops the accounts that a UK IBAN with another bank's letters found by its digits alone. */
+  async withoutLookalikes(
+    named: readonly Identifier[],
+    accounts: readonly AccountRef[],
+  ): Promise<readonly AccountRef[]> {
+    if (!named.some((each) => rulesOutLetters(this.#known, each))) return accounts;
+    // The directory has already compared the letters with an account's own IBAN or BIC.
+    return thatFit(this.#read, accounts, ({ iban, swiftbic }) => Boolean(iban ?? swiftbic));
   }
 
   /** Whether an account's number lies in a range of this bank's, whether or not the account exists. */

@@ -35,8 +35,8 @@ export interface PayeeLocation {
   readonly accounts: readonly AccountRef[];
   /** It is at another bank, and is paid through the clearing account. */
   readonly isElsewhere: boolean;
-  /** It cannot be paid, because the request names another bank where only this one will do. */
-  readonly namesOtherBank?: boolean;
+  /** It cannot be paid, because of the bank that the request names. */
+  readonly bankFault?: BankFault;
 }
 
 /** The fields of a payment that say whom it pays. */
@@ -46,7 +46,17 @@ export interface Payee {
   readonly creditor: Party;
 }
 
-export type PayeeFault = "no_such_account" | "currency_not_held" | "other_bank";
+/**
+ * `other_bank` is another bank where only this one will do. `unknown_bank` is a name that may or may
+ * not be this bank's, with a number that an account here has.
+ */
+export type BankFault = "other_bank" | "unknown_bank";
+
+export type PayeeFault = "no_such_account" | "currency_not_held" | BankFault;
+
+/** What every standard says of the field that has an `unknown_bank`. */
+export const UNKNOWN_BANK =
+  "names a bank that may be this one or another: give its BIC or sort code, or have the operator set --bank-codes";
 
 /** A standard's error for each way in which a payee cannot be paid. */
 export type PayeeErrors = Readonly<Record<PayeeFault, () => Error>>;
@@ -67,18 +77,15 @@ export async function locatePayee(services: Services, named: NamedPayee): Promis
   const bank = named.bank?.bic ? { ...named.bank, bic: inCapitals(named.bank.bic) } : named.bank;
   const account = mainIdentifierOf(identifiers);
   const party = { name, address, account, secondaryId, bank };
-  const { accounts, isOurs, isForeign } = await findAtBank(services, named);
-  if (isOurs) {
-    return {
-      party,
-      accounts: isForeign ? [] : accounts,
-      isElsewhere: false,
-      namesOtherBank: isForeign,
-    };
+  const finding = await findAtBank(services, named);
+  if (finding.isOurs || finding.isUndecided) {
+    const bankFault = faultOf(finding);
+    return { party, accounts: bankFault ? [] : finding.accounts, isElsewhere: false, bankFault };
   }
   const namesBank = bank !== undefined || identifiers.some(namesItsBank);
   const isElsewhere = reach === "any_bank" || (reach === "named_bank" && namesBank);
-  return { party, accounts: [], isElsewhere, namesOtherBank: !isElsewhere && bank !== undefined };
+  const bankFault = !isElsewhere && bank ? "other_bank" : undefined;
+  return { party, accounts: [], isElsewhere, bankFault };
 }
 
 /** The accounts of a party that can only be here, such as a debtor. */
@@ -90,25 +97,49 @@ export async function findOwnAccounts(
   return isOurs && !isForeign ? accounts : [];
 }
 
+/** For accounts that were found without regard to the bank that is named: why they are not meant. */
+export async function findBankFault(
+  services: Services,
+  named: Naming,
+  accounts: readonly AccountRef[],
+): Promise<BankFault | undefined> {
+  return faultOf(await judgeBank(services, named, accounts));
+}
+
+type Naming = Pick<NamedPayee, "identifiers" | "bank" | "isFixed">;
+
 /** What a request says of a party's bank. When it says both, it contradicts itself. */
 interface Finding {
   /** The accounts here with the party's numbers, whichever bank is meant. */
   readonly accounts: readonly AccountRef[];
   readonly isOurs: boolean;
   readonly isForeign: boolean;
+  /** The numbers are those of an account here, and nothing shows whose the bank's name is. */
+  readonly isUndecided?: boolean;
 }
 
-async function findAtBank(
-  services: Services,
-  { identifiers, bank, isFixed }: Pick<NamedPayee, "identifiers" | "bank" | "isFixed">,
+function faultOf({ isOurs, isForeign, isUndecided }: Finding): BankFault | undefined {
+  if (isUndecided) return "unknown_bank";
+  return isOurs && !isForeign ? undefined : "other_bank";
+}
+
+async function findAtBank(services: Services, named: Naming): Promise<Finding> {
+  const { identifiers } = named;
+  const found = await findByNumbers(services, identifiers);
+  return judgeBank(services, named, await services.ownBank.withoutLookalikes(identifiers, found));
+}
+
+async function judgeBank(
+  { engine, ownBank }: Services,
+  { identifiers, bank, isFixed }: Naming,
+  accounts: readonly AccountRef[],
 ): Promise<Finding> {
-  const { engine, ownBank } = services;
   const ofBank = identifiers.filter(describesBank);
-  const accounts = await findByNumbers(services, identifiers);
   const isFound = accounts.length > 0;
   if (isFound && ofBank.length === 0 && !bank) return { accounts, isOurs: true, isForeign: false };
 
-  const owners = await ownBank.judge(codesNamed(ofBank, bank), accounts);
+  const codes = codesNamed(ofBank, bank);
+  const owners = await ownBank.judge(codes, accounts);
   const numbers = await Promise.all(
     identifiers.filter(namesItsBank).map(async (number) => {
       if (isFound || (await ownBank.issues(number))) return true;
@@ -116,10 +147,12 @@ async function findAtBank(
       return identifiers.length > 1 && (await findAccounts(engine.read, [number])).length > 0;
     }),
   );
+  const isOurs = owners.includes("ours") || numbers.includes(true);
   return {
     accounts,
-    isOurs: owners.includes("ours") || numbers.includes(true),
+    isOurs,
     isForeign: owners.includes("foreign") || (!isFixed && owners.includes("unlikely")),
+    isUndecided: isFound && !isOurs && ownBank.mayGoBy(codes),
   };
 }
 
@@ -159,11 +192,11 @@ function namesItsBank({ type }: Identifier): boolean {
 
 /** The second half of `resolvePayee`. */
 export function routePayee(
-  { party, accounts, isElsewhere, namesOtherBank }: PayeeLocation,
+  { party, accounts, isElsewhere, bankFault }: PayeeLocation,
   currency: string,
   errors: PayeeErrors,
 ): Payee {
-  if (namesOtherBank) throw errors.other_bank();
+  if (bankFault) throw errors[bankFault]();
   const creditorId = isElsewhere
     ? systemAccountId("clearing", currency)
     : inCurrency(accounts, currency)?.id;

@@ -60,6 +60,8 @@ export interface Standard {
   readonly serverSettings?: Readonly<Record<string, ServerSetting>>;
   /** Those of them that have no effect with these settings, each with the words that say when. */
   idleSettings?(setting: Host["setting"], mode: string): Readonly<Record<string, string>>;
+  /** The ids that this bank has in the standard's scheme. A request in any standard may use them. */
+  institutionIds?(setting: Host["setting"]): readonly string[];
   /** The standard is its own payment rails: each payment stays `sent` until it reports the outcome. */
   readonly reportsOutcomes?: boolean;
   /** What `sandbox.json` says under the standard's name. */

@@ -38,6 +38,7 @@ export const mojaloop: Standard = {
   clientSettings,
   clientFields,
   findClientFaults,
+  institutionIds: (setting) => [`${setting("mojaloopDfspId")}`],
   reportsOutcomes: true,
   announce: announceRevocation,
   describeConsent: ({ purpose }) =>

@@ -10,7 +10,7 @@ import { Problem } from "../../http/problem.ts";
 import type { Wording } from "../../prompts/facts.ts";
 import type { Host } from "../kit/host.ts";
 import type { NamedPayee, Payee } from "../kit/payees.ts";
-import { resolvePayee } from "../kit/payees.ts";
+import { resolvePayee, UNKNOWN_BANK } from "../kit/payees.ts";
 import { CURRENCY } from "./version.ts";
 
 /** An account as a client names it. */
@@ -59,6 +59,7 @@ export async function toCreditor(
     no_such_account: fault("matches no account"),
     // Creditor, Validation requirements, 3: the BIC must be the one that follows from the IBAN.
     other_bank: fault("is not at the bank that is named as the creditor's agent"),
+    unknown_bank: fault(UNKNOWN_BANK),
     currency_not_held: fault(`cannot receive ${CURRENCY}`),
   });
   return { ...party, accountId: creditorId, bank: creditor.bank };

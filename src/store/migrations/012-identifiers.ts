@@ -49,6 +49,20 @@ GROUP BY code, number, customer_id
 ON CONFLICT DO NOTHING;
 `;
 
+// The keys of engine/accounts/iban-numbers.ts.
+const NUMBERS_IN_IBANS = `
+INSERT INTO directory (id, customer_id, accounts)
+SELECT key, min(customer_id),
+  jsonb_agg(jsonb_build_object('id', id, 'currency', currency) ORDER BY id)
+FROM accounts, upper(${without(BLANKS, "identifiers->>'iban'")} COLLATE "C") AS iban,
+  unnest(ARRAY[
+    'bban:' || substr(iban, 5),
+    'ukNumber:' || substring(iban FROM '^GB[0-9]{2}[A-Z]{4}([0-9]{14})$')]) AS key
+WHERE core_id IS NULL AND key IS NOT NULL
+GROUP BY key
+ON CONFLICT DO NOTHING;
+`;
+
 // A creditor's key is one identifier's, or for GSMA the JSON [[each identifier's key], institution].
 // A payment's key must go on matching its consent's, and a transaction's its quotation's.
 const MAY_CHANGE = "msisdn:00|sortcode:|swiftbic:";
@@ -82,4 +96,4 @@ WHERE standard = 'gsma' AND details#>>'{quotation,creditorKey}' ~ '${MAY_CHANGE}
 DROP FUNCTION respell, respell_one;
 `;
 
-export const identifiers = BANK_CODES + PHONES + JOINED_NUMBERS + CREDITOR_KEYS;
+export const identifiers = BANK_CODES + PHONES + JOINED_NUMBERS + NUMBERS_IN_IBANS + CREDITOR_KEYS;

@@ -1,6 +1,7 @@
 import type { Account } from "../../../engine/accounts/account.ts";
 import { findAccounts, inCurrency } from "../../../engine/accounts/directory.ts";
 import { findIdentifierFault, type Identifier } from "../../../engine/accounts/identifiers.ts";
+import { inCapitals } from "../../../engine/accounts/spelling.ts";
 import type { Bank } from "../../../engine/payments/particulars.ts";
 import type { Reader } from "../../../engine/storage.ts";
 import { Problem } from "../../../http/problem.ts";
@@ -10,6 +11,11 @@ import type { AccountReference } from "./schemas.ts";
 
 /** The pattern of the OpenAPI file's `iban`, which is also that of ISO 20022's IBAN2007Identifier. */
 const ELECTRONIC_IBAN = /^[A-Z]{2}[0-9]{2}[a-zA-Z0-9]{1,30}$/;
+
+/** For a client that is not strict, which may send an IBAN as it was typed or pasted. */
+export function withElectronicIban(reference: AccountReference): AccountReference {
+  return reference.iban ? { ...reference, iban: inCapitals(reference.iban) } : reference;
+}
 
 /** The one identifier that an account reference gives. */
 export function identifierOf(reference: AccountReference, field: string): Identifier {

@@ -21,6 +21,7 @@ import { isStrict } from "../../../security/clients.ts";
 import { bytesOf, readJson } from "../access/admission.ts";
 import { callOf } from "../call.ts";
 import { BerlinError } from "../errors.ts";
+import { withElectronicIban } from "./accounts.ts";
 import { toMoney } from "./amounts.ts";
 import { creditorOf, particularsOfJson } from "./particulars.ts";
 import type { Product, Service } from "./products.ts";
@@ -60,14 +61,29 @@ export interface Initiation extends Pick<PaymentDetails, "standingOrder" | "orig
 export async function readInitiation(
   request: FastifyRequest,
   service: Service,
+  product: Product,
+): Promise<Initiation> {
+  const initiation = await readBody(request, service, product);
+  if (!isStrict(callOf(request).client)) return withElectronicIbans(initiation);
+  if (!product.isXml) initiation.transfers.forEach(requireCapitals);
+  return initiation;
+}
+
+function withElectronicIbans(initiation: Initiation): Initiation {
+  const transfers = initiation.transfers.map((each) => ({
+    ...each,
+    creditorAccount: withElectronicIban(each.creditorAccount),
+  }));
+  return { ...initiation, debtorAccount: withElectronicIban(initiation.debtorAccount), transfers };
+}
+
+async function readBody(
+  request: FastifyRequest,
+  service: Service,
   { isXml }: Product,
 ): Promise<Initiation> {
   if (bytesOf(request).length === 0) throw new Problem("missing", "is required", "body");
-  if (!isXml) {
-    const initiation = fromJson(readJson(request), service);
-    if (isStrict(callOf(request).client)) initiation.transfers.forEach(requireCapitals);
-    return initiation;
-  }
+  if (!isXml) return fromJson(readJson(request), service);
   if (service === "periodic-payments") return fromForm(request);
   const { type, charset } = parseMediaType(header(request, "content-type") ?? "");
   if (!XML_TYPES.includes(type)) {

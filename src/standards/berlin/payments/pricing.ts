@@ -7,7 +7,7 @@ import { type Price, priceOf } from "../../../engine/pricing.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Host } from "../../kit/host.ts";
 import type { NamedPayee } from "../../kit/payees.ts";
-import { isLocal, resolvePayee } from "../../kit/payees.ts";
+import { isLocal, resolvePayee, UNKNOWN_BANK } from "../../kit/payees.ts";
 import { BerlinError } from "../errors.ts";
 import { STANDARD } from "../settings.ts";
 import { identifierOf } from "./accounts.ts";
@@ -80,6 +80,7 @@ async function priceTransfer(
         "is not the bank of the creditor's account",
         fields.agent,
       ),
+    unknown_bank: () => new BerlinError("PAYMENT_FAILED", UNKNOWN_BANK, fields.agent),
     currency_not_held: failed(`cannot receive ${money.currency}`),
   });
   const instruction = {

@@ -9,7 +9,7 @@ import { actorOn, type Call } from "../call.ts";
 import { type ConsentKind, findConsent } from "../consents.ts";
 import { GsmaError, notAllowed } from "../errors.ts";
 import type { Party } from "../fields.ts";
-import { chooseAccount, resolveParty } from "../parties.ts";
+import { chooseAccount, findInstitutionFault, resolveParty } from "../parties.ts";
 import { STANDARD } from "../settings.ts";
 import { type AccountParams, fieldInPath, partyInPath } from "./path.ts";
 
@@ -44,7 +44,10 @@ export async function readableAccounts(
   disclosure: Disclosure,
 ): Promise<[Account, ...Account[]]> {
   const { read } = call.services.engine;
-  const accounts = await accountsInPath(call, params);
+  const numbered = await accountsInPath(call, params);
+  // A payer checks the name before a transfer, so both must mean the same account.
+  const fault = await findInstitutionFault(call, partyInPath(params), numbered);
+  const accounts = fault === "other_bank" ? [] : numbered;
   const actor = await actorOn(call, accounts[0]?.id);
   const found = await Promise.all(accounts.map(({ id }) => read.find("account", id)));
   const mayRelyOnMandate = disclosure === "identity" && !actor.trusted && !call.namesUser;

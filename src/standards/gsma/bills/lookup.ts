@@ -6,7 +6,7 @@ import { Problem } from "../../../http/problem.ts";
 import { accountsInPath } from "../accounts/access.ts";
 import { fieldInPath } from "../accounts/path.ts";
 import { actorOn, type Call } from "../call.ts";
-import { chooseAccount } from "../parties.ts";
+import { chooseAccount, findInstitutionFault, partyErrors } from "../parties.ts";
 import type { BillParams } from "./schemas.ts";
 
 /** The one bill that a payment to this path pays. Without a reference, that is the next one due. */
@@ -15,6 +15,15 @@ export async function findBillToPay(
   params: BillParams,
   currency: string,
 ): Promise<Bill> {
+  const bill = await findBill(call, params, currency);
+  // Both sides of a bill are here, so one at another institution is not this bill.
+  const sides = [bill.debtorId, bill.creditorId].map((id) => ({ id, currency }));
+  const fault = await findInstitutionFault(call, [], sides);
+  if (fault) throw partyErrors("X-Account-Holding-Institution-Identifier", currency)[fault]();
+  return bill;
+}
+
+async function findBill(call: Call, params: BillParams, currency: string): Promise<Bill> {
   const { read } = call.services.engine;
   const reference = params.billReference;
   const debtorIds = await debtorsInPath(call, params, currency);

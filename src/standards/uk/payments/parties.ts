@@ -2,7 +2,7 @@ import type { Consent } from "../../../engine/consents/consent.ts";
 import { accountIdsOf } from "../../../engine/consents/consent.ts";
 import type { Bank } from "../../../engine/payments/particulars.ts";
 import type { NamedPayee, Payee } from "../../kit/payees.ts";
-import { resolvePayee } from "../../kit/payees.ts";
+import { resolvePayee, UNKNOWN_BANK } from "../../kit/payees.ts";
 import type { Base } from "../call.ts";
 import { badRequest } from "../errors.ts";
 import { type CashAccount, renderAccount, toIdentifier } from "../fields.ts";
@@ -30,6 +30,7 @@ export function toPayee(
     no_such_account: () => badRequest("Unsupported.AccountIdentifier", field, "matches no account"),
     other_bank: () =>
       badRequest("Field.Invalid", `${path}.CreditorAgent`, "is not the bank of CreditorAccount"),
+    unknown_bank: () => badRequest("Field.Invalid", `${path}.CreditorAgent`, UNKNOWN_BANK),
     currency_not_held: () =>
       badRequest("Unsupported.Currency", field, `cannot receive ${currency}`),
   });
