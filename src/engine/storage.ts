@@ -34,7 +34,11 @@ export interface PaymentFilter {
   readonly billIds?: readonly string[];
   /** Leaves out reversals, and payments without a bill. */
   readonly paysBill?: true;
-  readonly categories?: readonly string[];
+  /** Each is a standard and one of its categories, as in `gsma/deposit`. */
+  readonly products?: readonly string[];
+  readonly exceptProducts?: readonly string[];
+  /** Whether it was completed on a report from the payment rails. */
+  readonly isReported?: boolean;
   readonly statuses?: readonly PaymentStatus[];
   readonly exceptStandards?: readonly string[];
   readonly clientId?: string;

@@ -12,6 +12,9 @@ import { readPostings } from "./statements.ts";
 import type { Table } from "./table.ts";
 import { events, tables } from "./tables.ts";
 
+const IS_REPORTED = `EXISTS (SELECT FROM events WHERE resource_id = payments.id
+  AND type = 'completed' AND data ->> 'isReported' = 'true')`;
+
 const ON_ACCOUNTS = "(account_id = ANY(?) OR account_ids && ?)";
 const IN_FORCE = "('active', 'suspended')";
 const NEWEST_FIRST = "created_at DESC, id DESC";
@@ -84,7 +87,9 @@ export function createReader(db: Database, loader = new RecordLoader()): Reader 
         ["order_id = ?", filter.orderId],
         ["bill_id = ANY(?)", filter.billIds],
         ["(bill_id IS NOT NULL AND original_id IS NULL) = ?", filter.paysBill],
-        ["category = ANY(?)", filter.categories],
+        ["standard || '/' || category = ANY(?)", filter.products],
+        ["standard || '/' || category <> ALL(?)", filter.exceptProducts],
+        [`${IS_REPORTED} = ?`, filter.isReported],
         ["status = ANY(?)", filter.statuses],
         ["standard <> ALL(?)", filter.exceptStandards],
         ["client_id = ?", filter.clientId],

@@ -151,6 +151,9 @@ test.each(["asynchronous", "synchronous"])(
       done(mm.updateTransaction(transactionReference, "cancelled")),
     ).rejects.toMatchObject({ code: "IncorrectState" });
     expect((await mm.statementEntry(transactionReference)).amount).toBe("9");
+    await expect(
+      mm.statementEntry(transactionReference, { currency: "RWF" }),
+    ).rejects.toMatchObject({ code: "IdentifierError" });
     expect(await mm.transactions(account, { limit: 1 })).toMatchObject({
       total: 2,
       items: [{ amount: "4" }],

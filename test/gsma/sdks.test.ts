@@ -129,6 +129,11 @@ test.skipIf(!spec)(
   },
 );
 
+test("a KYC level of 0 is kept", async () => {
+  const body = { identity: [{ ...identity, kycLevel: 0 }] };
+  expect((await lenient.create("/accounts/individual", body)).identity[0].kycLevel).toBe(0);
+});
+
 test("a party's key and a query's name may have any letter case, and the client's own keys keep theirs", async () => {
   const terms = { startDate, amountLimit: "5", numberOfPayments: 0 };
   const mandate = await lenient.create(`${at(payer)}/debitmandates`, terms);

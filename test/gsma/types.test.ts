@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
 import { useBank } from "../support/bank.ts";
-import { type Caller, type Holder, outcome, scene, transfer } from "./scene.ts";
+import { type Caller, type Holder, outcome, party, scene, transfer } from "./scene.ts";
 
 const bank = await useBank({ tariff: fileURLToPath(new URL("fees.yaml", import.meta.url)) });
 const { asUser, balances, channel, client, pair } = scene(bank);
@@ -24,8 +24,6 @@ describe("a transaction that cites a sale", () => {
     ["adjustment", "/transactions"],
     ["adjustment", "/transactions/type/adjustment"],
     ["adjustment", "/transactions/ID/reversals"],
-    ["reversal", "/transactions"],
-    ["reversal", "/transactions/type/reversal"],
   ])("as %s on %s never credits its debit party", async (type, template) => {
     const { payer, shop, id } = await sale();
     const [path, cites] = [template.replace("ID", id), { type, originalTransactionReference: id }];
@@ -42,12 +40,26 @@ describe("a transaction that cites a sale", () => {
     expect(await balances(payer, shop)).toEqual(["94.00", "106.00"]);
   });
 
-  test("as a reversal on the sale's own path may name the sale's parties", async () => {
+  test.each(["/transactions", "/transactions/type/reversal", "/transactions/ID/reversals"])(
+    "as a reversal on %s refunds the payer, with its parties either way round",
+    async (template) => {
+      const [{ payer, shop, id }, friend] = [await sale(), await bank.addCustomer()];
+      const path = template.replace("ID", id);
+      const cites = { type: "reversal", originalTransactionReference: id };
+      await trusted.create(path, transfer(payer, shop, "4", cites));
+      await trusted.create(path, transfer(shop, payer, "3", cites));
+      expect(outcome(await trusted.post(path, transfer(shop, friend, "1", cites)))).toBe(
+        "GenericError",
+      );
+      expect(await balances(payer, shop)).toEqual(["97.00", "103.00"]);
+    },
+  );
+
+  test("in its path may have an empty reference in its body", async () => {
     const { payer, shop, id } = await sale();
-    await trusted.create(
-      `/transactions/${id}/reversals`,
-      transfer(payer, shop, "10", { type: "reversal" }),
-    );
+    const body = { type: "reversal", originalTransactionReference: "" };
+    const made = await trusted.create(`/transactions/${id}/reversals`, body);
+    expect(made.originalTransactionReference).toBe(id);
     expect(await balances(payer, shop)).toEqual(["100.00", "100.00"]);
   });
 
@@ -83,7 +95,8 @@ const WAYS: Record<string, Way> = {
     const quotation = await as.create("/quotations", { ...rest, requestAmount, requestCurrency });
     expect(quotation.type).toBe(body.type);
     const { quotationReference } = quotation;
-    const internationalTransferInformation = { originCountry: "GB", quotationReference };
+    const [{ quoteId }] = quotation.quotes;
+    const internationalTransferInformation = { originCountry: "GB", quotationReference, quoteId };
     await as.create("/transactions", { ...body, internationalTransferInformation });
   },
 };
@@ -113,13 +126,44 @@ describe.each(Object.entries(WAYS))("sent %s", (_, pay) => {
 
   test("a type has its own price when a trusted channel or a business's account bears it out", async () => {
     expect(await feeOf("deposit", async () => trusted)).toBe(0);
-    expect(await feeOf("disbursement", owner(), business())).toBe(0.25);
+    expect(await feeOf("disbursement", owner(), business())).toBe(0);
     expect(await feeOf("withdrawal", owner(), {}, business())).toBe(0);
     expect(await feeOf("deposit", owner(), {}, business())).toBe(1);
   });
 
-  test("an adjustment that the tariff does not name costs a transfer's fee, whoever sends it", async () => {
-    expect(await feeOf("adjustment", async () => trusted, business())).toBe(1);
+  const euros = { currency: "EUR" };
+
+  test("an adjustment has its own price from a trusted channel, or from a business if the tariff names it", async () => {
+    expect(await feeOf("adjustment", async () => trusted)).toBe(0);
+    expect(await feeOf("adjustment", owner(), business())).toBe(1);
+    expect(await feeOf("adjustment", owner(), euros, euros)).toBe(1);
+    expect(await feeOf("adjustment", owner(), { ...euros, ...business() }, euros)).toBe(0.5);
+  });
+
+  test.each([
+    ["deposit", "from"],
+    ["disbursement", "from"],
+    ["withdrawal", "to"],
+    ["merchantpay", "to"],
+    ["billpay", "to"],
+  ])(
+    "the tariff's price for %s is everyone's, or with `identified` only %s a business",
+    async (type, side) => {
+      const careful = owner({ merchants: "identified" });
+      const shop = { ...euros, ...business() };
+      const sides = side === "from" ? [shop, euros] : [euros, shop];
+      expect(await feeOf(type, owner(), euros, euros)).toBe(0.5);
+      expect(await feeOf(type, careful, euros, euros)).toBe(1);
+      expect(await feeOf(type, careful, ...sides)).toBe(0.5);
+    },
+  );
+
+  test("an inttransfer to another bank has its own price", async () => {
+    const payer = await bank.addCustomer();
+    const creditParty = [{ key: "iban", value: "DE02120300000000202051" }];
+    const abroad = transfer(payer, payer, "10", { type: "inttransfer", creditParty });
+    await pay(await owner()(payer), abroad);
+    expect(await balances(payer)).toEqual(["90.00"]);
   });
 
   test("a type that costs more than a transfer keeps its price", async () => {
@@ -136,4 +180,20 @@ describe.each(Object.entries(WAYS))("sent %s", (_, pay) => {
       expect(await feeOf(type, careful, {}, business())).toBe(0);
     },
   );
+});
+
+test("each quote of an inttransfer has its own price, and only an exchange escapes a transfer's", async () => {
+  const [payer, id] = [await bank.addCustomer(), randomUUID()];
+  const accounts = ["GBP", "RWF"].map((currency) => ({ currency, identifiers: { accountid: id } }));
+  await bank.admin("POST", "/admin/customers", { id, name: "Two Currencies", accounts });
+  const { quotes } = await (await client({ customerId: payer.id })).create("/quotations", {
+    debitParty: party(payer),
+    creditParty: party({ id }),
+    requestAmount: "10",
+    requestCurrency: "GBP",
+  });
+  expect(quotes.map((each) => [each.receivingCurrency, each.fees?.[0]?.feeAmount])).toEqual([
+    ["GBP", "1.00"],
+    ["RWF", undefined],
+  ]);
 });

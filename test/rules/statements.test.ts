@@ -14,8 +14,8 @@ const tariff = fileURLToPath(new URL("statements.yaml", import.meta.url));
 const [ledger, coreBank] = await Promise.all([useBank({ tariff }), useCoreBank({ tariff })]);
 const { core } = coreBank;
 
-const signed = ({ amount, customData: [{ value }] }) =>
-  Number(amount) * (value === "debit" ? -1 : 1);
+const signed = ({ amount, customData }) =>
+  Number(amount) * (customData.at(-1).value === "debit" ? -1 : 1);
 const sorted = (amounts: number[]) => amounts.toSorted((one, other) => one - other);
 
 async function placesOf(bank: Bank) {
@@ -95,6 +95,10 @@ describe.each(Object.entries(BANKS))("in %s", (_, { bank, trusted, entries, expe
       await expectStatement(from, [100, -10, -FEES[name]].filter(Boolean));
       await expectStatement(to, [100, 10]);
       expect((await entries(to, "displayType=transfer")).map(signed)).toEqual([10]);
+      const ofType = (type: string) =>
+        trusted.read(`${at(to)}/transactions?transactionType=${type}`);
+      expect(await ofType("transfer")).toMatchObject([{ type: "transfer", amount: "10.00" }]);
+      expect(await ofType("deposit")).toEqual([]);
     },
   );
 
@@ -200,6 +204,20 @@ test("the operator's postings are on the statement", async () => {
   ]);
 });
 
+test("an entry has all of its client's custom data, and then its direction if there is room", async () => {
+  const { trusted, entries } = BANKS["Payglot's ledger"];
+  const [payer, payee] = await scene(ledger).pair();
+  const few = [{ key: "direction", value: "north" }];
+  const full = Array.from({ length: 20 }, (_, index) => ({ key: `k${index}`, value: "v" }));
+  for (const customData of [few, full]) {
+    await trusted.create("/transactions", transfer(payer, payee, "1", { customData }));
+  }
+  expect(await entries(payee, "displayType=transfer")).toMatchObject([
+    { customData: full, debitParty: party(payer), creditParty: party(payee) },
+    { customData: [...few, { key: "payglot.direction", value: "credit" }] },
+  ]);
+});
+
 describe("a core", () => {
   const { trusted, operator, consolePage } = BANKS["a core"];
   const answerListWith = (reply: [number, object]) => {
@@ -218,6 +236,44 @@ describe("a core", () => {
       body[0],
     );
     expect(await operator.read(await consolePage(holder))).toContain("To Grocer");
+  });
+
+  test("with a long history is read only as far as the page needs", async () => {
+    const holder = core.addCustomer();
+    const { lines } = core.book.accounts.get(holder.id);
+    const [{ bookedAt }] = lines;
+    for (let id = 1; id <= 51_000; id += 1) lines.push({ id: `${id}`, amount: `-${id}`, bookedAt });
+    const page = async (query: string) => {
+      const before = core.calls.length;
+      const { body, headers } = await trusted.get(`${at(holder)}/statemententries?${query}`);
+      const reads = core.calls.slice(before).filter(({ name }) => name.startsWith("transactions"));
+      return [body[0]?.amount, body.length, headers["x-records-available-count"], reads.length];
+    };
+    expect(await page("")).toEqual(["51000.00", 50, "1000", 1]);
+    expect(await page("offset=990&limit=10")).toEqual(["50010.00", 10, "2000", 2]);
+  });
+
+  test("that books amount and fee as one line has the payment listed once, as itself", async () => {
+    const [payer, payee] = [core.addCustomer(), core.addCustomer()];
+    const { lines } = core.book.accounts.get(payer.id);
+    // The core books the payment, and Payglot does not hear that it has.
+    core.interfere = (call, proceed) => {
+      const reply = proceed();
+      if (lines.length === 3) lines.splice(1, 2, { ...lines[1], amount: "-10.10" });
+      return lines.length > 1 && ["post", "status", "hold"].includes(call) ? [500, {}] : reply;
+    };
+    await trusted.pay(transfer(payer, payee, "10", { type: "merchantpay" }));
+    await expect.poll(() => lines.length).toBe(2);
+    const { key } = lines[1];
+    const statusOf = async () => (await trusted.read(`/transactions/${key}`)).transactionStatus;
+    expect(await statusOf()).toBe("pending");
+    expect(await trusted.read(`${at(payer)}/statemententries`)).toMatchObject([
+      { transactionReference: key, displayType: "merchantpay", amount: "10.10" },
+      { displayType: "opening_balance" },
+    ]);
+    core.interfere = undefined;
+    await coreBank.advance("PT1M");
+    await expect.poll(statusOf).toBe("completed");
   });
 
   test("that lists nothing leaves a statement that says it is incomplete", async () => {

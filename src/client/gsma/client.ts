@@ -138,8 +138,8 @@ export class GsmaClient {
     return this.#session.list(under(account, "statemententries"), query);
   }
 
-  statementEntry(reference: string): Promise<Gsma.StatementEntry> {
-    return this.#session.get(path("statemententries", reference));
+  statementEntry(reference: string, query?: Gsma.InCurrency): Promise<Gsma.StatementEntry> {
+    return this.#session.get(path("statemententries", reference), query);
   }
 
   /** All of them, or those that have billed the account. */

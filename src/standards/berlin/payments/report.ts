@@ -10,7 +10,7 @@ import { statusesByGroup } from "../../kit/order-report.ts";
 import type { Body } from "../dialects.ts";
 import { messageOf, refusalOf } from "./messages.ts";
 import { detailsOf } from "./record.ts";
-import { settlementOf } from "./settlement.ts";
+import { readSettlements, type SettlementOf } from "./settlement.ts";
 import type { TransactionStatus } from "./status.ts";
 
 /** The status in JSON. It gives the latest reason for a failure, and the report gives each one. */
@@ -39,8 +39,9 @@ export async function statusReport(
   const isCutShort =
     ["withdrawn", "consent_not_active"].includes(`${order.stopReason}`) && status !== "CANC";
   const unpaid = isCutShort ? { status: "CANC" } : whole;
+  const settlementOf = await readSettlements(read, consent, order);
   const groups = await statusesByGroup(read, order, (payment) =>
-    payment ? paymentStatus(payment, consent) : unpaid,
+    payment ? paymentStatus(payment, settlementOf) : unpaid,
   );
   return {
     ...whole,
@@ -55,13 +56,13 @@ export async function statusReport(
   };
 }
 
-function paymentStatus(payment: Payment, consent: Consent): Status {
+function paymentStatus(payment: Payment, settlementOf: SettlementOf): Status {
   const outcome = outcomeOf(payment);
   switch (outcome.kind) {
     case "open":
       return { status: "ACSP" };
     case "settled":
-      return { status: SETTLEMENT_CODES[settlementOf(payment, consent)] };
+      return { status: SETTLEMENT_CODES[settlementOf(payment)] };
     case "failed":
       return { status: "RJCT", reason: statusReasonOf(outcome.refusal) };
   }

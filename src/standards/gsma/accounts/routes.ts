@@ -7,7 +7,7 @@ import { actorOn, callOf } from "../call.ts";
 import { OptionalText } from "../fields.ts";
 import { CurrencyQuery, listParameters, renderPage, toPaging } from "../paging.ts";
 import { chooseAccount } from "../parties.ts";
-import { inGsmaTerms } from "../transactions/foreign.ts";
+import { inGsmaTerms, shownAs } from "../transactions/foreign.ts";
 import { renderTransaction, statusesOf } from "../transactions/render.ts";
 import { TransactionType } from "../transactions/schemas.ts";
 import { type Disclosure, ownAccounts, readableAccounts } from "./access.ts";
@@ -75,7 +75,7 @@ export function accountRoutes(api: Operations): void {
       const filter = {
         accountIds: accounts.map(({ id }) => id),
         statuses: status === undefined ? undefined : statusesOf(status),
-        categories: type === undefined ? undefined : [type],
+        ...(type && shownAs(type)),
       };
       const { items, total } = await call.services.engine.read.payments(filter, paging);
       const translated = await Promise.all(items.map((payment) => inGsmaTerms(call, payment)));

@@ -10,7 +10,7 @@ import type { Call } from "../call.ts";
 import { businessRule, GsmaError, refusalError } from "../errors.ts";
 import { chooseAccount, resolveParty } from "../parties.ts";
 import { locateCreditor } from "../payees.ts";
-import { STANDARD } from "../settings.ts";
+import { pricedTypeOf, productOf } from "../transactions/pricing.ts";
 import type { QuotationBody } from "./schemas.ts";
 
 const VALID_FOR_MS = 15 * 60_000;
@@ -37,11 +37,6 @@ export interface Offer {
   readonly expiresAt: Instant;
 }
 
-/** The tariff's name for a type of transaction. */
-export function productOf(type: string): string {
-  return `${STANDARD}/${type}`;
-}
-
 /** One quote for each currency that the credit party can receive, the sending currency first. */
 export async function makeOffer(call: Call, asked: QuotationBody): Promise<Offer> {
   const { tariff, engine } = call.services;
@@ -58,10 +53,15 @@ export async function makeOffer(call: Call, asked: QuotationBody): Promise<Offer
   if (others.length === 0) throw refusalError("same_account");
   if (sending.amount === 0n) throw refusalError("below_minimum_amount");
 
-  const quotes = others
+  const offered = others
     .sort((one, other) => Number(other.currency === currency) - Number(one.currency === currency))
-    .flatMap((target) => quoteFor(tariff, productOf(type), sending, target) ?? [])
-    .slice(0, MAX_QUOTES);
+    .map(async (target) => {
+      // A quote has the fee that the transaction would bear without one.
+      const sides = { debtorId, creditorId: target.id, receivingCurrency: target.currency };
+      const pricedType = await pricedTypeOf(call, type, { ...sending, ...sides });
+      return quoteFor(tariff, productOf(pricedType), sending, target) ?? [];
+    });
+  const quotes = (await Promise.all(offered)).flat().slice(0, MAX_QUOTES);
   if (quotes.length === 0) {
     throw new Problem(
       "unknown_currency",

@@ -1,15 +1,13 @@
 import { Type } from "@sinclair/typebox";
 import { mayRead } from "../../../engine/authority.ts";
-import { parseAmount } from "../../../engine/money.ts";
 import { Problem } from "../../../http/problem.ts";
 import type { Operations } from "../../kit/operations/operations.ts";
-import { actorOn, type Call, callOf } from "../call.ts";
+import { actorOn, callOf } from "../call.ts";
 import { RequiredText } from "../fields.ts";
 import { CREATED, runFlow } from "../requests/flows.ts";
-import { pricedTypeOf } from "../transactions/pricing.ts";
-import { makeOffer, type Offer } from "./offer.ts";
+import { makeOffer } from "./offer.ts";
 import { offerOf, renderQuotation } from "./render.ts";
-import { Quotation, type QuotationBody } from "./schemas.ts";
+import { Quotation } from "./schemas.ts";
 import { requireQuotation } from "./use.ts";
 
 const REFERENCE = "quotationReference";
@@ -21,7 +19,7 @@ export function quotationRoutes(api: Operations): void {
     { summary: "Ask for a quotation", body: Quotation, answers: CREATED },
     ({ body }, reply) =>
       runFlow(reply, "quotation", async (call, submission) => {
-        const quotation = await makePricedOffer(call, body);
+        const quotation = await makeOffer(call, body);
         return call.services.engine.record(
           submission(await actorOn(call, quotation.debtorId), { quotation }),
         );
@@ -42,18 +40,4 @@ export function quotationRoutes(api: Operations): void {
       throw new Problem("not_found", "matches no quotation", REFERENCE);
     },
   );
-}
-
-/** A quote has the fee that the transaction would bear without one. */
-async function makePricedOffer(call: Call, asked: QuotationBody): Promise<Offer> {
-  const offer = await makeOffer(call, asked);
-  const { type = "inttransfer", requestAmount, requestCurrency: currency } = asked;
-  const pricedType = await pricedTypeOf(call, type, {
-    amount: parseAmount(requestAmount),
-    currency,
-    debtorId: offer.debtorId,
-    creditorId: offer.quotes[0]?.creditorId ?? "",
-  });
-  if (pricedType === type) return offer;
-  return { ...(await makeOffer(call, { ...asked, type: pricedType })), asked };
 }

@@ -58,17 +58,18 @@ function normaliseObject({ properties, required = [] }: TObject, given: object):
     // Of two spellings of one name, neither may win: the second stays unknown, and is refused.
     if (name !== spelt && taken.has(name)) return [[spelt, value]];
     taken.add(name);
-    if (isUnset(schema, value) && !required.includes(name)) return [];
+    if (isUnset(name, schema, value) && !required.includes(name)) return [];
     return [[name, normalise(schema, value)]];
   });
   return Object.fromEntries(entries);
 }
 
 /**
- * What the Java SDK sends for a list or number that nobody set. A PATCH's `value` has no type, so a
- * limit that is changed to 0 is never taken for no limit.
+ * What the Java SDK sends for a list or number that nobody set. Where 0 is a valid value it is kept,
+ * except in `numberOfPayments`, which that SDK sends with every mandate. A PATCH's `value` has no
+ * type, so a limit that is changed to 0 is never taken for no limit.
  */
-function isUnset({ type }: TSchema, value: unknown): boolean {
+function isUnset(name: string, { type, minimum = 0 }: TSchema, value: unknown): boolean {
   if (Array.isArray(value)) return type === "array" && value.length === 0;
-  return value === 0 && [type].flat().includes("integer");
+  return value === 0 && (minimum > 0 || name === "numberOfPayments");
 }

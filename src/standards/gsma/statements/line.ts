@@ -17,6 +17,8 @@ export interface PaymentLine {
   readonly part: Part;
   /** Set when the provider's core has booked it, which Payglot may not have heard yet. */
   readonly bookedAt?: number;
+  /** What was posted. A core may book a payment's amount and its fee as one line. */
+  readonly bookedAmount?: Amount;
 }
 
 export interface PostingLine {
@@ -30,12 +32,20 @@ export function amountOf(payment: Payment, part: Part): Amount {
   return -(part === "fee" ? (payment.fee ?? 0n) : payment.amount);
 }
 
-/** The posting decides: one that is not exactly a part of its payment is shown as it was booked. */
+/** A posting on its payment's own account is a part of that payment, for the amount that was booked. */
 export function lineOf(account: Account, posting: Posting, payment: Payment | undefined): Line {
-  const part = posting.amount > 0n ? "credit" : posting.cause === "fee" ? "fee" : "debit";
-  const owner = part === "credit" ? payment?.creditorId : payment?.debtorId;
-  const isPart = payment && owner === account.id && amountOf(payment, part) === posting.amount;
-  return isPart ? { account, payment, part } : { account, posting };
+  if (!payment) return { account, posting };
+  const part = partOf(posting, payment);
+  const owner = part === "credit" ? payment.creditorId : payment.debtorId;
+  if (owner !== account.id) return { account, posting };
+  return { account, payment, part, bookedAmount: posting.amount };
+}
+
+function partOf({ amount, cause }: Posting, payment: Payment): Part {
+  if (amount > 0n) return "credit";
+  // A core need not give a line's cause.
+  const isFeeAlone = amount === amountOf(payment, "fee") && amount !== amountOf(payment, "debit");
+  return cause === "fee" || isFeeAlone ? "fee" : "debit";
 }
 
 export function dateOf(line: Line): number {

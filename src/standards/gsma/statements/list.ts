@@ -1,12 +1,11 @@
 import type { Account } from "../../../engine/accounts/account.ts";
-import type { Engine } from "../../../engine/engine.ts";
 import type { PaymentStatus } from "../../../engine/payments/payment.ts";
 import type { Page, Paging } from "../../../engine/storage.ts";
 import type { Host } from "../../kit/host.ts";
 import { statusesOf } from "../transactions/render.ts";
 import { readLedgerLines } from "./ledger.ts";
-import { dateOf, displayTypeOf, type Line, lineOf } from "./line.ts";
-import { readAllPostings } from "./postings.ts";
+import { dateOf, displayTypeOf, type Line } from "./line.ts";
+import { readBookedLines } from "./postings.ts";
 
 /** Unless it asks for others, a statement shows what has been booked and what has reserved money. */
 const USUAL_STATUSES: readonly PaymentStatus[] = ["completed", "held", "sent", "posting"];
@@ -30,7 +29,15 @@ export async function listLines(
 ): Promise<StatementPage> {
   const statuses = transactionStatus === undefined ? USUAL_STATUSES : statusesOf(transactionStatus);
   const booked = statuses.includes("completed") ? accounts : [];
-  const listed = await Promise.all(booked.map((each) => readCoreLines(host.engine, each, paging)));
+  const end = paging.offset + paging.limit;
+  const isWanted = (line: Line): boolean =>
+    displayType === undefined || displayTypeOf(line) === displayType;
+  const query = { from: paging.from, to: paging.to, needed: end, isWanted };
+  const listed = await Promise.all(
+    booked.map((each) =>
+      each.coreId === undefined ? undefined : readBookedLines(host.engine, each, query),
+    ),
+  );
   const inLedger = booked.filter((_, index) => listed[index] === undefined);
   const isComplete = inLedger.every(({ coreId }) => coreId === undefined);
   const inCore = listed.flatMap((lines) => lines ?? []);
@@ -41,28 +48,11 @@ export async function listLines(
     exceptPaymentIds: inCore.flatMap((line) => ("payment" in line ? line.payment.id : [])),
     displayType,
   };
-  const wanted = inCore.filter(
-    (line) => displayType === undefined || displayTypeOf(line) === displayType,
-  );
+  const wanted = inCore.filter(isWanted);
   if (wanted.length === 0) {
     return { ...(await readLedgerLines(host, accounts, filter, paging)), isComplete };
   }
-  const end = paging.offset + paging.limit;
   const own = await readLedgerLines(host, accounts, filter, { ...paging, offset: 0, limit: end });
   const merged = [...own.items, ...wanted].sort((one, other) => dateOf(other) - dateOf(one));
   return { items: merged.slice(paging.offset, end), total: own.total + wanted.length, isComplete };
-}
-
-async function readCoreLines(
-  engine: Engine,
-  account: Account,
-  paging: Paging,
-): Promise<Line[] | undefined> {
-  if (account.coreId === undefined) return undefined;
-  const postings = await readAllPostings(engine, account, paging);
-  const lines = postings?.map(async (posting) => {
-    const payment = await engine.read.find("payment", posting.paymentId ?? "");
-    return { ...lineOf(account, posting, payment), bookedAt: posting.bookedAt };
-  });
-  return lines && Promise.all(lines);
 }

@@ -4,8 +4,8 @@ import { mayRead } from "../../../engine/authority.ts";
 import { Problem } from "../../../http/problem.ts";
 import { actorOn, type Call } from "../call.ts";
 import { requireTransaction } from "../transactions/access.ts";
-import type { Line, PaymentLine, PostingLine } from "./line.ts";
-import { readAllPostings } from "./postings.ts";
+import type { Line, PaymentLine } from "./line.ts";
+import { readBookedLines } from "./postings.ts";
 
 const FIELD = "transactionReference";
 const FEE_SUFFIX = "-fee";
@@ -40,14 +40,13 @@ export async function requireLine(
   return line;
 }
 
-async function postingsAt(call: Call, accountId: string, at: number): Promise<PostingLine[]> {
+async function postingsAt(call: Call, accountId: string, at: number): Promise<Line[]> {
   const { engine } = call.services;
   const account = await engine.read.find("account", accountId);
   const actor = await actorOn(call, account?.id);
   if (account?.kind !== "customer" || !mayRead(actor, account)) return [];
   // A core's time may have digits below the millisecond.
-  const postings = await readAllPostings(engine, account, { from: at, to: at + 1 });
-  return (postings ?? []).map((posting) => ({ account, posting }));
+  return (await readBookedLines(engine, account, { from: at, to: at + 1 })) ?? [];
 }
 
 /** The payment's entries on the accounts that the caller may read, or all of them for its maker. */

@@ -25,7 +25,7 @@ import { referenceOf } from "./references.ts";
 const MAX_IDENTIFIERS = 10;
 const MAX_CUSTOM_DATA = 20;
 const MAX_DESCRIPTION = 160;
-const DIRECTION = "direction";
+const DIRECTION = "payglot.direction";
 
 /** What the two kinds of line have to say. */
 interface Facts {
@@ -62,23 +62,23 @@ export async function renderEntry(call: Call, line: Line): Promise<object> {
     debitParty: isDebit ? own : other,
     creditParty: isDebit ? other : own,
     requestDate: facts.requestDate,
-    customData: [direction, ...customData.filter(({ key }) => key !== DIRECTION)].slice(
-      0,
-      MAX_CUSTOM_DATA,
-    ),
+    customData: customData.length < MAX_CUSTOM_DATA ? [...customData, direction] : customData,
   };
 }
 
 async function factsOfPayment(
   call: Call,
-  { account, payment, part, bookedAt }: PaymentLine,
+  { account, payment, part, bookedAt, bookedAmount }: PaymentLine,
 ): Promise<Facts> {
   const details = paymentDetails(await inGsmaTerms(call, payment));
   const { debitParty, creditParty } = details;
   const [named, other] = part === "credit" ? [creditParty, debitParty] : [debitParty, creditParty];
-  const isAsAsked = part === "debit" || (part === "credit" && !payment.credited);
+  const amount = bookedAmount ?? amountOf(payment, part);
+  const isAsAsked =
+    amount === amountOf(payment, part) &&
+    (part === "debit" || (part === "credit" && !payment.credited));
   return {
-    amount: amountOf(payment, part),
+    amount,
     amountText: isAsAsked ? details.amount : undefined,
     status: bookedAt === undefined ? transactionStatus(payment) : "completed",
     own: payment.standard === STANDARD ? named : identify(account),

@@ -33,9 +33,10 @@ export async function toPaymentDraft(
   }
   const information = body.internationalTransferInformation;
   const quote = information && (await findQuote(call, information));
+  const receivingCurrency = quote?.receivingCurrency ?? currency;
   const [debit, credit] = await Promise.allSettled([
     findDebitSide(call, body.debitParty, currency),
-    findCreditSide(call, body.creditParty, quote?.receivingCurrency ?? currency, type),
+    findCreditSide(call, body.creditParty, receivingCurrency, type),
   ]).then((sides) => [settled(sides[0]), settled(sides[1])] as const);
   const code =
     oneTimeCode === undefined
@@ -52,6 +53,7 @@ export async function toPaymentDraft(
     currency,
     debtorId: debit.accountId,
     creditorId: credit.payee.creditorId,
+    receivingCurrency,
   };
   const pricedType = await pricedTypeOf(call, type, transfer);
   const draft: PaymentDraft = {
@@ -77,12 +79,10 @@ export async function toPaymentDraft(
   };
 }
 
-/** With `eitherWayRound`, the parties may also be named as they were in the original. */
 export async function toReversalDraft(
   call: Call,
   original: Payment,
   body: ReversalBody,
-  { eitherWayRound }: { readonly eitherWayRound: boolean },
 ): Promise<ReversalDraft> {
   const { type, currency = original.currency, descriptionText, ...rest } = body;
   if (original.credited) {
@@ -99,7 +99,7 @@ export async function toReversalDraft(
   }
   for (const field of ["debitParty", "creditParty"] as const) {
     const party = body[field];
-    if (party) checkSide(await sidesOf(call, original, party, field), field, eitherWayRound);
+    if (party) checkSide(await sidesOf(call, original, party, field), field, type);
   }
   const { debitParty, creditParty } = paymentDetails(original);
   const details: PaymentDetails = { ...rest, debitParty: creditParty, creditParty: debitParty };
@@ -131,10 +131,13 @@ async function sidesOf(call: Call, original: Payment, party: Party, field: Side)
   });
 }
 
-/** The money goes back to the original's payer, so a request that says otherwise is refused. */
-function checkSide(sides: readonly Side[], field: Side, eitherWayRound: boolean): void {
+/**
+ * The money goes back to the original's payer, so an `adjustment` that says otherwise is refused.
+ * A `reversal` can only mean "to return funds to the payer", whichever way round it names them.
+ */
+function checkSide(sides: readonly Side[], field: Side, type: ReversalBody["type"]): void {
   const opposite = field === "debitParty" ? "creditParty" : "debitParty";
-  if (sides.includes(opposite) || (eitherWayRound && sides.length > 0)) return;
+  if (sides.includes(opposite) || (type === "reversal" && sides.length > 0)) return;
   const fault =
     sides.length === 0
       ? "is not a party to the original transaction"

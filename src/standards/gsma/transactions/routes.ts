@@ -103,14 +103,12 @@ function create(type: TransactionType, body: TransactionBody): Perform {
 
 function reverse(reference: string, field: string, body: ReversalBody): Perform {
   return async (call, submission) => {
-    if ((body.originalTransactionReference ?? reference) !== reference) {
+    if ((body.originalTransactionReference || reference) !== reference) {
       throw new Problem("malformed", "differs from the path's", "originalTransactionReference");
     }
     const { payment, actor } = await requireTransaction(call, reference, field, "creditorId");
     refuseForeign(payment);
-    // On the original's own path, a `reversal` can only mean "to return funds to the payer".
-    const eitherWayRound = field === REFERENCE && body.type === "reversal";
-    const draft = await toReversalDraft(call, payment, body, { eitherWayRound });
+    const draft = await toReversalDraft(call, payment, body);
     return call.services.engine.reverse(submission(actor), payment, draft);
   };
 }
