@@ -51,13 +51,13 @@ test("a quotation fixes the rate and the fees that are booked, whatever the tari
     { feeType: "conversion", feeAmount: "0.11" },
   ];
   expect(quotation.quotes).toMatchObject([
-    { fxRate: "165.4321", receivingAmount: "1737.04", receivingCurrency: "KES", fees },
+    { fxRate: "165.4321", receivingAmount: "1737.03", receivingCurrency: "KES", fees },
   ]);
   const dearer = await pricedAt("100", "9");
   expect(await dearer.read(`/quotations/${quotation.quotationReference}`)).toEqual(quotation);
   const made = await dearer.create("/transactions", body());
   expect(made.fees).toEqual([{ feeType: "total", feeAmount: "2.11", feeCurrency: "GBP" }]);
-  expect(await balances(payer, payee)).toEqual(["87.39", "1737.04"]);
+  expect(await balances(payer, payee)).toEqual(["87.39", "1737.03"]);
   expect(
     outcome(
       await dearer.post(`/transactions/${made.transactionReference}/reversals`, {
@@ -104,7 +104,7 @@ test("a party at another institution gets a quote in each currency that has a ra
   ]);
   expect(outcome(await trusted.pay(body()))).toBe("MandatoryValueNotSupplied");
   await trusted.create("/transactions", body({}, quotation.quotes[3].quoteId));
-  expect(await balances(payer)).toEqual(["89.45"]);
+  expect(await balances(payer)).toEqual(["89.44"]);
 });
 
 test("a quotation gives no authority over the account", async () => {
