@@ -120,7 +120,7 @@ describe("a gsma code", () => {
 
   test("for an exact amount that was made before the fee came pays that amount, and no fee", async () => {
     const { payer, redeem } = await codeFor({ amount: "10" });
-    await bank.sql("UPDATE consents SET max_fee = NULL");
+    await bank.sql("UPDATE consents SET max_fee = NULL WHERE $1 = ANY(granted_by)", [payer.id]);
     expect(await redeem("8")).not.toBe(201);
     expect(await redeem("10")).toBe(201);
     expect(await balances(payer)).toEqual(["90.00"]);

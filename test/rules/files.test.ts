@@ -8,6 +8,8 @@ import { connect, type Holder, pushUae } from "./fixtures/agreements.ts";
 
 const bank = await useBank();
 
+const sameIdFile = (debtor, transfers) => paymentFile(debtor, transfers, undefined, "PAYROLL");
+
 type File = ReturnType<typeof paymentFile>;
 
 /** Uploads a file, and returns how its customer answers. */
@@ -48,7 +50,7 @@ const REFUSED = { berlin: /RJCT.*DU01/s, uae: /Rejected/ };
 describe.for(["berlin", "uae"] as const)("%s", (standard) => {
   async function begin(settings = {}) {
     const [options, payer] = [await connect(bank, standard, settings), await addHolder(bank)];
-    const file = paymentFile(payer, [[{ iban: newIban() }, 10]]);
+    const file = sameIdFile(payer, [[{ iban: newIban() }, 10]]);
     const upload = (given = file, from = payer, as = options) =>
       UPLOADERS[standard](as, from, given);
     const count = `SELECT count(*)::int FROM payments JOIN accounts ON accounts.id = debtor_id
@@ -61,7 +63,7 @@ describe.for(["berlin", "uae"] as const)("%s", (standard) => {
     const { payer, upload, paid } = await begin();
     await (await upload())();
     for (const amount of [10, 11]) {
-      const again = upload(paymentFile(payer, [[{ iban: newIban() }, amount]]));
+      const again = upload(sameIdFile(payer, [[{ iban: newIban() }, amount]]));
       // The UAE's consent may leave the account to its customer, and then ends at the bank.
       const outcome = await again.then(
         (answer) => answer(),
@@ -98,7 +100,7 @@ describe.for(["berlin", "uae"] as const)("%s", (standard) => {
     const { payer, file, upload, paid } = await begin();
     const other = await addHolder(bank);
     await (await upload())();
-    await (await upload(paymentFile(other, [[payer, 10]]), other))();
+    await (await upload(sameIdFile(other, [[payer, 10]]), other))();
     await (await upload(file, payer, await connect(bank, standard)))();
     expect([await paid(), await paid(other)]).toEqual([2, 1]);
   });
