@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, rm } from "node:fs/promises";
+import { chmod, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -45,6 +45,8 @@ export default async function setUp(project: TestProject) {
     return undefined;
   }
   const dir = await mkdtemp(join(tmpdir(), "payglot-test-"));
+  // PostgreSQL 15's programs leave their working folder and return by its path, perhaps as another user.
+  await chmod(dir, 0o711);
   const server = await start(dir);
   project.provide("postgresUrl", server.url);
   return async () => {

@@ -148,8 +148,12 @@ test("an upload under another upload's key is refused", async () => {
 test("a dated file is paid on its date in Dubai, unless its consent is revoked first", async () => {
   await goTo(bank, "2095-01-10T12:00");
   const place = async () => {
-    const granted = await forFile({ ...file.terms, RequestedExecutionDate: "2095-01-12" });
-    await upload(granted.id, file.xml);
+    const { xml, terms } = paymentFile(payer, [
+      [gym, 5],
+      [gym, 6],
+    ]);
+    const granted = await forFile({ ...terms, RequestedExecutionDate: "2095-01-12" });
+    await upload(granted.id, xml);
     return (await submit(granted)).data;
   };
   const [kept, revoked] = [await place(), await place()];

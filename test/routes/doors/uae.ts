@@ -15,7 +15,9 @@ export async function uaeDoor({ bank, addClient, once }: Workshop): Promise<Door
   const ukToken = await (await thirdParty(bank, "uk", bank.client)).ownToken("payments");
   const { xml, terms } = paymentFile(v2.payer, [[v2.gym, 1]]);
   // Every route that needs a file gets this one.
-  await bank.admin("PATCH", `/admin/clients/${bank.client.clientId}`, { allowDuplicateFiles: true });
+  await bank.admin("PATCH", `/admin/clients/${bank.client.clientId}`, {
+    allowDuplicateFiles: true,
+  });
 
   async function pay(url: string) {
     const isDraft = url.includes(DRAFT);
