@@ -68,3 +68,9 @@ test.each([
   expect(await approve(consentId, customerId, ids)).toMatchObject({ status: "active" });
   expect(await attempt(ids[0], await open(0n), 1n, { consentId })).toBe("not_permitted");
 });
+
+test("a consent to pay in no currency cannot be given on any account", async () => {
+  const { customerId, ids } = await customerWithAccounts("GBP");
+  const id = await stage({ purpose: "payments", currency: "XXX" }, { limits: { maxAmount: 5n } });
+  expect(await approve(id, customerId, ids)).toBe("not_an_approver");
+});

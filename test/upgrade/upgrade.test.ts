@@ -29,6 +29,14 @@ describe.for(releases)("on the data of $version", async (release) => {
 
   if (release.answers) describe("before anything is done", () => answers.compare(scene));
 
+  test("each consent in force rests on people who can agree for its account", async () => {
+    const consents = await scene.bank.sql(
+      `SELECT DISTINCT cardinality(granted_by) > 0 AND granted_by <@ signatories AS is_upheld
+       FROM consents JOIN accounts ON accounts.id = account_id WHERE status = 'active'`,
+    );
+    expect(consents).toEqual([{ is_upheld: true }]);
+  });
+
   test("the manual's queries for data that an old fault made wrong run", async () => {
     const page = readFileSync(new URL("../../docs/rules.md", import.meta.url), "utf8");
     const queries = `${/```sql(.*?)```/s.exec(page)?.[1]}`

@@ -52,6 +52,16 @@ export function onTheDay(scene: Scene) {
     expect(await moved("berlin-bulk")).toBe("paid 10, received 10");
   });
 
+  test("a file that was authorised before the upgrade is not taken again", async () => {
+    const [document] = await bank.sql(
+      `SELECT content FROM berlin_documents JOIN consents ON consents.id = payment_id
+       JOIN accounts ON accounts.id = account_id WHERE customer_id = 'berlin-bulk'`,
+    );
+    // Its first date has passed.
+    const xml = `${document.content}`.replaceAll(/<Dt>[\d-]+/g, "<Dt>1999-01-01");
+    await expect(client.payBulk(xml, { psuIpAddress: "192.0.2.1" })).rejects.toThrow("DU01");
+  });
+
   test.for([
     ["berlin-staged", "berlin-staged", "ACCC"],
     ["berlin-half-signed", "berlin-half-signed-ben", "ACCC"],
