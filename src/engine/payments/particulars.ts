@@ -1,10 +1,9 @@
 import type { Account } from "../accounts/account.ts";
 import {
-  directoryKey,
   type Identifier,
-  identifierOfKey,
   isUnique,
   listIdentifiers,
+  normalValue,
 } from "../accounts/identifiers.ts";
 
 /** Structured, in lines, or both, as in ISO 20022's PostalAddress. */
@@ -70,7 +69,7 @@ const BANK_IDENTIFIERS: readonly string[] = ["iban", "sortCodeAccountNumber"];
 
 /** The identifier in the one spelling that is stored. */
 export function normalised(identifier: Identifier): Identifier {
-  return identifierOfKey(directoryKey(identifier)) ?? identifier;
+  return { type: identifier.type, value: normalValue(identifier) };
 }
 
 /** An account that is kept here, as another bank would know it. */
