@@ -1,5 +1,5 @@
 import { gatherLookups } from "../engine/write/gather.ts";
-import type { ClientSettings, Role } from "../store/client-settings.ts";
+import { type ClientSettings, includesRole, type Role } from "../store/client-settings.ts";
 import type { Database } from "../store/database.ts";
 import { KnownRows } from "../store/known-rows.ts";
 import type { Mode } from "../store/mode.ts";
@@ -25,7 +25,7 @@ export interface ClientCredentials {
 }
 
 export function hasRole({ settings }: Client, role: Role): boolean {
-  return settings.roles?.includes(role) ?? true;
+  return includesRole(settings, role);
 }
 
 export function isStrict({ settings }: Client): boolean {

@@ -30,3 +30,7 @@ export interface ClientSettings {
   /** Each standard keeps its settings under its own name. */
   readonly [standard: string]: unknown;
 }
+
+export function includesRole({ roles }: ClientSettings, role: Role): boolean {
+  return roles?.includes(role) ?? true;
+}

@@ -1,5 +1,5 @@
 import type { Standing } from "../engine/standing.ts";
-import type { ClientSettings } from "./client-settings.ts";
+import { type ClientSettings, includesRole } from "./client-settings.ts";
 import type { Queryable } from "./database.ts";
 
 /** Clients that are not registered are left out. */
@@ -12,7 +12,7 @@ export async function readStandings(tx: Queryable, ids: readonly string[]): Prom
   return rows.map(({ id, settings }) => ({
     clientId: id,
     isEnabled: !settings.disabled,
-    hasPaymentsRole: settings.roles?.includes("payments") ?? true,
+    hasPaymentsRole: includesRole(settings, "payments"),
     trusted: settings.trustedChannel ?? false,
     customerId: settings.customerId,
   }));

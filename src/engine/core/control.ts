@@ -8,6 +8,7 @@ import type { Reader } from "../storage.ts";
 import { locksOf } from "../write/locks.ts";
 import type { Write } from "../write/writer.ts";
 import type { Core } from "./core.ts";
+import { factsOf } from "./mirror.ts";
 
 /** Asks the core who controls an account now. It can give one to other people without telling Payglot. */
 export class CoreControl {
@@ -65,11 +66,7 @@ export class CoreControl {
   ): Promise<boolean> {
     for (const customer of people) {
       const account = (await this.#core.findAccounts({ customer })).find(({ id }) => id === coreId);
-      if (!account) continue;
-      const { holder, signatories = [holder], approvalsRequired = 1 } = account;
-      const ids = signatories.map(({ id }) => id);
-      const control = { customerId: holder.id, signatories: ids, approvalsRequired };
-      return haveControl(people, control, purpose);
+      if (account) return haveControl(people, factsOf(account), purpose);
     }
     return false;
   }

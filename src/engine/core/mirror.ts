@@ -3,6 +3,7 @@ import { v5 } from "uuid";
 import { type Account, emptyAccount, systemAccountId } from "../accounts/account.ts";
 import { type DirectoryEntry, identifierOfKey } from "../accounts/identifiers.ts";
 import { openSystemAccount } from "../ledger.ts";
+import type { Control } from "../standing.ts";
 import type { Reader } from "../storage.ts";
 import type { Kind, LockSet, Records, Workspace } from "../write/workspace.ts";
 import type { Write } from "../write/writer.ts";
@@ -59,7 +60,7 @@ function peopleOf({ holder, signatories = [] }: CoreAccount): Person[] {
 }
 
 /** The state is left out: the core judges it at each hold, and the twin's is the operator's. */
-function factsOf(account: CoreAccount): Partial<Account> {
+export function factsOf(account: CoreAccount): Control & Pick<Account, "name" | "identifiers"> {
   const { holder, identifiers, signatories = [holder], approvalsRequired = 1 } = account;
   return {
     customerId: holder.id,
